@@ -1,0 +1,39 @@
+"""The rigid motion between ECEF and the east, north, up frame of an origin."""
+
+import numpy as np
+
+from geoconv._types import Array, Triple
+from geoconv.methods.trig import pole, sine_cosine
+
+
+class Site:
+    """One origin, or one for each point. Up is the surface normal, on any ellipsoid."""
+
+    def __init__(self, lat: Array, lon: Array, position: Triple, degrees: bool) -> None:
+        lat = np.clip(lat, -pole(degrees), pole(degrees))
+        self._sin_lat, self._cos_lat = sine_cosine(lat, degrees)
+        self._sin_lon, self._cos_lon = sine_cosine(lon, degrees)
+        self._position = position
+
+    @property
+    def distance(self) -> Array:
+        """From the body's centre."""
+        x, y, z = self._position
+        return np.sqrt(x * x + y * y + z * z)
+
+    def to_enu(self, x: Array, y: Array, z: Array) -> Triple:
+        dx, dy, dz = x - self._position[0], y - self._position[1], z - self._position[2]
+        outward = self._cos_lon * dx + self._sin_lon * dy
+        return (
+            self._cos_lon * dy - self._sin_lon * dx,
+            self._cos_lat * dz - self._sin_lat * outward,
+            self._cos_lat * outward + self._sin_lat * dz,
+        )
+
+    def to_ecef(self, east: Array, north: Array, up: Array) -> Triple:
+        outward = self._cos_lat * up - self._sin_lat * north
+        return (
+            self._position[0] + (self._cos_lon * outward - self._sin_lon * east),
+            self._position[1] + (self._sin_lon * outward + self._cos_lon * east),
+            self._position[2] + (self._sin_lat * up + self._cos_lat * north),
+        )
