@@ -1,0 +1,81 @@
+"""The choice of kernel: numpy, or the C accelerator for one instruction set."""
+
+import functools
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoconv._types import Array, Axes
+from geoconv.errors import UsageError
+from geoconv.methods import bowring, direct, eberly, maisonobe
+from geoconv.methods.trig import max_latitude
+
+__all__ = ["active", "available"]
+
+# The source of truth for each operation. The C kernel has all but Bowring's.
+_ON_NUMPY = {
+    "eberly": eberly.to_geodetic,
+    "maisonobe": maisonobe.to_geodetic,
+    "bowring": bowring.to_geodetic,
+    "to_ecef": direct.to_ecef,
+    "to_polar": direct.to_polar,
+    "from_polar": direct.from_polar,
+}
+_TAKE_LATITUDE = ("to_ecef", "from_polar")
+_NUMPY_BLOCK = 8192  # keeps the temporaries in cache
+
+
+class Routine(NamedTuple):
+    """An operation, bound to a kernel, a body and a unit of angle."""
+
+    #: (u, v, w) -> the result for three plain numbers; None leaves the call to `fill`.
+    point: Callable[[Any, Any, Any], Any]
+    #: (u, v, w, out0, out1, out2), all flat and contiguous -> whether a latitude is past a pole.
+    fill: Callable[..., bool]
+
+
+def available() -> list[str]:
+    """The kernels that this installation and processor can run, slowest first."""
+    try:
+        from geoconv.kernels._native import supported
+    except ImportError:
+        return ["numpy"]
+    return ["numpy", *supported()]
+
+
+@functools.cache
+def active() -> str:
+    """The kernel in use: the one GEOCONV_KERNEL names at first use, else the fastest."""
+    kernels = available()
+    name = os.environ.get("GEOCONV_KERNEL", "").strip().lower() or kernels[-1]
+    if name not in kernels:
+        raise UsageError(
+            f"GEOCONV_KERNEL={name} cannot run here. Unset it, or use one of {', '.join(kernels)}."
+        )
+    return name
+
+
+def bind(operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]]) -> Routine:
+    if active() == "numpy" or operation == "bowring":
+        fill = functools.partial(_fill_on_numpy, operation, axes, degrees)
+        return Routine(lambda u, v, w: None, fill)
+    from geoconv.kernels._native import bind as bind_native
+
+    return Routine(*bind_native(active(), operation, axes, degrees, result))
+
+
+def _fill_on_numpy(operation: str, axes: Axes, degrees: bool, *arrays: Array) -> bool:
+    beyond = False
+    for start in range(0, arrays[0].size, _NUMPY_BLOCK):
+        u, v, w, *outputs = (array[start : start + _NUMPY_BLOCK] for array in arrays)
+        with np.errstate(all="ignore"):  # NaN flows through
+            results = _ON_NUMPY[operation](u, v, w, axes, degrees)
+        bad = ~(np.isfinite(u) & np.isfinite(v) & np.isfinite(w) & np.isfinite(results[2]))
+        for output, result in zip(outputs, results, strict=True):
+            output[:] = result
+            output[bad] = np.nan
+        if operation in _TAKE_LATITUDE:
+            beyond |= bool((np.isfinite(u) & (np.abs(u) > max_latitude(degrees))).any())
+    return beyond

@@ -1,0 +1,11 @@
+from collections.abc import Callable
+from typing import Any
+
+def supported() -> list[str]: ...
+def bind(
+    kernel: str,
+    operation: str,
+    axes: tuple[float, float, float],
+    degrees: bool,
+    result: type[tuple[Any, ...]],
+) -> tuple[Callable[[Any, Any, Any], Any], Callable[..., bool]]: ...

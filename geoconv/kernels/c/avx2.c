@@ -1,0 +1,19 @@
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "kernel.h"
+
+#ifdef GEOCONV_X86
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
+#else
+#pragma GCC target("avx2,fma")
+#endif
+#define FUSED
+#define TABLE geoconv_avx2
+#include "operations.h"
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+#endif

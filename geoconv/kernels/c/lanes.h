@@ -1,0 +1,68 @@
+/* Branch-free pieces from which the compiler can build vector loops. */
+#ifndef GEOCONV_LANES_H
+#define GEOCONV_LANES_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "kernel.h"
+
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
+
+/* A loop over the points of a block, which are independent of one another. */
+#if defined(__clang__)
+#define EACH(i, n) _Pragma("clang loop vectorize(assume_safety)") for (int i = 0; i < (n); i++)
+#pragma clang diagnostic ignored "-Wpass-failed" /* sanitizers keep loops scalar */
+#elif defined(__GNUC__)
+#define EACH(i, n) _Pragma("GCC ivdep") for (int i = 0; i < (n); i++)
+#else
+#define EACH(i, n) for (int i = 0; i < (n); i++)
+#endif
+
+#ifdef FUSED
+#define mad(a, b, c) __builtin_fma(a, b, c)
+#else
+#define mad(a, b, c) ((a) * (b) + (c))
+#endif
+
+INLINE uint64_t bits(double x)
+{
+    uint64_t b;
+    memcpy(&b, &x, sizeof b);
+    return b;
+}
+
+INLINE double from_bits(uint64_t b)
+{
+    double x;
+    memcpy(&x, &b, sizeof x);
+    return x;
+}
+
+/* A truth value as wide as a double, so that or-ing it over a block vectorises. */
+#define FLAG(condition) bits((condition) ? 1.0 : 0.0)
+
+INLINE double larger(double a, double b) { return a > b ? a : b; }
+INLINE double smaller(double a, double b) { return a < b ? a : b; }
+
+/* Zero for a finite point, else NaN. */
+INLINE double poison(double u, double v, double w) { return mad(u, 0.0, mad(v, 0.0, w * 0.0)); }
+
+/* Asks for a later block of an array. Spread between the stages, one array at a time, these
+   requests let memory work while the arithmetic runs. */
+INLINE void fetch_ahead(const double *block, int n)
+{
+#ifdef __GNUC__
+    for (int i = 0; n == BLOCK && i < BLOCK; i += 8)
+        __builtin_prefetch((const void *)((uintptr_t)(block + i) + 2 * BLOCK * sizeof *block));
+#endif
+}
+
+INLINE void blank(double *const out[3], int i) { out[0][i] = out[1][i] = out[2][i] = NAN; }
+
+#endif
