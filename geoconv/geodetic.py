@@ -1,0 +1,84 @@
+"""ECEF ↔ geodetic."""
+
+from typing import Any, overload
+
+from geoconv import routes
+from geoconv._types import Array, Numbers
+from geoconv.body import Body
+from geoconv.results import ECEF, Geodetic
+
+__all__ = ["ecef_to_geodetic", "geodetic_to_ecef"]
+
+
+@overload
+def ecef_to_geodetic(
+    x: float, y: float, z: float, body: Body | str = ..., *,
+    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+) -> Geodetic[float]: ...  # fmt: skip
+@overload
+def ecef_to_geodetic(
+    x: Numbers, y: Numbers, z: Numbers, body: Body | str = ..., *,
+    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+) -> Geodetic[Array]: ...  # fmt: skip
+@overload
+def ecef_to_geodetic(
+    x: object, y: object, z: object, body: Body | str = ..., *,
+    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+) -> Geodetic[Any]: ...  # fmt: skip
+def ecef_to_geodetic(
+    x: object,
+    y: object,
+    z: object,
+    body: Body | str = "WGS84",
+    *,
+    method: str = "eberly",
+    degrees: bool = True,
+    threads: int | None = None,
+) -> Any:
+    """Latitude, longitude and height of the point (x, y, z), in metres.
+
+    The angles are those of the surface normal at the closest point, and the height is the signed
+    distance to it. Ties go towards +z, then +x, then +y. `method` is "eberly", "maisonobe" or
+    "bowring". Arrays broadcast and keep their kind; large ones are split over `threads`, by
+    default one for each core. A point with NaN or infinity gives NaN.
+
+    >>> ecef_to_geodetic(6378136, 0, 0)
+    Geodetic(lat=0.0, lon=0.0, h=-1.0)
+    """
+    route = routes.find("ecef", "geodetic", body, method, degrees)
+    return (threads is None and route.point(x, y, z)) or route.convert((x, y, z), threads)
+
+
+@overload
+def geodetic_to_ecef(
+    lat: float, lon: float, h: float = ..., body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ...,
+) -> ECEF[float]: ...  # fmt: skip
+@overload
+def geodetic_to_ecef(
+    lat: Numbers, lon: Numbers, h: Numbers = ..., body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ...,
+) -> ECEF[Array]: ...  # fmt: skip
+@overload
+def geodetic_to_ecef(
+    lat: object, lon: object, h: object = ..., body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ...,
+) -> ECEF[Any]: ...  # fmt: skip
+def geodetic_to_ecef(
+    lat: object,
+    lon: object,
+    h: object = 0.0,
+    body: Body | str = "WGS84",
+    *,
+    degrees: bool = True,
+    threads: int | None = None,
+) -> Any:
+    """The point (x, y, z), in metres, at height `h` along the normal with these angles.
+
+    A latitude beyond ±90° raises ValueError. Arrays are treated as in `ecef_to_geodetic`.
+
+    >>> geodetic_to_ecef(0, 90, 100)
+    ECEF(x=0.0, y=6378237.0, z=0.0)
+    """
+    route = routes.find("geodetic", "ecef", body, "eberly", degrees)
+    return (threads is None and route.point(lat, lon, h)) or route.convert((lat, lon, h), threads)

@@ -1,0 +1,242 @@
+"""The table of frames, and the route from any one of them to any other, by way of ECEF."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv import blocks, kernels, kinds, results
+from geoconv._types import EPS, Array, Axes, Triple
+from geoconv.body import Body, as_body
+from geoconv.errors import DataError, UsageError, choose
+from geoconv.methods import local
+from geoconv.methods.trig import max_latitude, pole
+
+METHODS = ("eberly", "maisonobe", "bowring")
+
+
+class _BeyondPoleError(Exception):
+    """A kernel met a bad latitude; the caller finds out which."""
+
+
+class Context:
+    """What the steps of a route share while they convert one block."""
+
+    def __init__(self, route: "Route", origin: Sequence[Array]) -> None:
+        self.route = route
+        if origin:
+            self.site = local.Site(*origin[:2], self.run("to_ecef", *origin), route.degrees)
+
+    def run(self, operation: str, *point: Array) -> Triple:
+        size = point[0].size
+        outputs = np.empty(size), np.empty(size), np.empty(size)
+        if _routine(operation, self.route.axes, self.route.degrees).fill(*point, *outputs):
+            raise _BeyondPoleError
+        return outputs
+
+
+Step = Callable[[Context, Array, Array, Array], Triple]
+
+
+def _same(context: Context, u: Array, v: Array, w: Array) -> Triple:
+    return u, v, w
+
+
+def _swap_enu_ned(context: Context, u: Array, v: Array, w: Array) -> Triple:
+    return v, u, 0.0 - w
+
+
+def _aer_to_enu(context: Context, azimuth: Array, elevation: Array, distance: Array) -> Triple:
+    north, east, up = context.run("from_polar", elevation, azimuth, distance)
+    return east, north, up
+
+
+def _enu_to_aer(context: Context, east: Array, north: Array, up: Array) -> Triple:
+    if not FRAMES[context.route.source].local:
+        # Coming from ECEF, a point straight up or due north is off by the rounding of its
+        # coordinates, which would give it any azimuth, or 359.99999999.
+        noise = 4 * EPS * context.site.distance + 4 * EPS * np.abs(up)
+        east, north = east * (np.abs(east) > noise), north * (np.abs(north) > noise)
+    elevation, azimuth, distance = context.run("to_polar", north, east, up)
+    turn = 4 * pole(context.route.degrees)
+    azimuth += turn * (azimuth < 0)
+    azimuth[azimuth == turn] = 0
+    return azimuth, elevation, distance
+
+
+class Frame(NamedTuple):
+    """A frame, and its steps to and from its base: ENU if it is local, else ECEF."""
+
+    result: type[tuple[Any, ...]]
+    #: What each coordinate is: length, distance (never negative), latitude, longitude,
+    #: azimuth or elevation.
+    quantities: tuple[str, str, str]
+    local: bool
+    to_base: Step
+    from_base: Step
+
+    @property
+    def names(self) -> tuple[str, str, str]:
+        return self.result._fields  # type: ignore[attr-defined,no-any-return]
+
+
+_LENGTHS = ("length", "length", "length")
+FRAMES = {
+    "ecef": Frame(results.ECEF, _LENGTHS, False, _same, _same),
+    "geodetic": Frame(
+        results.Geodetic,
+        ("latitude", "longitude", "length"),
+        False,
+        lambda context, *point: context.run("to_ecef", *point),
+        lambda context, *point: context.run(context.route.method, *point),
+    ),
+    "spherical": Frame(
+        results.Spherical,
+        ("latitude", "longitude", "distance"),
+        False,
+        lambda context, *point: context.run("from_polar", *point),
+        lambda context, *point: context.run("to_polar", *point),
+    ),
+    "enu": Frame(results.ENU, _LENGTHS, True, _same, _same),
+    "ned": Frame(results.NED, _LENGTHS, True, _swap_enu_ned, _swap_enu_ned),
+    "aer": Frame(results.AER, ("azimuth", "elevation", "distance"), True, _aer_to_enu, _enu_to_aer),
+}
+
+
+@functools.lru_cache(maxsize=256)
+def _routine(
+    operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]] = tuple
+) -> kernels.Routine:
+    return kernels.bind(operation, axes, degrees, result)
+
+
+@dataclass(frozen=True)
+class Route:
+    """A conversion between two frames on one body. It is a `kinds.Solver`."""
+
+    source: str
+    target: str
+    axes: Axes
+    method: str
+    degrees: bool
+
+    @property
+    def needs_origin(self) -> bool:
+        return FRAMES[self.source].local != FRAMES[self.target].local
+
+    @functools.cached_property
+    def _direct(self) -> kernels.Routine | None:
+        """The one kernel operation that is the whole route, if there is one."""
+        operation = {("ecef", "geodetic"): self.method, ("geodetic", "ecef"): "to_ecef"}.get(
+            (self.source, self.target)
+        )
+        result = FRAMES[self.target].result
+        return _routine(operation, self.axes, self.degrees, result) if operation else None
+
+    @functools.cached_property
+    def point(self) -> Callable[[Any, Any, Any], Any]:
+        """The shortcut for three plain numbers; it returns None for anything else."""
+        return self._direct.point if self._direct else lambda u, v, w: None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Without the bound kernel: another machine chooses its own.
+        return Route, (self.source, self.target, self.axes, self.method, self.degrees)
+
+    def convert(self, values: Sequence[Any], threads: int | None) -> Any:
+        """Convert three values of any kind, followed by the origin's three if it is needed."""
+        blocks.check_threads(threads)
+        frame = FRAMES[self.target]
+        if blocks.ready(values):
+            return tuple.__new__(frame.result, self(values, threads))
+        return tuple.__new__(frame.result, kinds.apply(self, values, frame.names, threads))
+
+    def __call__(self, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple:
+        if self._direct:
+            found = blocks.run(self._direct.fill, arrays, threads, whole=True)
+        else:
+            found = self._by_steps(arrays, threads)
+        if found is None:
+            raise self._refusal(arrays)
+        return found
+
+    def _by_steps(self, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple | None:
+        origin = arrays[3:]
+        if any(part.ndim for part in origin):
+            return blocks.run(self._fill, arrays, threads, whole=False)
+        try:  # an origin that stands still is worked out once
+            with np.errstate(all="ignore"):
+                context = Context(self, [part.astype(np.float64).reshape(1) for part in origin])
+        except _BeyondPoleError:
+            return None
+        fill = functools.partial(self._fill, context=context)
+        return blocks.run(fill, arrays[:3], threads, whole=False)
+
+    def _fill(self, *arrays: Array, context: Context | None = None) -> bool:
+        source, target = FRAMES[self.source], FRAMES[self.target]
+        if source.quantities[2] == "distance" and _negative(arrays[2]).any():
+            return True
+        try:
+            with np.errstate(all="ignore"):  # NaN flows through
+                context = context or Context(self, arrays[3:-3])
+                point = source.to_base(context, *arrays[:3])
+                if self.source == self.target:
+                    point = arrays[0], arrays[1], arrays[2]
+                else:
+                    if self.needs_origin:
+                        move = context.site.to_ecef if source.local else context.site.to_enu
+                        point = move(*point)
+                    point = target.from_base(context, *point)
+                poison = point[0] * 0 + point[1] * 0 + point[2] * 0
+                for output, values in zip(arrays[-3:], point, strict=True):
+                    np.add(values, poison, out=output)
+        except _BeyondPoleError:
+            return True
+        return False
+
+    def _refusal(self, arrays: Sequence[NDArray[Any]]) -> DataError:
+        quantities = [*FRAMES[self.source].quantities, "origin's latitude"]
+        for quantity, values in zip(quantities, arrays, strict=False):
+            if error := out_of_range(quantity, values, self.degrees):
+                return error
+        raise AssertionError("a kernel refused valid input")
+
+
+def _negative(values: NDArray[Any]) -> NDArray[np.bool_]:
+    return (values < 0) & np.isfinite(values)
+
+
+def out_of_range(quantity: str, values: NDArray[Any], degrees: bool) -> DataError | None:
+    """The error for the first value that this quantity cannot have."""
+    values = values.astype(np.float64, copy=False)
+    if quantity == "distance":
+        bad, problem = _negative(values), "is negative. A range or radius starts at 0."
+    elif quantity.endswith(("latitude", "elevation")):
+        bad = np.isfinite(values) & (np.abs(values) > max_latitude(degrees))
+        order = "azimuth, elevation" if quantity == "elevation" else "latitude, longitude"
+        problem = f"is beyond ±{'90°' if degrees else 'π/2'}. Are the arguments swapped?"
+        problem += f" The order is {order}{'' if degrees else ', in radians'}."
+    else:
+        return None
+    if not bad.any():
+        return None
+    index = np.argwhere(bad)[0].tolist()
+    place = f" at index {index[0] if len(index) == 1 else tuple(index)}" if index else ""
+    return DataError(f"The {quantity} {values[tuple(index)]}{place} {problem}")
+
+
+@functools.lru_cache(maxsize=256)
+def find(source: str, target: str, body: Body | str, method: str, degrees: bool) -> Route:
+    """The route for these arguments, once they are checked."""
+    choose("The source frame", source, FRAMES)
+    choose("The target frame", target, FRAMES)
+    choose("The method", method, METHODS)
+    shape = as_body(body)
+    if target == "geodetic" and method != "eberly" and shape.a != shape.b:
+        raise UsageError(
+            f"The {method} method needs a body of revolution about z, and"
+            f" {shape.name or shape.axes} is triaxial. Use the eberly method."
+        )
+    return Route(source, target, shape.axes, method, bool(degrees))
