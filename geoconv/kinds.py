@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoconv._types import Triple
+from geoconv._types import Array, Triple
 from geoconv.errors import UsageError
 
 #: (arrays, threads) -> three arrays. It must be picklable, so that dask can ship it.
@@ -71,14 +71,15 @@ def as_numbers(value: Any) -> NDArray[Any]:
     return array
 
 
+def as_floats(value: Any) -> Array:
+    """As `as_numbers`, in float64. What a mask hides, often a fill value, becomes NaN."""
+    array = as_numbers(value).astype(np.float64, copy=False)
+    return np.where(np.ma.getmask(value), np.nan, array) if _kind(value) == "numpy.ma" else array
+
+
 def _masked(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
-    # What lies under a mask is often a fill value, which must not be taken for a latitude.
     masks = [np.ma.getmask(value) for value in values]
-    filled = [
-        np.where(mask, np.nan, as_numbers(value).astype(np.float64, copy=False))
-        for mask, value in zip(masks, values, strict=True)
-    ]
-    results = solve(filled, threads)
+    results = solve([as_floats(value) for value in values], threads)
     mask = np.broadcast_to(functools.reduce(operator.or_, masks), results[0].shape)
     return [np.ma.MaskedArray(result, mask.copy()) for result in results]
 
