@@ -1,7 +1,57 @@
 """Exact, fast conversion between ECEF and latitude, longitude and height, on any body."""
 
+from geoconv.angles import format_dms, parse_angle
 from geoconv.body import Body
 from geoconv.errors import DataError, UsageError
+from geoconv.frames import convert, enu_rotation
 from geoconv.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.geoid import geoid_height
+from geoconv.pairs import (
+    aer_to_ecef,
+    aer_to_geodetic,
+    ecef_to_aer,
+    ecef_to_enu,
+    ecef_to_ned,
+    ecef_to_spherical,
+    enu_to_ecef,
+    enu_to_geodetic,
+    geodetic_to_aer,
+    geodetic_to_enu,
+    geodetic_to_ned,
+    ned_to_ecef,
+    ned_to_geodetic,
+    spherical_to_ecef,
+)
+from geoconv.sight import line_of_sight
+from geoconv.tables import convert_file
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Body",
+    "DataError",
+    "UsageError",
+    "aer_to_ecef",
+    "aer_to_geodetic",
+    "convert",
+    "convert_file",
+    "ecef_to_aer",
+    "ecef_to_enu",
+    "ecef_to_geodetic",
+    "ecef_to_ned",
+    "ecef_to_spherical",
+    "enu_rotation",
+    "enu_to_ecef",
+    "enu_to_geodetic",
+    "format_dms",
+    "geodetic_to_aer",
+    "geodetic_to_ecef",
+    "geodetic_to_enu",
+    "geodetic_to_ned",
+    "geoid_height",
+    "line_of_sight",
+    "ned_to_ecef",
+    "ned_to_geodetic",
+    "parse_angle",
+    "spherical_to_ecef",
+]

@@ -91,7 +91,9 @@ def lookup(name: str) -> Entry:
     if found := _BY_KEY.get(_key(name)) or _in_proj().get(_key(name)):
         return found
     full_names = [entry.name for entry in _in_proj().values()]
-    if spheres := [full for full in full_names if full.casefold().startswith(f"{name} (".casefold())]:
+    if spheres := [
+        full for full in full_names if full.casefold().startswith(f"{name} (".casefold())
+    ]:
         raise UsageError(
             f'"{name}" is known only from PROJ, which may hold an irregular body as a sphere.'
             f' Use the full name, "{spheres[0]}", or give the semi-axes as a,b,c in metres.'

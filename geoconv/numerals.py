@@ -1,0 +1,76 @@
+"""Numbers as people write them, one at a time. tables/parse.py has the vectorised twin."""
+
+import math
+import re
+from typing import NamedTuple
+
+from geoconv.errors import DataError
+
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
+
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(
+    r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009_])[0-9]{3}(?:(?P=by)[0-9]{3})*)"
+    r"(?:(?!(?P=by))[.,]([0-9]*))?"
+)
+_MINUS = str.maketrans("−–‐‑", "----")
+
+
+class Marks(NamedTuple):
+    """What is known of a file's decimal mark."""
+
+    mark: str = "."
+    #: "stated" by the user, "seen" in the file, or else "assumed".
+    basis: str = "assumed"
+
+
+def tidy(text: str) -> str:
+    text = text.strip()
+    return text if text.isascii() else text.translate(_MINUS)
+
+
+def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
+    """The value, or NaN if it is missing. An angle is too small for thousands separators."""
+    text = tidy(text)
+    if text.lower() in MISSING:
+        return math.nan
+    other = "," if marks.mark == "." else "."
+    grouped = None if angle else _GROUPED.fullmatch(text)
+    if grouped and grouped[3] is None and text.count(grouped["by"]) == 1:
+        if grouped["by"] == marks.mark:
+            grouped = None
+        elif grouped["by"] == other and marks.basis == "assumed":
+            raise DataError(
+                f'"{text}" could be {text.replace(other, "")} or {text.replace(other, ".")}.'
+                ' Name the decimal mark: --decimal "." or --decimal ",".'
+            )
+    if grouped:
+        return float(f"{grouped[1].replace(grouped['by'], '')}.{grouped[3] or 0}")
+    if other in text and marks.basis == "stated":
+        raise DataError(f'"{text}" is not a number with the decimal mark "{marks.mark}".')
+    # In an angle, d is an exponent only before a sign: 12d30 is twelve and a half degrees.
+    plain = re.sub(r"[dD](?=[+-])" if angle else "[dD]", "e", text).replace(",", ".")
+    if not _PLAIN.fullmatch(plain):
+        raise DataError(f'"{text}" is not a number.')
+    if math.isinf(value := float(plain)):
+        raise DataError(f'"{text}" is too large for double precision.')
+    return value
+
+
+def evidence(text: str) -> str:
+    """The decimal mark that this text proves, or nothing."""
+    text = tidy(text)
+    if grouped := _GROUPED.fullmatch(text):
+        if grouped[3] is not None:
+            return text[grouped.end(1)]
+        return {".": ",", ",": "."}.get(grouped["by"], "") if text.count(grouped["by"]) > 1 else ""
+    if _PLAIN.fullmatch(re.sub("[dD]", "e", text).replace(",", ".")):
+        return "," if "," in text else "." if "." in text else ""
+    return ""
+
+
+def format_number(value: float, decimals: int | None) -> str:
+    """With `decimals` places, or the fewest digits that identify the double. Never -0."""
+    if math.isnan(value):
+        return "NaN"
+    return repr(value + 0.0) if decimals is None else f"{value:z.{decimals}f}"

@@ -1,0 +1,100 @@
+"""The options of the to-* commands, checked once."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from geoconv.body import Body
+from geoconv.errors import UsageError, choose
+from geoconv.routes import FRAMES, METHODS
+
+__all__ = ["CHOICES", "Keywords"]
+
+#: The values that each option of this kind can take.
+CHOICES = {
+    "source": tuple(FRAMES),
+    "method": METHODS,
+    "in_unit": ("m", "km", "ft", "us-ft"),
+    "out_unit": ("m", "km", "ft", "us-ft"),
+    "in_angle": ("deg", "rad"),
+    "out_angle": ("deg", "rad", "dms"),
+    "lon_range": ("180", "360"),
+    "on_error": ("fail", "blank", "skip"),
+    "decimal": (".", ","),
+}
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+class Keywords(TypedDict, total=False):
+    """The keywords of `convert_file` and `convert_point`. docs/command.md explains each."""
+
+    source: str | None
+    body: Body | str
+    method: str
+    origin: str | Sequence[float | str] | None
+    columns: str | Sequence[str | int] | None
+    precision: int | str
+    in_unit: str | None
+    out_unit: str
+    in_angle: str | None
+    out_angle: str
+    lon_range: int | str
+    west_positive: bool
+    on_error: str
+    geoid: str | os.PathLike[str] | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    skip_rows: int | None
+
+
+@dataclass
+class Options:
+    target: str
+    source: str | None = None
+    body: Body | str = "WGS84"
+    method: str = "eberly"
+    origin: str | Sequence[float | str] | None = None
+    columns: str | Sequence[str | int] | None = None
+    precision: int | str = 6
+    in_unit: str | None = None
+    out_unit: str = "m"
+    in_angle: str | None = None
+    out_angle: str = "deg"
+    lon_range: int | str = 180
+    west_positive: bool = False
+    on_error: str = "fail"
+    geoid: str | os.PathLike[str] | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    skip_rows: int | None = None
+
+    def __post_init__(self) -> None:
+        choose("The target frame", self.target, FRAMES)
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) is not None:
+                choose(name, str(value), choices)
+        if str(self.precision) not in ("full", *map(str, range(21))):
+            raise UsageError(f'--precision must be 0 to 20, or "full", not "{self.precision}".')
+        if self.skip_rows is not None and self.skip_rows < 0:
+            raise UsageError(f"--skip-rows must be 0 or more, not {self.skip_rows}.")
+        if self.delimiter is not None:
+            self.delimiter = mark = _DELIMITERS.get(self.delimiter.lower(), self.delimiter)
+            if len(mark) != 1 or not "\t" <= mark <= "~" or mark.isalnum() or mark in '".+-\r\n':
+                raise UsageError(
+                    f'--delimiter must be "tab", "space" or one punctuation mark, not {mark!r}.'
+                )
+        if self.encoding is not None:
+            try:
+                b"\n".decode(self.encoding, "ignore")
+            except (LookupError, UnicodeError):
+                raise UsageError(
+                    f'Unknown --encoding "{self.encoding}". Try utf-8, cp1252 or shift-jis.'
+                ) from None
+
+    @property
+    def default_source(self) -> str:
+        """The input's frame where no header says more."""
+        return self.source or ("ecef" if self.target == "geodetic" else "geodetic")

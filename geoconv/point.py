@@ -1,0 +1,51 @@
+"""One point, from typed text to printed text."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+from geoconv import plausibility
+from geoconv.conversion import Conversion, log, read_point
+from geoconv.errors import DataError, UsageError
+from geoconv.options import Keywords, Options
+
+__all__ = ["convert_point"]
+
+
+def convert_point(
+    point: str | Sequence[str],
+    target: str,
+    *,
+    output: str | None = None,
+    **options: Unpack[Keywords],
+) -> list[str]:
+    """What the to-* commands print for a point, with their options as keywords.
+
+    With `output`, the line is also written to that text file.
+
+    >>> convert_point("45°N, 0°E", "ecef", out_unit="km")
+    ['4517.590878849', '0.000000000', '4487.348408866']
+    """
+    settings = Options(target, **options)
+    if settings.columns is not None:
+        raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
+    conversion = Conversion(settings, settings.default_source)
+    if conversion.awaits_origin:
+        raise UsageError("--origin first needs a file. For one point, give --origin LAT,LON,H.")
+    values = read_point([point] if isinstance(point, str) else point, conversion.source, settings)
+    if conversion.source == "ecef" and (
+        warning := plausibility.deep_inside(values, conversion.body, settings.in_unit or "m")
+    ):
+        log.warning(warning.replace("The points lie", "The point lies"))
+    results, off_grid = conversion.run(values)
+    if off_grid[0]:
+        raise DataError(f"Cannot convert: {conversion.off_grid_complaint}")
+    pairs = zip(conversion.outputs, results, strict=True)
+    texts = [column.text(float(result[0])) for column, result in pairs]
+    if output is not None and output != "-":
+        if output.lower().endswith((".parquet", ".pq", ".xlsx", "json", ".gz")):
+            raise UsageError(f"One point is written as text. For {output}, give a table.")
+        from geoconv.atomic import replacing
+
+        with replacing(output) as stream:
+            stream.write(f"{' '.join(texts)}\n".encode())
+    return texts

@@ -1,0 +1,128 @@
+"""Our methods beside pyproj, with each side's residual to show which is right."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Unpack
+
+import numpy as np
+
+from geoconv._types import EPS, Array
+from geoconv.body import Body, as_body
+from geoconv.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.options import Keywords, Options
+from geoconv.routes import METHODS
+
+__all__ = ["Comparison", "verify"]
+
+#: The stated bound on the residual, in units of max(|point|, longest² / shortest semi-axis).
+BOUND = 4 * EPS
+
+# Heights in metres on Earth, scaled to other bodies. A file's points go to the last band whose
+# lower limit they reach.
+_BANDS = {
+    "core": (-6.35e6, -2.9e6),
+    "mantle": (-2.9e6, -1e4),
+    "surface": (-1e4, 1e4),
+    "low orbit": (1e4, 2e6),
+    "high orbit": (2e6, 3.6e7),
+    "deep space": (3.6e7, 4e8),
+}
+_EARTH = 6356752.3
+
+
+class Comparison(NamedTuple):
+    """The worst case of one method in one band of altitude. Lengths are in metres."""
+
+    band: str
+    points: int
+    #: One of ours, or "pyproj".
+    method: str
+    #: How far the answer lies from pyproj's; NaN where pyproj cannot serve the body.
+    from_pyproj: float
+    #: How far the answer, mapped back in extended precision, lies from the input.
+    residual: float
+    #: Whether every residual is within the stated bound; None for a method that states none.
+    within_bound: bool | None
+
+
+def verify(
+    path: str | os.PathLike[str] | None = None,
+    methods: Sequence[str] | None = None,
+    **options: Unpack[Keywords],
+) -> list[Comparison]:
+    """Compare on the points of a table, read as `convert_file` does, or on samples of each band."""
+    settings = Options("geodetic", **options)
+    body = as_body(settings.body)
+    methods = methods or (METHODS if body.a == body.b else METHODS[:1])
+    batches: Iterable[Sequence[Array]] = _samples(body)
+    if path is not None:
+        from geoconv.tables.pipeline import read_ecef
+
+        batches = read_ecef(path, settings)
+    worst: dict[tuple[str, str], Comparison] = {}
+    for batch in batches:
+        points = np.array(batch)
+        for row in _compare(points[:, np.isfinite(points).all(axis=0)], body, methods):
+            if old := worst.get((row.band, row.method)):
+                row = row._replace(
+                    points=old.points + row.points,
+                    from_pyproj=float(np.maximum(old.from_pyproj, row.from_pyproj)),
+                    residual=float(np.maximum(old.residual, row.residual)),
+                    within_bound=old.within_bound and row.within_bound,
+                )
+            worst[row.band, row.method] = row
+    return sorted(worst.values(), key=lambda row: list(_BANDS).index(row.band))
+
+
+def _samples(body: Body) -> Iterator[Sequence[Array]]:
+    random = np.random.default_rng(0)
+    for low, high in _BANDS.values():
+        sine, lon, h = random.uniform((-1, -180, low), (1, 180, high), (5000, 3)).T
+        yield geodetic_to_ecef(np.degrees(np.arcsin(sine)), lon, h * min(body.axes) / _EARTH, body)
+
+
+def _back(answer: Sequence[Array], body: Body) -> Array:
+    """The forward map, sharing no code with the kernels."""
+    lat, lon, h = np.array(answer, dtype=np.longdouble)
+    lat, lon = (angle * (np.arctan(np.longdouble(1)) / 45) for angle in (lat, lon))
+    normal = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    axes = np.array(body.axes, dtype=np.longdouble)[:, None]
+    position: Array = normal * (axes**2 / _length(axes * normal) + h)
+    return position
+
+
+def _length(v: Array) -> Array:
+    return np.hypot(np.hypot(v[0], v[1]), v[2])  # type: ignore[no-any-return]
+
+
+def _pyproj(points: Array, body: Body) -> Sequence[Array] | None:
+    import pyproj
+
+    if not body.a == body.b >= body.c:
+        return None
+    cart = pyproj.Transformer.from_pipeline(f"+proj=cart +a={body.a!r} +b={body.c!r} +inv")
+    lon, lat, h = np.array(cart.transform(*points.tolist()))
+    return lat, lon, h
+
+
+@np.errstate(invalid="ignore")  # pyproj answers with infinity where it fails
+def _compare(points: Array, body: Body, methods: Sequence[str]) -> list[Comparison]:
+    x, y, z = points
+    backs = {name: _back(ecef_to_geodetic(x, y, z, body, method=name), body) for name in methods}
+    if theirs := _pyproj(points, body):
+        backs["pyproj"] = _back(theirs, body)
+    size = np.maximum(_length(points), max(body.axes) ** 2 / min(body.axes))
+    # Where long double is only a double, the check itself rounds as much again.
+    bound = (BOUND + 4 * np.finfo(np.longdouble).eps) * size
+    floors = [low * min(body.axes) / _EARTH for low, _ in _BANDS.values()]
+    bands = np.searchsorted(floors[1:], ecef_to_geodetic(x, y, z, body).h, side="right")
+    rows = []
+    for name, back in backs.items():
+        residual, apart = _length(back - points), _length(back - backs.get("pyproj", np.nan))
+        for index, band in enumerate(_BANDS):
+            if (at := bands == index).any():
+                within = bool((residual <= bound)[at].all())
+                verdict = None if name in ("bowring", "pyproj") else within
+                worst = float(apart[at].max()), float(residual[at].max())
+                rows.append(Comparison(band, int(at.sum()), name, *worst, verdict))
+    return rows

@@ -1,0 +1,29 @@
+"""The iterates of a method, for following it beside its paper."""
+
+import numpy as np
+
+from geoconv import routes
+from geoconv.body import Body
+from geoconv.methods import eberly, maisonobe
+from geoconv.results import Geodetic
+
+__all__ = ["iterates"]
+
+
+def iterates(
+    x: float, y: float, z: float, body: Body | str = "WGS84", *, method: str = "eberly"
+) -> list[Geodetic[float]]:
+    """The first guess and each improvement, on the numpy solvers. The last is the answer."""
+    route = routes.find("ecef", "geodetic", body, method, True)
+    answer: Geodetic[float] = route.convert((x, y, z), 1)
+    steps = {"eberly": eberly.iterates, "maisonobe": maisonobe.iterates}.get(method)
+    if steps is None or np.isnan(answer.h):
+        return [answer]
+    point = np.array([[x], [y], [z]], dtype=np.float64)
+    with np.errstate(all="ignore"):
+        found = [
+            Geodetic(*(float(part[0]) for part in step))
+            for step in steps(point[0], point[1], point[2], route.axes)
+        ]
+    # A closed form stands in for the iteration at the singular points.
+    return [*(step for step in found[:-1] if np.isfinite(step).all()), answer]
