@@ -1,0 +1,1 @@
+"""The geoconv command. It uses only the library's public API."""

@@ -1,0 +1,3 @@
+from geoconv_cli.main import main
+
+main()

@@ -1,0 +1,121 @@
+"""What the commands share: negative arguments, options, and output."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from geoconv import catalog
+from geoconv.options import CHOICES
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Command(click.Command):
+    """A command whose arguments may start with a minus sign."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [p for p in self.params if isinstance(p, click.Option) and not p.is_flag]
+        with_value = {name for option in options for name in option.opts}
+        # A leading space keeps click from taking -33.9 for an option; numbers ignore it.
+        shielded = [
+            f" {arg}"
+            if re.match(r"(?i)-(\.?\d|inf|nan)", arg) and before not in with_value
+            else arg
+            for before, arg in zip(["", *args], args, strict=False)
+        ]
+        return super().parse_args(ctx, shielded)
+
+
+def _complete_body(ctx: click.Context, param: click.Parameter, start: str) -> list[str]:
+    names = (entry.name for entry in catalog.entries())
+    return [name for name in names if name.lower().startswith(start.lower())]
+
+
+def _choice(flag: str, name: str, text: str) -> Callable[[F], F]:
+    return click.option(flag, name, type=click.Choice(CHOICES[name], False), help=text)
+
+
+# No defaults here: the library has them, and `given` leaves out what was not given.
+OPTIONS: dict[str, Callable[[Any], Any]] = {
+    "output": click.option(
+        "-o", "--output", type=click.Path(), metavar="FILE",
+        help="Write here, atomically. .parquet, .xlsx, .geojson and .gz choose the format.",
+    ),
+    "source": _choice("--from", "source", "The input's frame."),
+    "origin": click.option(
+        "--origin", metavar="LAT,LON,H", help='Of a local frame; "first" takes the first row.'
+    ),
+    "body": click.option(
+        "--body", "--ellipsoid", "body", metavar="BODY", shell_complete=_complete_body,
+        help="A name, EPSG:n, a,c or a,b,c in metres, or a=…,rf=….  [default: WGS84]",
+    ),
+    "method": _choice("--method", "method", "How ECEF becomes geodetic.  [default: eberly]"),
+    "columns": click.option(
+        "--columns", metavar="A,B,C",
+        help="The input columns, by name or number, in the frame's order; -depth negates.",
+    ),
+    "precision": click.option(
+        "--precision", metavar="N|full",
+        help="Decimals of a metre; degrees get five more.  [default: 6]",
+    ),
+    "in_unit": _choice("--in-unit", "in_unit", "Of input lengths.  [default: as named, else m]"),
+    "out_unit": _choice("--out-unit", "out_unit", "Of output lengths.  [default: m]"),
+    "in_angle": _choice("--in-angle", "in_angle", "Of input angles; DMS is recognised."),
+    "out_angle": _choice("--out-angle", "out_angle", "Of output angles.  [default: deg]"),
+    "lon_range": _choice("--lon-range", "lon_range", "Write ±180° or 0 to 360°.  [default: 180]"),
+    "west_positive": click.option(
+        "--west-positive", is_flag=True, help="Longitudes, in and out, grow westwards."
+    ),
+    "geoid": click.option(
+        "--geoid", metavar="NAME|FILE", help="Heights are above EGM96, EGM2008 or this grid."
+    ),
+    "on_error": _choice(
+        "--on-error", "on_error",
+        "A bad row stops the run, keeps empty results, or is dropped.  [default: fail]",
+    ),
+    "delimiter": click.option(
+        "--delimiter", metavar="CHAR", help='Override the one detected; also "tab" or "space".'
+    ),
+    "decimal": _choice("--decimal", "decimal", "Override the decimal mark detected."),
+    "encoding": click.option("--encoding", metavar="NAME", help="Override the one detected."),
+    "skip_rows": click.option(
+        "--skip-rows", type=int, metavar="N", help="Ignore the first N lines."
+    ),
+}  # fmt: skip
+
+#: Those that say how a table is read.
+READING = ("columns", "in_unit", "on_error", "delimiter", "decimal", "encoding", "skip_rows")
+
+
+def with_options(*names: str) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for name in reversed(names):
+            function = OPTIONS[name](function)
+        return function
+
+    return decorate
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def names_a_file(arguments: Sequence[str]) -> bool:
+    """Whether the arguments are a table rather than a point. None at all is standard input."""
+    if len(arguments) != 1:
+        return not arguments
+    looks_like_point = re.fullmatch(r"[(\[\s]*[NSEW]?\W*\d[^/\\]*[\s,;][^/\\]*", arguments[0])
+    named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
+    return os.path.exists(arguments[0]) or bool(named) or not looks_like_point
+
+
+def print_table(rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has < or > for each column."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, align, widths, strict=True)
+        click.echo("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())

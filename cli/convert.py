@@ -1,0 +1,63 @@
+"""The to-* commands: one for each frame."""
+
+import os
+import sys
+from typing import Any
+
+import click
+from geoconv_cli.common import OPTIONS, Command, given, names_a_file, with_options
+from geoconv_cli.progress import progress_bar
+
+import geoconv
+from geoconv.options import CHOICES
+from geoconv.point import convert_point
+
+# What each frame holds, and a point for its example.
+_HELP = {
+    "ecef": ("ECEF x, y and z", "48.8584 2.2945 330"),
+    "geodetic": ("latitude, longitude and height", "4201152.8 168331.8 4780461.6"),
+    "spherical": ("geocentric latitude, longitude and radius", "45 10 0 --body Mars"),
+    "enu": ("east, north and up from an origin", "55.01 5.02 300 --origin 55,5,200"),
+    "ned": ("north, east and down from an origin", "55.01 5.02 300 --origin 55,5,200"),
+    "aer": ("azimuth, elevation and range from an origin", "55.01 5.02 300 --origin 55,5,200"),
+}
+
+
+def _command(target: str) -> click.Command:
+    results, point = _HELP[target]
+    origin = " --origin first" * ("--origin" in point)
+    text = f"""Convert to {results}.
+
+    Give one point, or a table: text, Parquet or xlsx. "-" or no argument reads standard input.
+    A table keeps its columns, and the results are appended.
+
+    \b
+    Examples:
+      geoconv to-{target} {point}
+      geoconv to-{target} points.csv{origin} -o out.csv
+    """
+
+    @click.command(f"to-{target}", cls=Command, help=text, short_help=f"Convert to {results}.")
+    @click.argument(
+        "arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE]"
+    )
+    @with_options(*OPTIONS)
+    def command(arguments: tuple[str, ...], output: str | None, **options: Any) -> None:
+        if names_a_file(arguments):
+            if not arguments and sys.stdin.isatty():
+                click.echo("Type one point on each line; Ctrl-D ends.", err=True)
+            # Results on the same terminal show the progress, and a bar would garble them.
+            with progress_bar(output is not None or not sys.stdout.isatty()) as progress:
+                path = arguments[0] if arguments else "-"
+                geoconv.convert_file(path, output, target, progress=progress, **given(options))
+            return
+        if any(os.path.isfile(argument) and "." in argument for argument in arguments):
+            raise click.UsageError("Give one file at a time, and name the output with -o.")
+        line = " ".join(convert_point(arguments, target, output=output, **given(options)))
+        if output in (None, "-"):
+            click.echo(line)
+
+    return command
+
+
+COMMANDS = [_command(frame) for frame in CHOICES["source"]]

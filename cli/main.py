@@ -1,0 +1,85 @@
+"""The entry point: gathers the commands, and turns errors into messages and exit statuses."""
+
+import errno
+import io
+import logging
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+from geoconv_cli import convert, shape, show
+from geoconv_cli.progress import CLEAR_LINE
+
+import geoconv
+from geoconv import kernels
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        kind = "Warning" if record.levelno >= logging.WARNING else "Note"
+        click.echo(f"{CLEAR_LINE * sys.stderr.isatty()}{kind}: {record.getMessage()}", err=True)
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            sys.exit(130)
+        except BrokenPipeError:  # `| head` has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(0)
+
+
+def _version(ctx: click.Context, param: click.Parameter, asked: bool) -> None:
+    if asked and not ctx.resilient_parsing:
+        click.echo(f"geoconv {geoconv.__version__} (kernel: {kernels.active()})")
+        ctx.exit()
+
+
+@click.group(
+    "geoconv",
+    cls=_Group,
+    commands=[*convert.COMMANDS, show.bodies, show.trace, show.verify, shape.shape],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version,
+    help="Show the version and the kernel in use.",
+)  # fmt: skip
+def cli() -> None:
+    """Convert between ECEF and latitude, longitude and height, on Earth or any other body.
+
+    \b
+    Examples:
+      geoconv to-ecef 48.8584 2.2945 330
+      geoconv to-geodetic stations.csv -o out.csv
+    """
+
+
+def main() -> None:
+    logger = logging.getLogger("geoconv")
+    logger.addHandler(_Notes())
+    logger.setLevel(logging.INFO)
+    # An exception, unlike the default death, lets a half-written output be removed.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        cli(prog_name="geoconv")
+    except (geoconv.DataError, geoconv.UsageError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, geoconv.UsageError) else 1)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+        place = f"{error.filename}: " if error.filename else "Cannot write the output: " * full
+        fix = " Free some space, or write elsewhere." * full
+        click.echo(f"Error: {place}{error.strerror or error}.{fix}", err=True)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,125 @@
+"""Finds the delimiter of a text table: the one under which its first rows make most sense."""
+
+import re
+from collections.abc import Sequence
+
+from geoconv.tables import aligned, names
+from geoconv.tables.head import Head, Row, find_head, headerless, is_data, is_number
+from geoconv.tables.scan import SPACED_ANGLE, Dialect, Scan, find_quoted, unquote
+
+_MARKER = re.compile(rb"(?:^|(?<=\r))[ \t]*[#%]+(?!N/A)", re.MULTILINE)
+
+
+def split_rows(text: bytes, first_line: int, dialect: Dialect) -> list[Row]:
+    # Blanking a comment's marker keeps every position, and lets a header be found in it.
+    bare = _MARKER.sub(lambda marker: b" " * len(marker[0]), text)
+    quoted = find_quoted(text, dialect)
+    scan = Scan(bare, dialect, quoted)
+    rows = []
+    for record, (start, end) in enumerate(zip(scan.starts, scan.ends, strict=True)):
+        fields, spans, at = scan.fields(record), [], 0
+        for field in fields:
+            spans.append((at + len(field) - len(field.lstrip()), at + len(field.rstrip())))
+            at += len(field) + 1
+        raw = text[start:end].rstrip(b"\r")
+        line, cells = first_line + int(scan.lines[record]), list(map(unquote, fields))
+        rows.append(Row(line, cells, raw.decode(), spans, bool(_MARKER.match(raw))))
+    return rows
+
+
+def detect(
+    text: bytes, first_line: int, delimiter: str | None, wanted: Sequence[str]
+) -> tuple[Dialect, Head] | None:
+    """The dialect and the head, or None if the text holds no table so far."""
+    marks = [delimiter] if delimiter else [m for m in "\t;|," if m.encode() in text] + [" "]
+    found = []
+    for mark in marks:
+        read = _with_blanks if mark == " " else _with_delimiter
+        if candidate := read(text, first_line, Dialect(mark), wanted):
+            found.append(candidate)
+    # Of equals, the first in `marks` wins: the rarer a character, the likelier that it delimits.
+    return max(found, key=lambda candidate: _merit(*candidate), default=None)
+
+
+def _merit(dialect: Dialect, head: Head) -> tuple[bool, ...]:
+    rows, mark = head.sample, dialect.delimiter
+    mostly_data = 2 * sum(map(is_data, rows)) > len(rows)
+    # Under the wrong delimiter, a row splits into numbers glued by the right one: "85;2".
+    glue = r"[0-9NSEW\"]\s*[;|\t]\s*[-+\"]?[0-9]" if mark != "\t" else r"\d,\d+\s+[-+]?\d"
+    if mark == ",":
+        glue += r"|^\d+ +[-+]?\d+$"
+    glued = not head.recognised and any(
+        re.search(glue, cell) for row in rows[:5] for cell in row.cells[:3]
+    )
+    # Tabs that only pad, or stand beside spaces, are blanks.
+    padded = mark == "\t" and (
+        any(
+            re.fullmatch(r"\S+\.\d+( +\S+)+", c) and is_number(c.split()[0])
+            for c in rows[0].cells[:3]
+        )
+        if rows and not head.recognised
+        else False
+    )
+    return head.recognised, any(map(is_data, rows)), mostly_data, not (glued or padded)
+
+
+def _with_delimiter(
+    text: bytes, first_line: int, dialect: Dialect, wanted: Sequence[str]
+) -> tuple[Dialect, Head] | None:
+    head = find_head(split_rows(text, first_line, dialect), wanted)
+    if head and dialect.delimiter == "\t" and b"\t\t" in text:
+        # Tabs repeated to line columns up leave every row with the same number of filled cells.
+        rows = [head.header, *head.sample] if head.header else head.sample
+        filled = {tuple(k for k, cell in enumerate(row.cells) if cell) for row in rows}
+        if len(set(map(len, filled))) == 1 and (len(filled) > 1 or not head.header):
+            first = rows[0].cells
+            if not all(first[: len(next(iter(filled)))]) or len(filled) > 1:
+                return None
+    return (dialect, head) if head else None
+
+
+def _with_blanks(
+    text: bytes, first_line: int, dialect: Dialect, wanted: Sequence[str]
+) -> tuple[Dialect, Head] | None:
+    letters = {match[0][-1:] for match in SPACED_ANGLE.finditer(text) if b" " in match[0]}
+    if (letters & {b"N", b"S"} and letters & {b"E", b"W"}) or re.search("° +[0-9]".encode(), text):
+        spaced = dialect._replace(spaced_angles=True)
+        plain, joined = (
+            find_head(split_rows(text, first_line, d), wanted) for d in (dialect, spaced)
+        )
+        if joined and not (plain and plain.header and _is_even(plain)):
+            dialect = spaced
+    rows = split_rows(text, first_line, dialect)
+    head = find_head(rows, wanted)
+    if head is None:
+        return None
+    if head.header:
+        aligned.fit(head)
+        if not _is_even(head):  # names or values with single spaces inside
+            wide = dialect._replace(wide=True)
+            other = find_head(split_rows(text, first_line, wide), wanted)
+            if other and other.header and other.sample and other.recognised >= head.recognised:
+                aligned.fit(other)
+                if _is_even(other) and len(other.header.cells) == other.width:
+                    return wide, other
+        if head.sample and _is_prose(head):
+            rows = [row for row in rows if row.text.strip()]
+            head = headerless(rows, rows.index(head.sample[0]))
+    return dialect, head
+
+
+def _is_even(head: Head) -> bool:
+    return all(len(row.cells) == head.width for row in head.sample)
+
+
+def _is_prose(head: Head) -> bool:
+    """Whether the supposed header is a title, or a comment such as `# x y z in metres`."""
+    assert head.header
+    widest = max(len(row.cells) for row in head.sample)
+    if not head.recognised:
+        return head.width != widest and not head.header.comment
+    beyond = head.names[widest:]
+    return head.header.comment and any(
+        names.is_coordinate(word) or names.is_unit(word) or word in ("in", "of", "from")
+        for word in (*beyond, *(name for name in head.names if beyond and name in ("in", "of")))
+    )

@@ -1,0 +1,182 @@
+"""Finds the records and fields of a chunk, so that polars can read it with their text intact.
+
+A CSV reader cannot do this alone: it unquotes, knows neither aligned text nor a bare seconds
+mark, and does not tell how many fields a row had, or on which line.
+"""
+
+import functools
+import re
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+Positions = NDArray[np.intp]
+
+_RECORD, _FIELD = 0x1E, 0x1F
+_LF, _CR, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
+
+# An angle with spaces inside it, in a file that spaces delimit: 48 51 29.6 N, or 48° 51'.
+_MARK = "(?:°|º|'|′|’|\"|″|”)"
+SPACED_ANGLE = re.compile(
+    rf"(?<!\S)(?:(?:\d{{1,3}}{_MARK}? +(?:\d{{1,2}}{_MARK}? +)?)?[\d.,]+{_MARK}? ?[NSEW]"
+    rf"|[NSEW-]?\d+(?:°|º) +[\d.,]+{_MARK}(?: +[\d.,]+{_MARK})?)(?!\S)".encode()
+)
+
+
+class Dialect(NamedTuple):
+    #: A space stands for any run of spaces and tabs.
+    delimiter: str
+    #: One space alone does not end a field.
+    wide: bool = False
+    spaced_angles: bool = False
+
+
+class Quoted(NamedTuple):
+    """The opening and closing positions of the stretches in which nothing delimits."""
+
+    edges: Positions
+    #: The position of a quote that is still open at the end, else -1.
+    unclosed: int = -1
+
+    def outside(self, positions: Positions) -> Positions:
+        if not self.edges.size:
+            return positions
+        return positions[np.searchsorted(self.edges, positions) & 1 == 0]
+
+
+def find_quoted(text: bytes, dialect: Dialect) -> Quoted:
+    """A quote opens a field only at its start, so 29.6"N and 5" pipe are plain text."""
+    if dialect.delimiter == " ":
+        pattern = rb'"(?<!\S")(?:[^"\r\n]|"")*+"(?!\S)'
+        if dialect.spaced_angles:
+            pattern += b"|" + SPACED_ANGLE.pattern
+        spans = [(m.start(), m.end() - 1) for m in re.finditer(pattern, text)]
+        return Quoted(np.array(spans, dtype=np.intp).reshape(-1))
+    if _QUOTE not in text:
+        return Quoted(np.empty(0, np.intp))
+    data = np.frombuffer(text, np.uint8)
+    quotes = np.flatnonzero(data == _QUOTE)
+    bounds = [ord(dialect.delimiter), _LF, _CR]
+    before, after = data[quotes - 1], data[quotes + 1]  # the text ends with a line end
+    if not np.isin(before, [*bounds, _SPACE]).any():
+        return Quoted(quotes[:0])
+    neighbours = np.concatenate([before[::2], after[1::2]])
+    if quotes.size % 2 == 0 and np.isin(neighbours, [*bounds, _QUOTE]).all():
+        return Quoted(quotes)
+    return _find_quoted_among_strays(text, re.escape(dialect.delimiter).encode())
+
+
+def _find_quoted_among_strays(text: bytes, mark: bytes) -> Quoted:
+    field = re.compile(
+        rb'"(?:(?<![^%s\r\n]")|(?<=%s "))(?:[^"]++|"")*+(")?( *[%s\r\n])?' % (mark, mark, mark)
+    )
+    edges: list[int] = []
+    at = 0
+    while match := field.search(text, at):
+        start, at = match.start(), match.end(1)
+        if b"\n" in match[0][:-1] or b"\r" in match[0][:-1] or not match[1]:
+            line = max(text.rfind(b"\n", 0, start), text.rfind(b"\r", 0, start)) + 1
+            # Only a field that closes properly, and not in a comment, may swallow lines.
+            if text[line] in b"#%" or (match[1] and not match[2]):
+                at = start + 1
+                continue
+            if not match[1]:
+                return Quoted(np.array(edges, np.intp), start)
+        edges += start, at - 1
+    return Quoted(np.array(edges, np.intp))
+
+
+class Scan:
+    """The records of a UTF-8 text that ends with a line end, and the delimiters within them."""
+
+    def __init__(self, text: bytes, dialect: Dialect, quoted: Quoted) -> None:
+        self.text, self._has_cr = text, _CR in text
+        self.data = data = np.frombuffer(text, np.uint8)
+        is_end = data == _LF
+        if self._has_cr:
+            is_end |= (data == _CR) & ~np.append(is_end[1:], False)
+        self._line_ends = np.flatnonzero(is_end)
+        self.ends = quoted.outside(self._line_ends)
+        self.starts = np.append(0, self.ends[:-1] + 1)
+        if dialect.delimiter == " ":
+            self.cuts = self._between_words(dialect.wide, quoted)
+        else:
+            self.cuts = quoted.outside(np.flatnonzero(data == ord(dialect.delimiter)))
+        through = np.searchsorted(self.cuts, self.ends)
+        #: The index in `cuts` of each record's first delimiter, and its number of fields.
+        self.first = np.append(0, through[:-1])
+        self.counts = through - self.first + 1
+
+    def _between_words(self, wide: bool, quoted: Quoted) -> Positions:
+        """The first blank after each word but the last of its line."""
+        blank = self.data <= _SPACE
+        if wide:
+            blank[1:-1] &= (self.data[1:-1] != _SPACE) | blank[:-2] | blank[2:]
+        after = quoted.outside(np.flatnonzero(blank[1:] > blank[:-1]) + 1)
+        is_cut = np.ones(after.size + 1, bool)
+        is_cut[np.searchsorted(after, self.ends, side="right")] = False
+        return after[is_cut[1:]]
+
+    @functools.cached_property
+    def lines(self) -> Positions:
+        """How many lines come before each record."""
+        return np.searchsorted(self._line_ends, self.starts)
+
+    def nth_cuts(self, n: int) -> Positions:
+        """The delimiter after field n, counted from 0, of each record that has one."""
+        return self.cuts[self.first[self.counts > n + 1] + n]
+
+    def first_cuts(self, count: int) -> Positions:
+        if self.counts.max() <= count + 1:
+            return self.cuts
+        return self.cuts[np.arange(self.cuts.size) - self.first.repeat(self.counts - 1) < count]
+
+    def read(
+        self, cuts: Positions, width: int, floats: list[int] | None = None, comma: bool = False
+    ) -> pl.DataFrame:
+        """One row for each record, split at `cuts` into `width` columns of text.
+
+        With `floats`, only those columns, as numbers; polars raises if one is not.
+        """
+        names = [str(k) for k in range(width)]
+        header = f"{chr(_FIELD).join(names)}{chr(_RECORD)}".encode()
+        marked = np.concatenate([np.frombuffer(header, np.uint8), self.data])
+        body = marked[len(header) :]
+        body[cuts], body[self.ends] = _FIELD, _RECORD
+        text = marked.tobytes()
+        frame = pl.read_csv(
+            text.replace(b"\r\x1e", b"\x1e") if self._has_cr else text,
+            separator=chr(_FIELD),
+            eol_char=chr(_RECORD),
+            quote_char=None,
+            infer_schema=False,
+            columns=floats and [names[k] for k in sorted(floats)],
+            schema_overrides={names[k]: pl.Float64 for k in floats or ()},
+            decimal_comma=comma,
+            truncate_ragged_lines=True,
+        )
+        assert frame.height == self.ends.size
+        return frame
+
+    def fields(self, record: int) -> list[str]:
+        """The text of each field of one record, with its padding and quotes."""
+        first = self.first[record]
+        cuts = self.cuts[first : first + self.counts[record] - 1].tolist()
+        starts, ends = [self.starts[record], *(c + 1 for c in cuts)], [*cuts, self.ends[record]]
+        fields = [self.text[a:b].decode() for a, b in zip(starts, ends, strict=True)]
+        return [*fields[:-1], fields[-1].rstrip("\r")]
+
+
+def unquote(field: str) -> str:
+    field = field.strip()
+    return field[1:-1].replace('""', '"') if re.fullmatch('".*"', field, re.DOTALL) else field
+
+
+def unquoted(fields: pl.Expr) -> pl.Expr:
+    """The vectorised `unquote`, which leaves the padding of a field that has no quotes."""
+    bare = fields.str.strip_chars()
+    inner = bare.str.strip_prefix('"').str.strip_suffix('"')
+    is_quoted = inner.str.len_bytes() + 2 == bare.str.len_bytes()
+    return pl.when(is_quoted).then(inner.str.replace_all('""', '"', literal=True)).otherwise(fields)
