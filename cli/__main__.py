@@ -1,3 +1,3 @@
-from geoconv_cli.main import main
+from .main import main
 
 main()

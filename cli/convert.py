@@ -5,12 +5,13 @@ import sys
 from typing import Any
 
 import click
-from geoconv_cli.common import OPTIONS, Command, given, names_a_file, with_options
-from geoconv_cli.progress import progress_bar
 
 import geoconv
 from geoconv.options import CHOICES
 from geoconv.point import convert_point
+
+from .common import OPTIONS, Command, given, names_a_file, with_options
+from .progress import progress_bar
 
 # What each frame holds, and a point for its example.
 _HELP = {

@@ -9,11 +9,12 @@ import sys
 from typing import Any
 
 import click
-from geoconv_cli import convert, shape, show
-from geoconv_cli.progress import CLEAR_LINE
 
 import geoconv
 from geoconv import kernels
+
+from . import convert, shape, show
+from .progress import CLEAR_LINE
 
 
 class _Notes(logging.Handler):

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 import click
-from geoconv_cli.common import READING, Command, given, print_table, with_options
 
 from geoconv import Body, DataError, catalog
+
+from .common import READING, Command, given, print_table, with_options
 
 
 @click.command()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from geoconv import catalog
 from geoconv._types import Axes
 from geoconv.errors import UsageError
+from geoconv.methods.secular import require_range
 
 if TYPE_CHECKING:
     from geoconv.geometry import Ellipsoid
@@ -45,11 +46,7 @@ class Body:
             if not 0 < value < math.inf:
                 raise UsageError(f"Semi-axis {axis} must be positive and finite, not {given!r}.")
             object.__setattr__(self, axis, value)
-        if not max(1e-150, max(self.axes) * 1e-30) <= min(self.axes) <= max(self.axes) <= 1e150:
-            raise UsageError(
-                f"The semi-axes {self.axes} are beyond double precision. Keep them between 1e-150"
-                " and 1e150, and within a factor of 1e30 of one another."
-            )
+        require_range(self.axes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A stored format: the constructor's arguments, so that the fields are free to change.

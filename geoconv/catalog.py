@@ -3,13 +3,10 @@
 import contextlib
 import functools
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from geoconv._types import Axes
 from geoconv.errors import UsageError, suggest
-
-if TYPE_CHECKING:
-    import pyproj
 
 __all__ = ["Entry", "entries", "lookup"]
 
@@ -115,7 +112,7 @@ def of_crs(crs: object) -> Entry:
     return _entry(parsed.ellipsoid, ":".join(parsed.to_authority(min_confidence=100) or ["PROJ"]))
 
 
-def _entry(ellipsoid: "pyproj.crs.Ellipsoid", source: str) -> Entry:
+def _entry(ellipsoid: Any, source: str) -> Entry:
     a, c = ellipsoid.semi_major_metre, ellipsoid.semi_minor_metre
     if ellipsoid.is_semi_minor_computed and ellipsoid.inverse_flattening:
         c = a - a / ellipsoid.inverse_flattening  # rounds as our own table does
@@ -151,7 +148,9 @@ def _in_proj() -> dict[str, Entry]:
 
     found: dict[str, Entry] = {}
     for authority in ("EPSG", "IAU_2015", "ESRI"):
-        for code in sorted(pyproj.get_codes(authority, "ELLIPSOID", allow_deprecated=True)):
+        for code in sorted(
+            pyproj.database.get_codes(authority, "ELLIPSOID", allow_deprecated=True)
+        ):
             ellipsoid = pyproj.crs.Ellipsoid.from_authority(authority, code)
             # ESRI has spheres under the bare names of irregular bodies; keep its Earth alone.
             if authority != "ESRI" or 6.3e6 < ellipsoid.semi_major_metre < 6.4e6:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconv import geoid, routes
-from geoconv._types import Array, Mask
+from geoconv._types import Array
 from geoconv.angles import HEMISPHERES, format_dms
 from geoconv.body import as_body, is_earth
 from geoconv.errors import DataError, UsageError
@@ -152,8 +152,9 @@ class Conversion:
         origin = self.origin or [np.full(1, np.nan)] * 3
         return route([*point, *(part.reshape(()) for part in origin)], 1)
 
-    def run(self, values: Sequence[Array]) -> tuple[list[Array], Mask]:
-        """The results in the output's conventions, and which points are off the geoid's grid."""
+    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
+        """The results in the output's conventions, and the complaint about each point off the
+        geoid's grid."""
         point = self._complete(values)
         off_grid = np.isinf(point[2])
         if self.awaits_origin:
@@ -164,7 +165,9 @@ class Conversion:
             off_grid |= np.isinf(w)
             u, v, w = (np.where(off_grid, np.nan, part) for part in (u, v, w))
         pairs = zip(self.outputs, (u, v, w), strict=True)
-        return [output.express(result) for output, result in pairs], off_grid
+        complaint = f"the point is outside the geoid grid {self.options.geoid}. Use a wider one."
+        faults = dict.fromkeys(np.flatnonzero(off_grid).tolist(), complaint)
+        return [output.express(result) for output, result in pairs], faults
 
     def _take_origin(self, point: Sequence[Array]) -> None:
         first = np.flatnonzero(np.isfinite(point).all(axis=0))[:1]
@@ -175,10 +178,6 @@ class Conversion:
                 " %.6f m above the ellipsoid.",
                 *np.concatenate(self.origin),
             )
-
-    @property
-    def off_grid_complaint(self) -> str:
-        return f"the point is outside the geoid grid {self.options.geoid}. Use one that covers it."
 
 
 def default_reading(quantity: str, options: Options) -> Reading:

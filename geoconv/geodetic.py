@@ -11,7 +11,7 @@ __all__ = ["ecef_to_geodetic", "geodetic_to_ecef"]
 
 
 @overload
-def ecef_to_geodetic(
+def ecef_to_geodetic(  # type: ignore[overload-overlap]
     x: float, y: float, z: float, body: Body | str = ..., *,
     method: str = ..., degrees: bool = ..., threads: int | None = ...,
 ) -> Geodetic[float]: ...  # fmt: skip
@@ -50,7 +50,7 @@ def ecef_to_geodetic(
 
 
 @overload
-def geodetic_to_ecef(
+def geodetic_to_ecef(  # type: ignore[overload-overlap]
     lat: float, lon: float, h: float = ..., body: Body | str = ..., *,
     degrees: bool = ..., threads: int | None = ...,
 ) -> ECEF[float]: ...  # fmt: skip

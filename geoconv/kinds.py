@@ -56,8 +56,8 @@ def as_numbers(value: Any) -> NDArray[Any]:
     while isinstance(inner, list | tuple) and inner:
         inner = inner[0]
     unit = getattr(value, "unit", None)  # of a column in an astropy table
-    dtype = type(getattr(value, "dtype", None))  # of a pandas Series that holds quantities
-    if unit is not None or "quantity" in (_kind(inner), _kind_of_class(dtype)):
+    dtype = getattr(value, "dtype", None)  # of a pandas Series that holds quantities
+    if unit is not None or "quantity" in (_kind(inner), _kind(dtype)):
         raise TypeError(
             "Values that carry units are refused, because the unit would be dropped. Pass plain"
             ' metres and degrees: q.m_as("m") in pint, q.to_value("m") in astropy.'

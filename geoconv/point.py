@@ -36,9 +36,9 @@ def convert_point(
         warning := plausibility.deep_inside(values, conversion.body, settings.in_unit or "m")
     ):
         log.warning(warning.replace("The points lie", "The point lies"))
-    results, off_grid = conversion.run(values)
-    if off_grid[0]:
-        raise DataError(f"Cannot convert: {conversion.off_grid_complaint}")
+    results, faults = conversion.run(values)
+    if faults:
+        raise DataError(f"Cannot convert: {faults[0]}")
     pairs = zip(conversion.outputs, results, strict=True)
     texts = [column.text(float(result[0])) for column, result in pairs]
     if output is not None and output != "-":

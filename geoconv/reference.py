@@ -1,5 +1,6 @@
 """Our methods beside pyproj, with each side's residual to show which is right."""
 
+import functools
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Unpack
@@ -8,6 +9,7 @@ import numpy as np
 
 from geoconv._types import EPS, Array
 from geoconv.body import Body, as_body
+from geoconv.conversion import Conversion
 from geoconv.geodetic import ecef_to_geodetic, geodetic_to_ecef
 from geoconv.options import Keywords, Options
 from geoconv.routes import METHODS
@@ -56,9 +58,7 @@ def verify(
     methods = methods or (METHODS if body.a == body.b else METHODS[:1])
     batches: Iterable[Sequence[Array]] = _samples(body)
     if path is not None:
-        from geoconv.tables.pipeline import read_ecef
-
-        batches = read_ecef(path, settings)
+        batches = _read(path, settings)
     worst: dict[tuple[str, str], Comparison] = {}
     for batch in batches:
         points = np.array(batch)
@@ -72,6 +72,14 @@ def verify(
                 )
             worst[row.band, row.method] = row
     return sorted(worst.values(), key=lambda row: list(_BANDS).index(row.band))
+
+
+def _read(path: str | os.PathLike[str], options: Options) -> Iterator[Sequence[Array]]:
+    from geoconv.tables import pipeline, plan
+
+    for job, values in pipeline.read(path, options, functools.partial(plan.plan, any_frame=True)):
+        assert isinstance(job.work, Conversion)
+        yield job.work.to("ecef", values)
 
 
 def _samples(body: Body) -> Iterator[Sequence[Array]]:

@@ -28,7 +28,9 @@ class Context:
     def __init__(self, route: "Route", origin: Sequence[Array]) -> None:
         self.route = route
         if origin:
-            self.site = local.Site(*origin[:2], self.run("to_ecef", *origin), route.degrees)
+            self.site = local.Site(
+                origin[0], origin[1], self.run("to_ecef", *origin), route.degrees
+            )
 
     def run(self, operation: str, *point: Array) -> Triple:
         size = point[0].size
@@ -205,7 +207,7 @@ class Route:
 
 
 def _negative(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return (values < 0) & np.isfinite(values)
+    return np.logical_and(values < 0, np.isfinite(values))
 
 
 def out_of_range(quantity: str, values: NDArray[Any], degrees: bool) -> DataError | None:

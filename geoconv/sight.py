@@ -37,8 +37,8 @@ def line_of_sight(
 ) -> Any:
     """The first point of the surface that the observer at `origin` sees, and its range.
 
-    A miss is NaN. An observer on the surface sees that very spot, at range 0; one below it sees
-    where the ray comes out.
+    A miss is NaN. An observer on the surface sees that very spot when looking below the
+    horizontal, and otherwise nothing; one below the surface sees where the ray comes out.
 
     >>> [round(value, 6) for value in line_of_sight(0, -90, (45, 0, 1000))]
     [45.0, 0.0, 1000.0]

@@ -17,6 +17,7 @@ __all__ = ["active", "available"]
 # The source of truth for each operation. The C kernel has all but Bowring's.
 _ON_NUMPY = {
     "eberly": eberly.to_geodetic,
+    "normal": eberly.normal,
     "maisonobe": maisonobe.to_geodetic,
     "bowring": bowring.to_geodetic,
     "to_ecef": direct.to_ecef,

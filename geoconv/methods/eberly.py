@@ -13,11 +13,11 @@ from geoconv.methods import secular
 from geoconv.methods.trig import angle_of
 
 
-def _reduce(x: Array, y: Array, z: Array, axes: Axes) -> tuple[Array, Array, list[int]]:
-    """The points, the semi-axes, and the order in which ties go: +z, +x, +y."""
+def _reduce(x: Array, y: Array, z: Array, axes: Axes) -> tuple[Array, Array]:
+    """The points and the semi-axes."""
     if axes[0] == axes[1]:
-        return np.stack([np.hypot(x, y), z]), np.array(axes[1:]), [1, 0]
-    return np.stack([x, y, z]), np.array(axes), [2, 0, 1]
+        return np.stack([np.hypot(x, y), z]), np.array(axes[1:])
+    return np.stack([x, y, z]), np.array(axes)
 
 
 def _angles(v: Array, x: Array, y: Array, degrees: bool) -> tuple[Array, Array]:
@@ -27,13 +27,23 @@ def _angles(v: Array, x: Array, y: Array, degrees: bool) -> tuple[Array, Array]:
 
 
 def to_geodetic(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:
-    v, h = secular.closest(*_reduce(x, y, z, axes))
-    return *_angles(v, x, y, degrees), h
+    points, semi_axes = _reduce(x, y, z, axes)
+    v = secular.closest(points, semi_axes)
+    return *_angles(v, x, y, degrees), secular.distance_along(
+        v / secular.norm(v), points, semi_axes
+    )
+
+
+def normal(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:
+    """The unit normal at the closest point."""
+    v = secular.closest(np.stack([x, y, z]), np.array(axes))
+    v /= secular.norm(v)
+    return v[0], v[1], v[2]
 
 
 def iterates(x: Array, y: Array, z: Array, axes: Axes) -> Iterator[Triple]:
     """Latitude, longitude (degrees) and height at each of Newton's iterates."""
-    points, semi_axes, _ = _reduce(x, y, z, axes)
+    points, semi_axes = _reduce(x, y, z, axes)
     scale = secular.power_of_two(max(axes))
     e, scaled = semi_axes[:, None] / scale, points / scale
     c = (e - e.min()) * (e + e.min())

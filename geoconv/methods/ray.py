@@ -9,6 +9,7 @@ from geoconv.methods.secular import norm
 def first_hit(start: Array, heading: Array, level: Array | None = None) -> Array:
     """The least t ≥ 0 with |start + t·heading| = 1, else NaN. Points are columns.
 
+    A ray from the surface hits at once if it heads inwards, and otherwise misses.
     `level` is |start|² − 1, for a caller who knows it better than subtraction does.
     """
     speed, radius = norm(heading), norm(start)
@@ -25,5 +26,5 @@ def first_hit(start: Array, heading: Array, level: Array | None = None) -> Array
     entry = np.where(radius < 1.5, level / (ahead + half), ahead - half)
     leave = np.where(ahead > 0, ahead + half, level / (ahead - half))
     t = np.where(level > 0, np.where(ahead > 0, entry, np.nan), leave)
-    found: Array = np.where(level == 0, 0 * np.abs(ahead), t) / speed
+    found: Array = np.where(level == 0, np.where(ahead > 4 * EPS, 0, np.nan), t) / speed
     return found

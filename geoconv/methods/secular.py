@@ -9,16 +9,25 @@ the root in two to four steps.
 Points are the columns of an (n, count) array.
 """
 
-import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from geoconv._types import Array
+from geoconv.errors import UsageError
 
 FAR = 1e30  # from here, in semi-axes, the shape is a point
 _TINY = 1e-150  # a smaller component changes only the side on which the answer lies
+
+
+def require_range(semi_axes: Sequence[float]) -> None:
+    """Refuse semi-axes whose squares, or those of their ratios, the solvers cannot hold."""
+    if not max(1e-150, max(semi_axes) * 1e-30) <= min(semi_axes) <= max(semi_axes) <= 1e150:
+        raise UsageError(
+            f"The semi-axes {semi_axes} are beyond double precision. Keep them between 1e-150"
+            " and 1e150, and within a factor of 1e30 of one another."
+        )
 
 
 def power_of_two(size: float) -> float:
@@ -28,7 +37,13 @@ def power_of_two(size: float) -> float:
 
 def norm(v: Array) -> Array:
     """The length of each column, without overflow or underflow."""
-    return functools.reduce(np.hypot, v)  # type: ignore[no-any-return]
+    if len(v) == 2:
+        return np.hypot(v[0], v[1])  # type: ignore[no-any-return]
+    length: Array = np.sqrt((v * v).sum(axis=0))
+    unsafe = ~((length > 1e-125) & (length < 1e125))
+    if unsafe.any():
+        length[unsafe] = np.hypot.reduce(v[:, unsafe])
+    return length
 
 
 def iterates(weighted: Array, c: Array) -> Iterator[Array]:
@@ -52,11 +67,11 @@ def iterates(weighted: Array, c: Array) -> Iterator[Array]:
         root[live] = u = following
 
 
-def normals(points: Array, e: Array, c: Array, scale: float, ties: list[int]) -> Array:
+def normals(points: Array, e: Array, c: Array, scale: float) -> Array:
     """Vectors along y / (u + c) at the largest root, where y = points / scale.
 
     Where the root is u = 0, the axes with c = 0 take what the others leave of the sum (§2.4, §3.7)
-    on the point's side; a point on neither side goes towards the first of them in `ties`.
+    on the point's side; a point on neither side goes towards +z, then +x, then +y.
     """
     y, column = points / scale, c[:, None]
     *_, u = np.empty(0), *iterates(e[:, None] * y, column)
@@ -69,7 +84,7 @@ def normals(points: Array, e: Array, c: Array, scale: float, ties: list[int]) ->
         fixed = y[:, at] / np.where(free, np.inf, c)[:, None]
         left = 1 - ((e[:, None] * fixed) ** 2).sum(axis=0)
         side = points[:, at] * free[:, None]
-        side[next(k for k in ties if free[k])] += ~side.any(axis=0)
+        side[-1 if free[-1] else free.argmax()] += ~side.any(axis=0)
         side /= np.abs(side).max(axis=0)
         inside = left > 0
         v[:, at[inside]] = (fixed + side * (np.sqrt(left) / (e[free][0] * norm(side))))[:, inside]
@@ -79,22 +94,36 @@ def normals(points: Array, e: Array, c: Array, scale: float, ties: list[int]) ->
     return v
 
 
-def closest(points: Array, semi_axes: Array, ties: list[int]) -> tuple[Array, Array]:
-    """The outward normal (of any length) at the closest point, and the signed distance."""
+def closest(points: Array, semi_axes: Array) -> Array:
+    """The outward normal, of any length, at the closest point."""
     scale = power_of_two(semi_axes.max())
     e = semi_axes / scale
-    shortest = e.min()
-    c = (e - shortest) * (e + shortest)
-    v = normals(points, e, c, scale, ties)
-    # The distance is measured along the normal, where an error in u counts only squared.
-    n = v / norm(v)
-    excess = (c[:, None] * n * n).sum(axis=0)
-    bulge = excess / (shortest + np.sqrt(shortest**2 + excess))
+    return normals(points, e, (e - e.min()) * (e + e.min()), scale)
+
+
+def distance_along(n: Array, points: Array, semi_axes: Array) -> Array:
+    """The signed distance, given the unit normal. An error in that counts only squared."""
+    radius = semi_axes.min()
+    excess = (((semi_axes - radius) * (semi_axes + radius))[:, None] * n * n).sum(axis=0)
+    bulge = excess / (radius + np.sqrt(radius**2 + excess))
     # n·y, as |y| less a small term wherever n and y nearly agree: that rounds least.
     length = norm(points)
     turn = ((n - points / length) ** 2).sum(axis=0) / 2
     along = np.where(turn < 0.1, length, (n * points).sum(axis=0))
-    bulge = bulge * scale + np.where(turn < 0.1, length * turn, 0)
+    bulge += np.where(turn < 0.1, length * turn, 0)
     # Subtract so that only one step rounds at the size of the result.
-    radius = shortest * scale
-    return v, np.where(along > 3 * radius, along - (radius + bulge), (along - radius) - bulge)
+    far = along > 3 * radius
+    distance: Array = np.where(far, along - (radius + bulge), (along - radius) - bulge)
+    return distance
+
+
+def farthest(points: Array, semi_axes: Array) -> tuple[Array, Array]:
+    """The outward unit normal at the farthest point, and its distance.
+
+    The equation is the same, with the offsets measured from the longest axis.
+    """
+    scale = power_of_two(semi_axes.max())
+    e = semi_axes / scale
+    v = normals(-points, e, (e.max() - e) * (e.max() + e), scale)
+    n = v / norm(v)
+    return n, norm(semi_axes[:, None] * n) - (n * points).sum(axis=0)

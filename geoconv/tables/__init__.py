@@ -1,20 +1,12 @@
 """Tables: bytes → rows → coordinates → results → bytes. Only `convert_file` is public."""
 
 import os
-from collections.abc import Callable
-from typing import BinaryIO, NamedTuple, Unpack
+from typing import BinaryIO, Unpack
 
 from geoconv.options import Keywords, Options
+from geoconv.tables.report import Progress, Report
 
 __all__ = ["Report", "convert_file"]
-
-
-class Report(NamedTuple):
-    """How many rows were read, how many had an empty coordinate, and how many were bad."""
-
-    rows: int
-    empty: int
-    bad: int
 
 
 def convert_file(
@@ -22,7 +14,7 @@ def convert_file(
     output: str | os.PathLike[str] | BinaryIO | None,
     target: str,
     *,
-    progress: Callable[[float | None, int], None] | None = None,
+    progress: Progress | None = None,
     **options: Unpack[Keywords],
 ) -> Report:
     """Convert a table to the frame `target`, as the to-* commands do, with their options.
@@ -32,7 +24,7 @@ def convert_file(
     go to the logger "geoconv". `progress` is called with the fraction done, if that is known, and
     the number of rows.
     """
-    from geoconv.tables import pipeline  # loads polars
+    from geoconv.tables import pipeline, plan  # these load polars
 
-    settings = Options(target, **options)
-    return Report(*pipeline.convert(path, "-" if output is None else output, settings, progress))
+    settings, place = Options(target, **options), "-" if output is None else output
+    return pipeline.convert(path, place, settings, plan.plan, progress)

@@ -80,6 +80,28 @@ def select(head: Head, options: Options, frames: Sequence[str], label: str) -> S
     return Selection(frame, columns, bool(entries) and not wanted_names(options))
 
 
+def select_cartesian(head: Head, options: Options, dimension: int, label: str) -> Selection:
+    """The columns of points in any dimension: x, y and z by name, else all or the first."""
+    entries = requested(options)
+    fields = [_resolve(entry.removeprefix("-"), head, label) for entry in entries]
+    if not entries and head.names and dimension <= 3 and (best := _best(head, "ecef", dimension)):
+        if any(len(tied) > 1 for tied in best[:dimension]):
+            raise DataError(_tie(head, best[:dimension], label))
+        fields = [tied[0] for tied in best[:dimension]]
+    elif not entries and (not head.names or head.width == dimension):
+        fields = list(range(dimension))
+    if len(set(fields)) != dimension or len(fields) != dimension:
+        raise UsageError(
+            f"{label}: the shape has dimension {dimension}, so --columns must name {dimension}"
+            f" different columns. {_listing(head) if head.names else ''}"
+        )
+    negated = [entry.startswith("-") for entry in entries] or [False] * dimension
+    # A shape has no unit of its own, so none is applied.
+    pairs = zip(fields, negated, strict=True)
+    chosen = [_column(head, k, Reading("length", "m"), negate, fields) for k, negate in pairs]
+    return Selection("", chosen, bool(entries) and not wanted_names(options))
+
+
 def _parsed(head: Head) -> list[names.Name]:
     return [names.parse(head.full_name(k)) for k in range(len(head.names))]
 
@@ -116,10 +138,10 @@ def _frame_named_by(head: Head, fields: list[int], frames: Sequence[str]) -> str
     parsed = _parsed(head)
     for frame in frames[:-1]:
         roles = [names.role(parsed[field], frame) for field in fields if field < len(parsed)]
-        if len(roles) > 1 and [role and role.position for role in roles] == [0, 1, 2][: len(roles)]:
-            if len(roles) == 3 or third_is_optional(frame):
-                if frame != "spherical" or parsed[fields[0]].has(names.GEOCENTRIC):
-                    return frame
+        places = [role and role.position for role in roles]
+        fits = places == [0, 1, 2] or (places == [0, 1] and third_is_optional(frame))
+        if fits and (frame != "spherical" or parsed[fields[0]].has(names.GEOCENTRIC)):
+            return frame
     return frames[-1]
 
 
@@ -144,10 +166,10 @@ def _is_plain(family: Family) -> bool:
     return re.fullmatch(r"(out\d*)?", "".join(family)) is not None
 
 
-def _best(head: Head, frame: str) -> list[list[int]] | None:
+def _best(head: Head, frame: str, needed: int = 3) -> list[list[int]] | None:
     """The best columns for each coordinate; more than one is a tie."""
     families, parsed = _candidates(head, frame), _parsed(head)
-    needed = 2 if third_is_optional(frame) else 3
+    needed = 2 if third_is_optional(frame) else needed
     whole = {family: found for family, found in families.items() if all(found[:needed])}
     if frame == "spherical":
         for found in whole.values():
@@ -171,9 +193,9 @@ def _best(head: Head, frame: str) -> list[list[int]] | None:
 def _by_name(head: Head, frames: Sequence[str], label: str) -> tuple[str, list[int]]:
     parsed = _parsed(head)
     shown = {frame: best for frame in FRAMES if (best := _best(head, frame))}
-    if len(frames) > 1 or frames[0] != "spherical":
-        if not any(parsed[k].has(names.GEOCENTRIC) for k in shown.get("spherical", [[]])[0]):
-            shown.pop("spherical", None)
+    geocentric = any(parsed[k].has(names.GEOCENTRIC) for k in shown.get("spherical", [[]])[0])
+    if not geocentric and frames[-1] != "spherical":  # a plain latitude is geodetic
+        shown.pop("spherical", None)
     usable = [frame for frame in frames if frame in shown]
     if usable[:2] == ["ecef", "geodetic"]:  # imu_x is no match for a latitude
         x = parsed[shown["ecef"][0][0]]

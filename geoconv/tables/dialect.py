@@ -22,7 +22,7 @@ def split_rows(text: bytes, first_line: int, dialect: Dialect) -> list[Row]:
             spans.append((at + len(field) - len(field.lstrip()), at + len(field.rstrip())))
             at += len(field) + 1
         raw = text[start:end].rstrip(b"\r")
-        line, cells = first_line + int(scan.lines[record]), list(map(unquote, fields))
+        line, cells = first_line + scan.lines_before(record), list(map(unquote, fields))
         rows.append(Row(line, cells, raw.decode(), spans, bool(_MARKER.match(raw))))
     return rows
 

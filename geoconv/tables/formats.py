@@ -104,7 +104,7 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
         elif isinstance(job.table, TextTable):
             writer = TextWriter(job, stream, to_file=path is not None)
         else:
-            delimiter = job.conversion.options.delimiter or ("\t" if extension == ".tsv" else ",")
+            delimiter = job.work.options.delimiter or ("\t" if extension == ".tsv" else ",")
             writer = CsvWriter(job, stream, delimiter)
         stack.callback(writer.close)
         yield writer

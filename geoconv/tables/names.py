@@ -23,7 +23,8 @@ _LON = _words(
 #: Words that mean a height above sea level even when nothing else says so.
 ALTITUDE = _words("alt altitude altitud elev elevation ele 標高")
 _HEIGHT = ALTITUDE | _words(
-    "h height hgt ht hight heigth altura hauteur hohe hoehe hae ellh ellht 高さ 楕円体高 高度 высота"
+    "h height hgt ht hight heigth altura hauteur hohe hoehe hae ellh ellht"
+    " 高さ 楕円体高 高度 высота"
 )
 _EAST, _NORTH = _words("e east easting"), _words("n north northing")
 _ROLES = {

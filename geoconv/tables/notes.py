@@ -14,8 +14,8 @@ def describe(head: Head, selection: Selection, options: Options, label: str) -> 
     used = []
     for name, column in zip(frame.names, selection.columns, strict=False):
         reading = column.reading
-        west = reading.west and f"{'west' if reading.quantity == 'longitude' else 'south'}-positive"
-        details = filter(None, (reading.unit, west, reading.negate and "negated"))
+        way = "west" if reading.quantity == "longitude" else "south"
+        details = [reading.unit] + [f"{way}-positive"] * reading.west + ["negated"] * reading.negate
         used.append(f"{name} = column {column.label} ({', '.join(details)})")
     titles = f"; skipped {head.titles} line(s) above the data" * bool(head.titles)
     log.info("%s: %s%s", label, ", ".join(used), titles)

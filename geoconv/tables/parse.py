@@ -85,7 +85,7 @@ def _sexagesimal(left: pl.DataFrame, reading: Reading, marks: Marks) -> tuple[pl
     if not is_angle(reading.quantity):
         return left, np.full(left.height, np.nan)
     text = pl.col("text")
-    plus, minus = HEMISPHERES.get(reading.quantity, "++")
+    plus, minus = tuple(HEMISPHERES.get(reading.quantity, "++"))
     signs = left.select(
         plus=text.str.ends_with(plus) | text.str.starts_with(plus),
         minus=text.str.ends_with(minus) | text.str.starts_with(minus),

@@ -4,7 +4,7 @@ import collections
 import contextlib
 import functools
 import shlex
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -16,17 +16,19 @@ from geoconv._types import Array
 from geoconv.conversion import log
 from geoconv.errors import DataError
 from geoconv.options import Options
-from geoconv.routes import FRAMES
 from geoconv.tables import formats
 from geoconv.tables.columns import Column
 from geoconv.tables.formats import Place
 from geoconv.tables.parse import Faults, parse
-from geoconv.tables.plan import Job, plan
+from geoconv.tables.plan import Job
+from geoconv.tables.report import Progress, Report
 from geoconv.tables.scan import unquoted
-from geoconv.tables.table import Batch
+from geoconv.tables.table import Batch, Table
 from geoconv.tables.write import Converted
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
+
+Planner = Callable[[Table, Options], Job]
 
 
 class _Outcome(NamedTuple):
@@ -37,22 +39,15 @@ class _Outcome(NamedTuple):
 
 
 def convert(
-    path: Place,
-    output: Place,
-    options: Options,
-    progress: Callable[[float | None, int], None] | None,
-) -> tuple[int, int, int]:
-    """The numbers of rows: all, empty and bad."""
-    frames = [options.default_source]
-    if not options.source and options.target not in ("ecef", "geodetic"):
-        frames = [*(frame for frame in FRAMES if frame != options.target), "geodetic"]
+    path: Place, output: Place, options: Options, planner: Planner, progress: Progress | None = None
+) -> Report:
     rows = empty = bad = 0
     # The input closes before the output takes its place, for they may be one file.
     with (
         contextlib.ExitStack() as outputs,
         formats.reading(path, options, formats.is_text(output)) as table,
     ):
-        job = plan(table, options, frames)
+        job = planner(table, options)
         writer = outputs.enter_context(formats.writing(output, job))
         with contextlib.closing(_outcomes(job, writer.render)) as outcomes:
             for outcome in outcomes:
@@ -67,17 +62,16 @@ def convert(
     if bad:
         fate = "dropped" if options.on_error == "skip" else "left with empty results"
         log.warning("%d of %d rows were bad, and were %s.", bad, rows, fate)
-    return rows, empty, bad
+    return Report(rows, empty, bad)
 
 
-def read_ecef(path: Place, options: Options) -> Iterator[Sequence[Array]]:
-    """The points of a table, in batches."""
-    frames = [options.source] if options.source else ["ecef", "geodetic", "ecef"]
+def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, list[Array]]]:
+    """The coordinates of a table, in batches, in metres and degrees."""
     with formats.reading(path, options, keep_bytes=True) as table:
-        job = plan(table, options, frames)
-        for outcome in _outcomes(job, lambda done: job.conversion.to("ecef", done.values)):
+        job = planner(table, options)
+        for outcome in _outcomes(job, lambda converted: converted.kept_values):
             _report(outcome.complaints)
-            yield outcome.rendered
+            yield job, outcome.rendered
 
 
 def _report(complaints: list[str]) -> None:
@@ -93,7 +87,7 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcom
     with ThreadPoolExecutor(threads) as pool:
         for batch in job.table.batches():
             pending.append(pool.submit(work, batch))
-            hold = 0 if job.table.live or job.conversion.awaits_origin else threads
+            hold = 0 if job.table.live or job.work.awaits_origin else threads
             while len(pending) > hold:
                 yield pending.popleft().result()
         while pending:
@@ -102,19 +96,17 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcom
 
 def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Outcome:
     batch.load()
-    on_error = job.conversion.options.on_error
+    on_error = job.work.options.on_error
     values, faults = _coordinates(job, batch)
-    empty = np.isnan(values[0] + values[1] + values[-1] * 0)
+    empty = np.logical_or.reduce([np.isnan(column) for column in values])
     if faults:
         empty[list(faults)] = False
         for column in values:
             column[list(faults)] = np.nan
-    results, off_grid = job.conversion.run(values)
-    for row in np.flatnonzero(np.isnan(results[2]) & ~empty).tolist():
-        too_large = "the result is too large for double precision."
-        faults.setdefault(
-            row, f": {job.conversion.off_grid_complaint if off_grid[row] else too_large}"
-        )
+    results, refused = job.work.run(values)
+    for row in np.flatnonzero(np.isnan(results[-1]) & ~empty).tolist():
+        why = refused.get(row, "the result is too large for double precision.")
+        faults.setdefault(row, f": {why}")
     complaints = (f"{job.table.label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
     if faults and on_error == "fail":
         raise DataError(
@@ -136,7 +128,8 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], Faults]:
         texts = cells[column.fields[0]]
         if texts.dtype.is_nested() or texts.dtype == pl.Binary:
             raise DataError(
-                f"{job.table.label}: column {column.label} holds {texts.dtype}, not numbers. Check --columns."
+                f"{job.table.label}: column {column.label} holds {texts.dtype}, not numbers."
+                " Check --columns."
             )
         if len(column.fields) > 1:
             parts = (unquoted(pl.lit(cells[k].cast(pl.String))) for k in column.fields)

@@ -2,16 +2,18 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
 from geoconv import plausibility
 from geoconv._types import Array
-from geoconv.conversion import Conversion, log
+from geoconv.body import as_body
+from geoconv.conversion import Conversion, Output, log
 from geoconv.errors import DataError
 from geoconv.numerals import MISSING, Marks
 from geoconv.options import Options
+from geoconv.routes import FRAMES
 from geoconv.tables import columns, notes
 from geoconv.tables.columns import Column, Selection
 from geoconv.tables.head import Row, is_number
@@ -22,24 +24,42 @@ from geoconv.units import is_angle
 T = TypeVar("T")
 
 
+class Work(Protocol):
+    """What is done to each row: a `Conversion`, or the search for a shape's closest point."""
+
+    options: Options
+    outputs: list[Output]
+
+    @property
+    def awaits_origin(self) -> bool: ...
+
+    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
+        """The results, and the complaint about each point that has none."""
+
+
 class Job(NamedTuple):
     """A table, and everything that has been decided about converting it."""
 
     table: Table
     selection: Selection
     marks: Marks
-    conversion: Conversion
+    work: Work
+
+    @property
+    def in_place(self) -> bool:
+        """Whether the results replace the coordinates, as they do in a frame without a header."""
+        return not self.table.head.names and isinstance(self.work, Conversion)
 
     @property
     def result_names(self) -> list[str]:
         taken = {name.casefold() for name in self.table.head.names}
         suffixes = itertools.chain(["", "_out"], (f"_out{n}" for n in itertools.count(2)))
-        named = ([o.name + suffix for o in self.conversion.outputs] for suffix in suffixes)
+        named = ([o.name + suffix for o in self.work.outputs] for suffix in suffixes)
         return next(names for names in named if taken.isdisjoint(names))
 
     def arrange(self, fields: Sequence[T], results: Sequence[T]) -> list[T]:
         """The output's columns: results appended, or without a header, put in place."""
-        if self.table.head.names:
+        if not self.in_place:
             return [*fields, *results]
         places, arranged = self.selection.fields, list(fields)
         for place, result in zip(places, results, strict=False):
@@ -49,14 +69,20 @@ class Job(NamedTuple):
         return arranged
 
 
-def plan(table: Table, options: Options, frames: Sequence[str]) -> Job:
-    head = table.head
+def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
+    """The header may show the input's frame, unless the target implies one and not `any_frame`."""
+    head, frames = table.head, [options.default_source]
+    if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
+        frames = [*(frame for frame in FRAMES if any_frame or frame != options.target), *frames]
     selection = columns.select(head, options, frames, table.label)
     if not head.names and options.on_error == "fail":
         _require_table(table, selection)
     notes.describe(head, selection, options, table.label)
     job = Job(
-        table, selection, _marks(table, selection, options), Conversion(options, selection.frame)
+        table,
+        selection,
+        decimal_marks(table, selection, options),
+        Conversion(options, selection.frame),
     )
     _warn_if_implausible(job)
     return job
@@ -88,7 +114,7 @@ def _require_table(table: Table, selection: Selection) -> None:
     )
 
 
-def _marks(table: Table, selection: Selection, options: Options) -> Marks:
+def decimal_marks(table: Table, selection: Selection, options: Options) -> Marks:
     head, fields = table.head, selection.fields
     # No angle reaches a thousand, so its mark is the decimal one even before three digits.
     own = [
@@ -102,7 +128,7 @@ def _marks(table: Table, selection: Selection, options: Options) -> Marks:
 
 
 def _warn_if_implausible(job: Job) -> None:
-    head, selection, body = job.table.head, job.selection, job.conversion.body
+    head, selection, body = job.table.head, job.selection, as_body(job.work.options.body)
 
     def sample(field: int, column: Column) -> Array:
         cells = ["".join(row.cells[field : field + 1]) for row in head.sample]

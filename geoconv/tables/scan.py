@@ -4,7 +4,6 @@ A CSV reader cannot do this alone: it unquotes, knows neither aligned text nor a
 mark, and does not tell how many fields a row had, or on which line.
 """
 
-import functools
 import re
 from typing import NamedTuple
 
@@ -43,7 +42,7 @@ class Quoted(NamedTuple):
     def outside(self, positions: Positions) -> Positions:
         if not self.edges.size:
             return positions
-        return positions[np.searchsorted(self.edges, positions) & 1 == 0]
+        return positions.compress(np.searchsorted(self.edges, positions) & 1 == 0)
 
 
 def find_quoted(text: bytes, dialect: Dialect) -> Quoted:
@@ -119,19 +118,18 @@ class Scan:
         is_cut[np.searchsorted(after, self.ends, side="right")] = False
         return after[is_cut[1:]]
 
-    @functools.cached_property
-    def lines(self) -> Positions:
-        """How many lines come before each record."""
-        return np.searchsorted(self._line_ends, self.starts)
+    def lines_before(self, record: int) -> int:
+        return int(np.searchsorted(self._line_ends, self.starts[record]))
 
     def nth_cuts(self, n: int) -> Positions:
         """The delimiter after field n, counted from 0, of each record that has one."""
-        return self.cuts[self.first[self.counts > n + 1] + n]
+        return self.cuts.take(self.first[self.counts > n + 1] + n)
 
     def first_cuts(self, count: int) -> Positions:
         if self.counts.max() <= count + 1:
             return self.cuts
-        return self.cuts[np.arange(self.cuts.size) - self.first.repeat(self.counts - 1) < count]
+        places = np.arange(self.cuts.size) - self.first.repeat(self.counts - 1)
+        return self.cuts.compress(places < count)
 
     def read(
         self, cuts: Positions, width: int, floats: list[int] | None = None, comma: bool = False

@@ -11,7 +11,7 @@ from geoconv.tables.dialect import detect
 from geoconv.tables.encoding import Decoder
 from geoconv.tables.head import is_data
 from geoconv.tables.scan import Quoted, Scan, find_quoted
-from geoconv.tables.source import LINE_LIMIT, Source, count_lines
+from geoconv.tables.source import CHUNK, LINE_LIMIT, Source, count_lines
 from geoconv.tables.table import Batch, Table
 from geoconv.tables.text_batch import TextBatch
 
@@ -23,32 +23,38 @@ class TextTable(Table):
         self.label, self.source = source.label, source
         self._decoder = Decoder(source, keep_bytes)
         self._chunks = source.chunks()
+        lines = self._read_head(options)
+        above = self.head.units or self.head.header
+        if above:
+            start = above.line + count_lines(above.text.encode())
+            while start < len(lines) and re.fullmatch(rb"[-=_+:|*\s,;]*", lines[start]):
+                start += 1  # a rule under the header
+        else:
+            start = self.head.sample[0].line - 1
+        self._first = start + 1, b"".join(lines[start:])
+        self.line_end = "\r\n" if lines[start - bool(above)].endswith(b"\r\n") else "\n"
+        self.delimiter, self.live = self.dialect.delimiter, source.live
+
+    def _read_head(self, options: Options) -> list[bytes]:
+        """Read until `head` and `dialect` are known, and return the lines that took."""
         lines: list[bytes] = []
-        skip, found = options.skip_rows or 0, None
+        skip = options.skip_rows or 0
         for _, chunk in self._chunks:
             lines += chunk.splitlines(keepends=True)
-            found = self._detect(lines, skip, options)
-            if found or len(lines) > skip + 50_000 or sum(map(len, lines)) > LINE_LIMIT:
+            # Lines that are skipped need only keep their place.
+            lines[:skip] = [b"\n"] * min(skip, len(lines))
+            if self._detect(lines, skip, options) or sum(map(len, lines[skip:])) > 4 * CHUNK:
                 break
-        if not hasattr(self, "head"):
-            held = "holds no table of coordinates" if any(map(bytes.strip, lines)) else "is empty"
-            shown = next((line for line in lines[skip:] if line.strip()), b"").strip()[:60]
-            start = f' It begins "{shown.decode(errors="replace")}".' if shown else ""
-            raise DataError(
-                f"{self.label} {held}.{start} Give rows of two or three numbers, or try"
-                " --delimiter and --skip-rows."
-            )
-        head = self.head
-        above = head.units or head.header
-        start = above.line + count_lines(above.text.encode()) if above else head.sample[0].line - 1
-        while above and re.fullmatch(
-            rb"[-=_+:|*\s,;]*", b"".join(lines[start : start + 1]) or b"0"
-        ):
-            start += 1  # a rule under the header
-        self._first = start + 1, b"".join(lines[start:])
-        first_end = re.search(rb"\r\n|\n|\r", lines[start - 1 if above else start])
-        self.line_end = "\r\n" if first_end and first_end[0] == b"\r\n" else "\n"
-        self.delimiter, self.live = self.dialect.delimiter, source.live
+        if hasattr(self, "head"):
+            return lines
+        first = next((line.strip() for line in lines if line.strip()), None)
+        if first is None:
+            raise DataError(f"{self.label} is empty{' after --skip-rows' * bool(skip)}.")
+        raise DataError(
+            f'{self.label} holds no table of coordinates. It begins "'
+            f'{first[:60].decode(errors="replace")}". Give rows of two or three numbers, or try'
+            " --delimiter and --skip-rows."
+        )
 
     def _detect(self, lines: list[bytes], skip: int, options: Options) -> bool:
         """Look for the head. True once rows of data have been seen below it."""

@@ -46,7 +46,7 @@ class TextBatch(Batch):
         if head.names and not names.is_coordinate(head.names[0]):
             # "#12,48.8,2.3" is a row whose label starts with #, if it has the right shape.
             labelled = self.records.str.contains(r"^[#%][^\s#%]").to_numpy()
-            for record in np.flatnonzero(labelled & (self.scan.counts == head.width)):
+            for record in np.flatnonzero(labelled & (self.scan.counts == head.width)).tolist():
                 cells = map(unquote, self.scan.fields(record))
                 found[record] = sum(map(is_number, cells)) < 2
         return found
@@ -63,7 +63,7 @@ class TextBatch(Batch):
         return frame if self.rows.size == frame.height else frame[self.rows]
 
     def place(self, row: int) -> str:
-        return f"line {self._line + self.scan.lines[self.rows[row]]}"
+        return f"line {self._line + self.scan.lines_before(self.rows[row])}"
 
     def cell(self, row: int, field: int) -> str:
         return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
@@ -129,9 +129,9 @@ class TextBatch(Batch):
                 cells = list(map(unquote, self.scan.fields(self.rows[row])))
                 # With nothing before the coordinates, a text at the end explains the surplus.
                 explained = last < len(selection.fields) and not is_number(cells[-1])
-                if is_number(cells[last + 1]) and any(cells[head.width :]):
-                    if not (explained and dialect.delimiter != ","):
-                        faults[row] = doubt(row)
+                explained &= dialect.delimiter != ","  # unless decimal commas split the numbers
+                if is_number(cells[last + 1]) and any(cells[head.width :]) and not explained:
+                    faults[row] = doubt(row)
         if dialect.delimiter == " ":
             for row in self._with_gaps(counts, selection):
                 faults[row] = doubt(row)
@@ -148,5 +148,6 @@ class TextBatch(Batch):
                 if len(" ".join(fields[: last + 1]).rstrip()) > reach:
                     yield row
             elif 0 < first <= len(fields) and (always_short or self._dialect.wide):
-                if "." in fields[first - 1] and is_number(fields[first - 1].strip()):
+                before = fields[first - 1].strip()
+                if "." in before and is_number(before):
                     yield row

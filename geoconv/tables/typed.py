@@ -133,7 +133,7 @@ class SheetTable(Table):
                 yield
         except (zipfile.BadZipFile, zlib.error, KeyError, SyntaxError, EOFError, OSError) as error:
             raise DataError(
-                f"{self.label} is not a whole xlsx workbook ({error}). Save it again as xlsx or CSV."
+                f"{self.label} is not a whole xlsx workbook ({error}). Save it again."
             ) from None
 
     def _rows(self, sheet: Any, skip: int) -> Iterator[tuple[int, list[Any]]]:

@@ -23,6 +23,10 @@ class Converted(NamedTuple):
     #: Which rows to write, if not all.
     keep: Mask | None
 
+    @property
+    def kept_values(self) -> list[Array]:
+        return self.values if self.keep is None else [column[self.keep] for column in self.values]
+
 
 class Writer(ABC):
     def __init__(self, job: Job, stream: BinaryIO) -> None:
@@ -54,7 +58,7 @@ class Writer(ABC):
             as_text(output, values, ".")
             if output.unit == "dms"
             else pl.Series(values, nan_to_null=True)
-            for output, values in zip(self.job.conversion.outputs, converted.results, strict=True)
+            for output, values in zip(self.job.work.outputs, converted.results, strict=True)
         ]
 
 

@@ -34,7 +34,7 @@ class TextWriter(Writer):
             lines = [mark.join([head.header.text, *self.job.result_names])]
         if head.units:
             padding = [""] * (head.width - len(head.units.cells))
-            units = [output.unit for output in self.job.conversion.outputs]
+            units = [output.unit for output in self.job.work.outputs]
             lines.append(mark.join([head.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
@@ -46,9 +46,9 @@ class TextWriter(Writer):
     def render(self, converted: Converted) -> bytes:
         batch, mark = converted.batch, self.job.marks.mark
         assert isinstance(batch, TextBatch)
-        pairs = zip(self.job.conversion.outputs, converted.results, strict=True)
+        pairs = zip(self.job.work.outputs, converted.results, strict=True)
         results = [self._quoted(printable(*pair, mark)) for pair in pairs]
-        fields, tail = self._headed(batch) if self.table.head.names else self._headerless(batch)
+        fields, tail = self._split(batch) if self.job.in_place else self._padded(batch)
         columns = self.job.arrange(fields, results)
         frame = pl.DataFrame([column.alias(str(k)) for k, column in enumerate(columns)])
         rows = batch.rows
@@ -97,7 +97,7 @@ class TextWriter(Writer):
             return '"' + self._spelt(result).str.replace('"', '""', literal=True) + '"'
         return result
 
-    def _headed(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
+    def _padded(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
         """Each row's text, made as wide as the header, and what stands beyond that width."""
         scan, width = batch.scan, self.table.head.width
         counts = scan.counts[batch.rows]
@@ -112,7 +112,7 @@ class TextWriter(Writer):
             text += paddings.gather(np.maximum(width - counts, 0))
         return [text], tail
 
-    def _headerless(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
+    def _split(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
         """The fields up to the last coordinate, and the rest of each row."""
         scan, places = batch.scan, self.job.selection.fields
         width = max(places) + 1
@@ -131,7 +131,7 @@ class CsvWriter(Writer):
         self._delimiter, self._header = delimiter, bool(job.table.head.names)
 
     def render(self, converted: Converted) -> pl.DataFrame:
-        pairs = zip(self.job.conversion.outputs, converted.results, strict=True)
+        pairs = zip(self.job.work.outputs, converted.results, strict=True)
         return flattened(self.typed_frame(converted, [printable(*pair, ".") for pair in pairs]))
 
     def write(self, rendered: pl.DataFrame) -> None:

@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import polars as pl
 
-from geoconv.errors import DataError, missing_extra
+from geoconv.conversion import Conversion
+from geoconv.errors import DataError, UsageError, missing_extra
 from geoconv.tables.plan import Job
 from geoconv.tables.typed import SheetBatch
 from geoconv.tables.write import Converted, Writer, flattened
@@ -132,14 +133,16 @@ class GeoJsonWriter(Writer):
 
     def __init__(self, job: Job, stream: BinaryIO) -> None:
         super().__init__(job, stream)
+        if not isinstance(job.work, Conversion):
+            raise UsageError("GeoJSON needs positions on a body. Write .csv or .parquet instead.")
+        self._conversion = job.work
         stream.write(b'{"type":"FeatureCollection","features":[')
         self._separator = b"\n"
 
     def render(self, converted: Converted) -> bytes:
-        lat, lon, h = self.job.conversion.to("geodetic", converted.values)
+        lat, lon, h = self._conversion.to("geodetic", converted.kept_values)
         lon = np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon)
         points = pl.DataFrame({"lon": lon, "lat": lat, "h": h})
-        points = points if converted.keep is None else points.filter(converted.keep)
         properties = self.typed_frame(converted, self.typed_results(converted))
         geometry = pl.struct(type=pl.lit("Point"), coordinates=pl.concat_list("lon", "lat", "h"))
         features = points.select(

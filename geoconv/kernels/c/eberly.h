@@ -125,23 +125,30 @@ static void spheroid(const Setting *s, int n, const double *const in[3], double 
     finish(s, n, in, out, r, up);
 }
 
-static void triaxial(const Setting *s, int n, const double *const in[3], double *const out[3])
+/* The normals, scaled so that the longest axis keeps its coordinate unrounded. */
+INLINE void solve_triaxial(const Setting *s, int n, const double *const in[3], Lanes *w,
+                           double v[3][BLOCK])
 {
-    const double shrink = s->inverse_scale, scale = s->scale, c_max = s->c_max;
-    const double min2 = s->min * s->min, max2 = s->max * s->max;
-    double v[3][BLOCK], r[BLOCK], *lon = out[1], *h = out[2];
-    const Angles unit = s->angles;
-    Lanes w;
+    const double shrink = s->inverse_scale, c_max = s->c_max;
     for (int k = 0; k < 3; k++) {
-        w.e2[k] = s->e[k] * s->e[k], w.c[k] = s->c[k];
-        EACH(i, n) v[k][i] = in[k][i] * shrink, w.square[k][i] = v[k][i] * v[k][i];
+        w->e2[k] = s->e[k] * s->e[k], w->c[k] = s->c[k];
+        EACH(i, n) v[k][i] = in[k][i] * shrink, w->square[k][i] = v[k][i] * v[k][i];
     }
-    solve(s, n, 3, &w);
+    solve(s, n, 3, w);
     for (int k = 0; k < 3; k++) {
         const double c = s->c[k];
         if (c == c_max) continue;
-        EACH(i, n) v[k][i] = mad(v[k][i], (c_max - c) / (w.u[i] + w.step[i] + c), v[k][i]);
+        EACH(i, n) v[k][i] = mad(v[k][i], (c_max - c) / (w->u[i] + w->step[i] + c), v[k][i]);
     }
+}
+
+static void triaxial(const Setting *s, int n, const double *const in[3], double *const out[3])
+{
+    const double scale = s->scale, c_max = s->c_max, min2 = s->min * s->min, max2 = s->max * s->max;
+    double v[3][BLOCK], r[BLOCK], *lon = out[1], *h = out[2];
+    const Angles unit = s->angles;
+    Lanes w;
+    solve_triaxial(s, n, in, &w, v);
     EACH(i, n) {
         double r2 = mad(v[0][i], v[0][i], v[1][i] * v[1][i]), t = (w.u[i] - min2) + w.step[i];
         double length = sqrt(mad(v[2][i], v[2][i], r2));
@@ -149,6 +156,26 @@ static void triaxial(const Setting *s, int n, const double *const in[3], double 
     }
     EACH(i, n) lon[i] = angle_of(&unit, v[1][i], v[0][i]);
     finish(s, n, in, out, r, v[2]);
+}
+
+/* The unit normal at the closest point: what geometry needs, with no angles to round. */
+static int normal(const Setting *s, int n, const double *const in[3], double *const out[3])
+{
+    double v[3][BLOCK], *x = out[0], *y = out[1], *z = out[2];
+    Lanes w;
+    solve_triaxial(s, n, in, &w, v);
+    EACH(i, n) {
+        double length = sqrt(mad(v[0][i], v[0][i], mad(v[1][i], v[1][i], v[2][i] * v[2][i])));
+        length += (w.u[i] + w.step[i]) * 0;
+        x[i] = v[0][i] / length, y[i] = v[1][i] / length, z[i] = v[2][i] / length;
+    }
+    for (int i = 0; i < n; i++) {
+        if (x[i] == x[i]) continue;
+        double p[3] = {in[0][i], in[1][i], in[2][i]}, found[3];
+        double length = closest(s, p, found) * 0 + norm3(found);
+        for (int k = 0; k < 3; k++) out[k][i] = found[k] / length;
+    }
+    return 0;
 }
 
 static int eberly(const Setting *s, int n, const double *const in[3], double *const out[3])

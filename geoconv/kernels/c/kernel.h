@@ -29,7 +29,7 @@ typedef struct {
 /* Converts n <= BLOCK points. Returns nonzero if a latitude lies beyond a pole. */
 typedef int (*Operation)(const Setting *s, int n, const double *const in[3], double *const out[3]);
 
-enum { EBERLY, MAISONOBE, TO_ECEF, TO_POLAR, FROM_POLAR, OPERATIONS };
+enum { EBERLY, MAISONOBE, TO_ECEF, TO_POLAR, FROM_POLAR, NORMAL, OPERATIONS };
 
 extern const Operation geoconv_baseline[OPERATIONS];
 #if defined(__x86_64__) && defined(__GNUC__)

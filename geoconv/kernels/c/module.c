@@ -13,8 +13,8 @@ typedef struct {
     PyObject *result; /* the named tuple of a scalar call */
 } Plan;
 
-static const char *const OPERATION_NAMES[OPERATIONS] = {"eberly", "maisonobe", "to_ecef",
-                                                        "to_polar", "from_polar"};
+static const char *const OPERATION_NAMES[OPERATIONS] = {"eberly",   "maisonobe",  "to_ecef",
+                                                        "to_polar", "from_polar", "normal"};
 static const char *const KERNEL_NAMES[] = {"baseline", "avx2", "avx512"};
 
 /* NULL if this processor cannot run the kernel. */

@@ -3,4 +3,4 @@
 #include "forward.h"
 #include "maisonobe.h"
 
-const Operation TABLE[OPERATIONS] = {eberly, maisonobe, to_ecef, to_polar, from_polar};
+const Operation TABLE[OPERATIONS] = {eberly, maisonobe, to_ecef, to_polar, from_polar, normal};

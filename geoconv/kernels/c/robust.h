@@ -8,7 +8,11 @@
 #define FAR 1e30    /* from here, in semi-axes, the body is a point */
 #define TINY 1e-150 /* a smaller component changes only the side on which the answer lies */
 
-static double norm3(const double v[3]) { return hypot(hypot(v[0], v[1]), v[2]); }
+static double norm3(const double v[3])
+{
+    double square = v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
+    return square > 1e-250 && square < 1e250 ? sqrt(square) : hypot(hypot(v[0], v[1]), v[2]);
+}
 
 /* The closed form for u = 0. Returns 0 if it does not apply. */
 static int degenerate(const Setting *s, const double p[3], const double y[3], double v[3])
@@ -61,22 +65,24 @@ static void newton(const Setting *s, const double y[3], double v[3])
     for (int k = 0; k < 3; k++) v[k] = y[k] + y[k] * ((s->c_max - s->c[k]) / (u + s->c[k]));
 }
 
+/* The normal v, of any length, at the point closest to p. Returns the height. */
+static double closest(const Setting *s, const double p[3], double v[3])
+{
+    double y[3], length = norm3(p);
+    for (int k = 0; k < 3; k++) v[k] = p[k], y[k] = p[k] * s->inverse_scale;
+    if (!(length * s->inverse_scale < FAR)) return length;
+    if (!degenerate(s, p, y, v)) newton(s, y, v);
+    return height_along(s, y, v) * s->scale;
+}
+
 static void robust(const Setting *s, const double *const in[3], double *const out[3], int i)
 {
-    double p[3] = {in[0][i], in[1][i], in[2][i]}, y[3], v[3], h;
-    for (int k = 0; k < 3; k++) v[k] = p[k], y[k] = p[k] * s->inverse_scale;
-    if (!isfinite(h = norm3(p))) {
-        blank(out, i);
-        return;
-    }
-    if (h * s->inverse_scale < FAR) {
-        if (!degenerate(s, p, y, v)) newton(s, y, v);
-        h = height_along(s, y, v) * s->scale;
-    }
+    double p[3] = {in[0][i], in[1][i], in[2][i]}, v[3];
+    out[2][i] = closest(s, p, v);
     const double *plan = s->e[0] == s->e[1] ? p : v;
     out[0][i] = angle_of_any(&s->angles, v[2], hypot(v[0], v[1]));
     out[1][i] = angle_of_any(&s->angles, plan[1], plan[0]);
-    out[2][i] = h;
+    if (!isfinite(out[2][i])) blank(out, i);
 }
 
 #endif

@@ -1,0 +1,138 @@
+"""The closest point of a quadric.
+
+Eberly, *Distance from Point to a General Quadratic Curve or a General Quadric Surface*: the
+candidates are x(t) = (I + 2tA)⁻¹ (y − tb), and §2 finds every root of Q(x(t)) = 0 as those of a
+polynomial. We need just one. The global minimum is the root that keeps I + 2tA positive
+semidefinite, and Q(x(t)) is monotonic there, so bisection finds it. The paper omits the case in
+which I + 2tA is singular, which is every point on an axis or plane of symmetry.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoconv._types import EPS, Array, Mask
+from geoconv.errors import UsageError
+from geoconv.geometry.bisect import bisect
+from geoconv.geometry.points import Found, as_points, constant, each, square, turn
+from geoconv.methods.secular import norm, power_of_two
+
+_AT_POLE = 1e-140
+
+
+class _Diagonal(NamedTuple):
+    """Σ dᵢxᵢ² + bᵢxᵢ + c, with d and b as columns."""
+
+    d: Array
+    b: Array
+    c: float
+
+    def value(self, x: Array) -> Array:
+        return ((self.d * x + self.b) * x).sum(axis=0) + self.c  # type: ignore[no-any-return]
+
+    def noise(self, x: Array) -> Array:
+        """The size of what `value` sums, and so of its rounding."""
+        return _Diagonal(np.abs(self.d), np.abs(self.b), abs(self.c)).value(np.abs(x))
+
+    def closest(self, y: Array) -> Array:
+        sign = np.sign(self.value(y))
+        d, b = sign * self.d, sign * self.b
+        least = d.min(axis=0)
+        pole = np.where(least < 0, -0.5 / least, 0)
+        # A root in the half nearer the pole is sought by its distance from the pole, u, which t
+        # itself cannot resolve. Either way x = (top + s·top_rate) / (bottom + s·bottom_rate).
+        late = (least < 0) & (sign * self.value((y - pole / 2 * b) / (1 + pole * d)) > 0)
+        top, top_rate = np.where(late, y - pole * b, y), np.where(late, pole * b, -b)
+        bottom, bottom_rate = (
+            np.where(late, (least - d) / least, 1),
+            np.where(late, d / least, 2 * d),
+        )
+
+        def candidate(s: Array) -> Array:
+            return (top + s * top_rate) / (bottom + s * bottom_rate)
+
+        def is_short(s: Array) -> Mask:
+            return sign * self.value(candidate(s)) > 0
+
+        low = np.where(late, _AT_POLE, 0)
+        high = np.where(late, 0.5, np.where(least < 0, pole / 2, 1e300))
+        x = candidate(bisect(lambda s: is_short(s) != late, low, high))
+        # No root before the pole: the rest of the way lies along the pole's own axis.
+        singular = np.flatnonzero(late & is_short(low))
+        x[:, singular] = candidate(low)[:, singular]
+        axis = d.argmin(axis=0)[singular]
+        middle = -self.b[axis, 0] / (2 * self.d[axis, 0])
+        side, x[axis, singular] = y[axis, singular] - middle, middle
+        rest = np.sqrt(np.abs(self.value(x[:, singular]) / least[singular]))
+        x[axis, singular] += np.copysign(rest, side + 0.0)
+        return np.where(sign == 0, y, x)
+
+
+class Quadric:
+    """The surface xᵀAx + bᵀx + c = 0. Only the symmetric part of A counts.
+
+    >>> cone = Quadric(np.diag([1, 1, -1]), [0, 0, 0], 0)
+    >>> cone.closest_point([0, 0, 2]).point.round(12).tolist()
+    [1.0, 0.0, 1.0]
+    """
+
+    def __init__(self, A: ArrayLike, b: ArrayLike, c: float) -> None:
+        self.A = square(A, "A")
+        self.b = constant(b, "b", self.A.shape[:1])
+        self.c = float(constant(c, "c", ()))
+        if not (self.A + self.A.T).any() and not self.b.any():
+            what = "is empty" if self.c else "is all of space"
+            raise UsageError(f"A and b are zero, so the surface {what}.")
+        scale = power_of_two(np.abs(self.A).max() or np.abs(self.b).max())
+        self._prepare((self.A + self.A.T) / (2 * scale), self.b / scale, self.c / scale)
+
+    def _prepare(self, matrix: Array, linear: Array, c: float) -> None:
+        """Diagonalise, and find the centre. What is only rounding becomes zero, or a rotated
+        cylinder would be a hyperboloid, and a rotated line would be empty."""
+        d, self._basis = np.linalg.eigh(matrix)
+        rounding = 4 * len(d) * EPS
+        exact = not np.triu(matrix, 1).any()
+        d[np.abs(d) <= (0 if exact else rounding * np.abs(d).max())] = 0
+        b, curved = self._basis.T @ linear, d != 0
+        center = np.divide(-b, 2 * d, out=np.zeros_like(b), where=curved)
+        if not exact:
+            b[~curved & (np.abs(b) <= rounding * (np.abs(b).sum() + 2 * np.abs(center).sum()))] = 0
+        level, size = c + b @ center / 2, np.abs(self._basis @ center)
+        slopes = np.where(curved, 0, b)
+        if abs(level) <= rounding / 2 * (abs(c) + size @ np.abs(matrix) @ size):
+            level = 0.0
+        one_sided = not slopes.any() and (d.min() >= 0 or d.max() <= 0)
+        if one_sided and level * d.sum() > 0:
+            raise UsageError(
+                "The surface is empty: xᵀAx + bᵀx + c is never 0. Check the sign of c."
+            )
+        #: A point, a line or a doubled plane: Q reaches 0 without changing sign.
+        self._flat = one_sided and level == 0
+        self._center = center[:, None]
+        self._centred = _Diagonal(d[:, None], slopes[:, None], level)
+        self._uncentred = _Diagonal(d[:, None], b[:, None], c)
+
+    @property
+    def dimension(self) -> int:
+        return self.b.size
+
+    def __repr__(self) -> str:
+        return f"Quadric({self.A.tolist()}, {self.b.tolist()}, {self.c})"
+
+    def closest_point(self, p: ArrayLike) -> Found:
+        """The nearest point of the surface, and its distance, which is never negative."""
+        return each(self._solve, as_points(p, self.dimension))
+
+    def _solve(self, points: Array) -> tuple[Array, Array]:
+        y = turn(self._basis.T, points)
+        if self._flat:
+            x = np.where(self._centred.d != 0, self._center, y)
+        else:
+            offset = self._centred.closest(y - self._center)
+            x = offset + self._center
+            # A nearly flat surface has a remote centre, from which it is described badly.
+            again = self._centred.noise(offset) > 64 * self._uncentred.noise(x)
+            if again.any():
+                x[:, again] = self._uncentred.closest(y[:, again])
+        return turn(self._basis, x), norm(x - y)

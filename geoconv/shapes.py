@@ -1,0 +1,82 @@
+"""Shapes and points from text and files, as `geoconv shape` takes them."""
+
+import functools
+import json
+import os
+import re
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from geoconv._types import Array
+from geoconv.body import Body
+from geoconv.errors import UsageError
+from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.options import Keywords, Options
+from geoconv.tables import Report
+
+__all__ = ["closest_in_file", "parse_shape", "read_points"]
+
+Shape = Ellipsoid | Quadric
+
+
+def parse_shape(text: str) -> Shape:
+    """The shape for `semi-axes[@centre]`, a body's name (also `@centre`), or a JSON file's path.
+
+    >>> parse_shape("3,2@10,0")
+    Ellipsoid([3.0, 2.0], center=[10.0, 0.0])
+    """
+    if text.lower().endswith(".json") or os.path.isfile(text):
+        return _load(text)
+    size, at, place = text.strip().partition("@")
+    try:
+        center = [float(part) for part in place.split(",")] if at else None
+        axes = None if re.match("[A-Za-z]", size) else [float(part) for part in size.split(",")]
+    except ValueError:
+        raise UsageError(
+            f'"{text}" is not a shape. Give semi-axes and perhaps a centre, as in 3,2,1@10,0,0;'
+            " a body's name; or a JSON file."
+        ) from None
+    return Ellipsoid(axes or Body.parse(size).axes, center)
+
+
+def _load(path: str) -> Shape:
+    try:
+        given = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError) as error:
+        raise UsageError(f"{path} is not valid JSON: {error}.") from None
+    keys = set(given) if isinstance(given, dict) else set()
+    try:
+        if "semi_axes" in keys and keys <= {"semi_axes", "center", "rotation"}:
+            return Ellipsoid(**given)
+        if keys == {"A", "b", "c"}:
+            return Quadric(**given)
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+    raise UsageError(
+        f'{path} must hold a JSON object with "semi_axes" (and perhaps "center" and "rotation"),'
+        f' or with "A", "b" and "c". Its keys are: {", ".join(sorted(keys)) or "none"}.'
+    )
+
+
+def closest_in_file(
+    shape: Shape, path: str, output: str | None = None, **options: Unpack[Keywords]
+) -> Report:
+    """Append each row's closest point and distance to a table, as `convert_file` appends."""
+    from geoconv.tables import closest, pipeline
+
+    planner = functools.partial(closest.plan, shape)
+    return pipeline.convert(path, output or "-", Options("ecef", **options), planner)
+
+
+def read_points(shape: Shape, path: str, **options: Unpack[Keywords]) -> Array:
+    """The points of a table, in the shape's dimension: an array of shape (rows, n)."""
+    from geoconv.tables import closest, pipeline
+
+    batches = pipeline.read(
+        path, Options("ecef", **options), functools.partial(closest.plan, shape)
+    )
+    return np.concatenate([np.stack(values, axis=-1) for _, values in batches])

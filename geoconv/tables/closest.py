@@ -1,0 +1,36 @@
+"""A shape's closest points, as work for the table pipeline."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geoconv._types import Array
+from geoconv.conversion import Output, log
+from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.options import Options
+from geoconv.tables import columns
+from geoconv.tables.plan import Job, decimal_marks
+from geoconv.tables.table import Table
+
+
+class _Closest:
+    awaits_origin = False
+
+    def __init__(self, shape: Ellipsoid | Quadric, options: Options) -> None:
+        self._shape, self.options = shape, options
+        n = shape.dimension
+        axes = "xyz"[:n] if n <= 3 else range(1, n + 1)
+        decimals = None if options.precision == "full" else int(options.precision)
+        names = [*(f"closest_{axis}" for axis in axes), "distance"]
+        self.outputs = [Output(name, "length", "m", decimals, False, False) for name in names]
+
+    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
+        point, distance = self._shape.closest_point(np.stack(values, axis=-1))
+        return [*point.T.copy(), distance], {}
+
+
+def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:
+    selection = columns.select_cartesian(table.head, options, shape.dimension, table.label)
+    used = ", ".join(column.label for column in selection.columns)
+    log.info("%s: the points are in columns %s", table.label, used)
+    return Job(table, selection, decimal_marks(table, selection, options), _Closest(shape, options))

@@ -1,0 +1,80 @@
+"""Answers that share no code with geoconv."""
+
+import json
+from pathlib import Path
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+EPS = 2.0**-52
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+WGS84 = (6378137.0, 6378137.0, 6378137.0 - 6378137.0 / 298.257223563)
+mp.mp.dps = 60
+
+
+def shared(name):
+    """A file of the optional folder of outside data."""
+    if not (SHARED / name).exists():
+        pytest.skip(f"no {name} beside the checkout")
+    return SHARED / name
+
+
+def published(*operations):
+    cases = json.loads(shared("cases/published.json").read_text())
+    found = [case for case in cases if case["op"] in operations]
+    assert found
+    return found
+
+
+def normal(lat, lon):
+    lat, lon = mp.mpf(float(lat)) / 180, mp.mpf(float(lon)) / 180
+    return [mp.cospi(lat) * mp.cospi(lon), mp.cospi(lat) * mp.sinpi(lon), mp.sinpi(lat)]
+
+
+def exact_ecef(lat, lon, h, axes=WGS84):
+    n, e = normal(lat, lon), [mp.mpf(axis) for axis in axes]
+    reach = mp.norm([a * k for a, k in zip(e, n, strict=True)])
+    return [k * (a * a / reach + float(h)) for a, k in zip(e, n, strict=True)]
+
+
+def residual(point, answer, axes=WGS84):
+    """How far the answer, mapped back exactly, lies from the point."""
+    back = exact_ecef(*answer, axes)
+    return float(mp.norm([b - float(p) for b, p in zip(back, point, strict=True)]))
+
+
+def exact_distance(point, axes, farthest=False):
+    """The signed distance, by Eberly's bisection in high precision.
+
+    A nudge far below double precision moves the point off the planes of symmetry.
+    """
+    e = [mp.mpf(float(axis)) for axis in axes]
+    y = [abs(mp.mpf(float(p))) + max(e) * mp.mpf(10) ** -45 for p in point]
+    c = [max(e) ** 2 - a * a if farthest else a * a - min(e) ** 2 for a in e]
+    weighted = [a * p for a, p in zip(e, y, strict=True)]
+    low, high = min(weighted) / 2, mp.norm(weighted)
+    for _ in range(90):
+        u = mp.sqrt(low * high)
+        above = sum((w / (u + k)) ** 2 for w, k in zip(weighted, c, strict=True)) > 1
+        low, high = (u, high) if above else (low, u)
+    length = mp.norm([p / (u + k) for p, k in zip(y, c, strict=True)])
+    return float((u + max(e) ** 2 if farthest else u - min(e) ** 2) * length)
+
+
+def random_rotation(random, n):
+    return np.linalg.qr(random.normal(size=(n, n)))[0]
+
+
+def support(shape, direction):
+    """The point of an ellipsoid that reaches farthest in a direction."""
+    matrix = shape.rotation * shape.semi_axes
+    along = direction @ matrix
+    return shape.center + matrix @ along / np.linalg.norm(along)
+
+
+def off_surface(shape, points):
+    """The distance of points from an ellipsoid's surface, to first order."""
+    u = (points - shape.center) @ shape.rotation / shape.semi_axes
+    return np.abs((u * u).sum(axis=-1) - 1) / (2 * np.linalg.norm(u / shape.semi_axes, axis=-1))
