@@ -207,7 +207,7 @@ class Route:
 
 
 def _negative(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.logical_and(values < 0, np.isfinite(values))
+    return np.asarray((values < 0) & np.isfinite(values))
 
 
 def out_of_range(quantity: str, values: NDArray[Any], degrees: bool) -> DataError | None:

@@ -1,6 +1,9 @@
 """Answers that share no code with geoconv."""
 
 import json
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import mpmath as mp
@@ -78,3 +81,26 @@ def off_surface(shape, points):
     """The distance of points from an ellipsoid's surface, to first order."""
     u = (points - shape.center) @ shape.rotation / shape.semi_axes
     return np.abs((u * u).sum(axis=-1) - 1) / (2 * np.linalg.norm(u / shape.semi_axes, axis=-1))
+
+
+def tool(name):
+    """An outside program or file, which CI installs."""
+    found = shutil.which(name) or (name if Path(name).is_file() else None)
+    if not found and not os.environ.get("CI"):
+        pytest.skip(f"{name} is not installed")
+    assert found, f"{name} is not installed"
+    return found
+
+
+def cart_convert(points, *flags):
+    """GeographicLib's answers, to a nanometre."""
+    text = "".join(" ".join(f"{value:.20f}" for value in point) + "\n" for point in points)
+    arguments = [tool("CartConvert"), "-p", "9", *map(str, flags)]
+    done = subprocess.run(arguments, input=text, capture_output=True, text=True, check=True)
+    return np.loadtxt(done.stdout.splitlines())
+
+
+def sample(random, count, low, high):
+    """Latitudes and longitudes spread evenly, and heights in a band."""
+    sine, lon, h = random.uniform((-1, -180, low), (1, 180, high), (count, 3)).T
+    return np.degrees(np.arcsin(sine)), lon.copy(), h.copy()

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -5,6 +7,9 @@ from oracles import EPS, exact_distance, off_surface, published, random_rotation
 
 from geoconv import Body
 from geoconv.geometry import Ellipsoid
+
+pytestmark = pytest.mark.usefixtures("kernel")
+cached_distance = functools.cache(exact_distance)
 
 AXES = [
     (5, 3), (1, 1), (1, 1e-6), (3, 2, 1), (1, 3, 2), (2, 2, 1), (1, 1, 2), (1, 1, 1),
@@ -27,7 +32,7 @@ def test_distance_is_within_eight_eps_of_mpmath(axes, farthest):
     shape, points = Ellipsoid(axes), awkward_points(np.random.default_rng(1), axes, 60)
     found, distance = (shape.farthest_point if farthest else shape.closest_point)(points)
     bound = 8 * EPS * np.maximum(max(axes), np.linalg.norm(points, axis=1))
-    exact = [exact_distance(point, axes, farthest) for point in points]
+    exact = [cached_distance(tuple(point), axes, farthest) for point in points]
     assert (np.abs(distance - exact) <= bound).all()
     assert (np.abs(np.linalg.norm(found - points, axis=1) - np.abs(exact)) <= 2 * bound).all()
     assert off_surface(shape, found).max() <= 8 * EPS * max(axes)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from geoconv.tables import aligned, names
 from geoconv.tables.head import Head, Row, find_head, headerless, is_data, is_number
-from geoconv.tables.scan import SPACED_ANGLE, Dialect, Scan, find_quoted, unquote
+from geoconv.tables.scan import ANGLE_PART, Dialect, Scan, find_quoted, unquote
 
 _MARKER = re.compile(rb"(?:^|(?<=\r))[ \t]*[#%]+(?!N/A)", re.MULTILINE)
 
@@ -81,9 +81,8 @@ def _with_delimiter(
 def _with_blanks(
     text: bytes, first_line: int, dialect: Dialect, wanted: Sequence[str]
 ) -> tuple[Dialect, Head] | None:
-    letters = {match[0][-1:] for match in SPACED_ANGLE.finditer(text) if b" " in match[0]}
-    if (letters & {b"N", b"S"} and letters & {b"E", b"W"}) or re.search("° +[0-9]".encode(), text):
-        spaced = dialect._replace(spaced_angles=True)
+    if parts := _angle_parts(text.decode()):
+        spaced = dialect._replace(angle_parts=parts)
         plain, joined = (
             find_head(split_rows(text, first_line, d), wanted) for d in (dialect, spaced)
         )
@@ -106,6 +105,17 @@ def _with_blanks(
             rows = [row for row in rows if row.text.strip()]
             head = headerless(rows, rows.index(head.sample[0]))
     return dialect, head
+
+
+def _angle_parts(text: str) -> int:
+    """Counted in the second angle of a pair, where no other field can be taken for its start."""
+    numbers = f"((?: +{ANGLE_PART}){{1,3}})"
+    found = (
+        re.search(rf"[\W0-9][NS]{numbers} ?[EW](?!\S)", text)
+        or re.search(rf"[\W0-9][EW]{numbers} ?[NS](?!\S)", text)
+        or re.search(r"([0-9]+[°º] +[0-9.,]+['′’](?: +[0-9.,]+[\"″”])?)", text)
+    )
+    return len(found[1].split()) if found else 0
 
 
 def _is_even(head: Head) -> bool:

@@ -88,6 +88,8 @@ def find_head(rows: list[Row], wanted: Sequence[str]) -> Head | None:
     def is_header(row: Row) -> bool:
         cells = {cell.casefold() for cell in row.cells}
         named = wanted and all(name.casefold() in cells for name in wanted)
+        if not named and is_data(row) and sum(map(names.is_coordinate, row.cells)) < 2:
+            return False  # N and E among numbers are hemispheres
         return bool(named) or names.names_coordinates(row.cells)
 
     rows = [row for row in rows if not _is_rule(row) or (row.comment and row.text)]

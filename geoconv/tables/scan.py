@@ -16,12 +16,8 @@ Positions = NDArray[np.intp]
 _RECORD, _FIELD = 0x1E, 0x1F
 _LF, _CR, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
 
-# An angle with spaces inside it, in a file that spaces delimit: 48 51 29.6 N, or 48° 51'.
-_MARK = "(?:°|º|'|′|’|\"|″|”)"
-SPACED_ANGLE = re.compile(
-    rf"(?<!\S)(?:(?:\d{{1,3}}{_MARK}? +(?:\d{{1,2}}{_MARK}? +)?)?[\d.,]+{_MARK}? ?[NSEW]"
-    rf"|[NSEW-]?\d+(?:°|º) +[\d.,]+{_MARK}(?: +[\d.,]+{_MARK})?)(?!\S)".encode()
-)
+#: One number of an angle, with its mark if it has one.
+ANGLE_PART = "[0-9.,]+(?:°|º|'|′|’|\"|″|”)?"
 
 
 class Dialect(NamedTuple):
@@ -29,7 +25,8 @@ class Dialect(NamedTuple):
     delimiter: str
     #: One space alone does not end a field.
     wide: bool = False
-    spaced_angles: bool = False
+    #: How many numbers an angle has, if spaces stand inside it: 3 in 48 51 29.6 N.
+    angle_parts: int = 0
 
 
 class Quoted(NamedTuple):
@@ -49,8 +46,10 @@ def find_quoted(text: bytes, dialect: Dialect) -> Quoted:
     """A quote opens a field only at its start, so 29.6"N and 5" pipe are plain text."""
     if dialect.delimiter == " ":
         pattern = rb'"(?<!\S")(?:[^"\r\n]|"")*+"(?!\S)'
-        if dialect.spaced_angles:
-            pattern += b"|" + SPACED_ANGLE.pattern
+        if dialect.angle_parts:
+            numbers = " +".join([ANGLE_PART] * dialect.angle_parts)
+            angle = rf"{numbers} ?[NSEW]|[NSEW-]?(?=[0-9]+(?:°|º)){numbers}"
+            pattern += rf"|(?<!\S)(?:{angle})(?!\S)".encode()
         spans = [(m.start(), m.end() - 1) for m in re.finditer(pattern, text)]
         return Quoted(np.array(spans, dtype=np.intp).reshape(-1))
     if _QUOTE not in text:
@@ -123,7 +122,8 @@ class Scan:
 
     def nth_cuts(self, n: int) -> Positions:
         """The delimiter after field n, counted from 0, of each record that has one."""
-        return self.cuts.take(self.first[self.counts > n + 1] + n)
+        found: Positions = self.cuts[self.first[self.counts > n + 1] + n]
+        return found
 
     def first_cuts(self, count: int) -> Positions:
         if self.counts.max() <= count + 1:

@@ -1,0 +1,90 @@
+import csv
+import dataclasses
+import pickle
+
+import numpy as np
+import pyproj
+import pytest
+from oracles import ROOT, WGS84, shared
+
+from geoconv import Body, UsageError, catalog, shapes
+
+
+def test_earth_ellipsoids_match_their_source():
+    entries = [entry for entry in catalog.entries() if entry.source.startswith("EPSG")]
+    assert len(entries) > 10
+    for entry in entries:
+        theirs = pyproj.crs.Ellipsoid.from_epsg(entry.source[5:])
+        expected = [theirs.semi_major_metre] * 2 + [theirs.semi_minor_metre]
+        assert entry.axes == pytest.approx(expected, abs=2e-9, rel=0)
+
+
+def test_other_bodies_match_the_iau_radii():
+    with shared("files/iau_radii.csv").open() as stream:
+        rows = [row for row in list(csv.reader(stream))[1:] if row[0].lower() != "earth"]
+    assert len(rows) == sum(entry.source.startswith("IAU") for entry in catalog.entries())
+    for name, *radii in rows:
+        assert Body.named(name).axes == pytest.approx([float(r) * 1000 for r in radii], rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("text", "axes"),
+    [
+        *((name, WGS84) for name in ("wgs84", "WGS 84", "EARTH", "EPSG:4326", "epsg:7030")),
+        ("a=6378137, rf=298.257223563", WGS84),
+        ("3,2", (3, 3, 2)),
+        ("1,0.01", (1, 1, 0.01)),
+        ("1, 2, 3", (1, 2, 3)),
+        ("a=2,f=-0.5", (2, 2, 3)),
+        ("a=2,b=1", (2, 2, 1)),
+        ("a=2,rf=0", (2, 2, 2)),
+        ("Mars (2015)", (3396190, 3396190, 3376200)),
+        ("IAU_2015:30100", (1737400,) * 3),
+        ("clrk66", (6378206.4, 6378206.4, 6356583.8)),
+        ("Helmert 1906", (6378200, 6378200, 6378200 - 6378200 / 298.3)),
+    ],
+)
+def test_parse(text, axes):
+    assert Body.parse(text).axes == axes
+
+
+def test_a_crs_defined_in_feet_gives_metres():
+    assert Body.from_crs("EPSG:4277") == Body.named("Airy 1830")
+    assert Body.parse("Clarke 1858").a == pytest.approx(6378293.645, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Marz", "Did you mean Mars"),
+        ("Hyperion", r"Hyperion \(2015\)"),
+        ("EPSG:7042", "both"),
+        ("EPSG:99999999", "knows no"),
+        ("6378137,298.257", "rf=298.257"),
+        ("a=6378137,f=298", "mixed up"),
+        *((text, "positive and finite") for text in ("0,1", "1,-1,1", "nan,1", "1,inf")),
+        *((text, "not a body") for text in ("5", "1,2,3,4", "a=1", "a=1,a=2,c=1", "a=x,c=1")),
+        ("1e200,1e200", "double precision"),
+        ("", "Unknown body"),
+    ],
+)
+def test_refusals(text, message):
+    with pytest.raises(UsageError, match=message):
+        Body.parse(text)
+
+
+def test_a_body_is_a_frozen_value():
+    mars = Body.named("Mars")
+    assert {mars: 1}[Body.spheroid(3396190, 3376200)] == 1
+    assert pickle.loads(pickle.dumps(mars)).source == mars.source
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        mars.a = 1
+
+
+def test_stored_formats_still_open():
+    stored = ROOT / "tests" / "stored"
+    body = pickle.loads((stored / "body-1.pickle").read_bytes())
+    assert (body.axes, body.name) == ((13000, 11400, 9100), "Phobos")
+    ellipse = shapes.parse_shape(str(stored / "ellipsoid-1.json"))
+    assert np.allclose(ellipse.closest_point([1, 10]).point, [1, 7])
+    assert shapes.parse_shape(str(stored / "quadric-1.json")).closest_point([3, 4]).distance == 4

@@ -1,0 +1,90 @@
+"""Published files, where the optional folder of outside data is present."""
+
+import csv
+import io
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+from numpy.testing import assert_allclose
+from oracles import cart_convert, shared
+
+from geoconv import DataError, convert_file, ecef_to_geodetic, geodetic_to_ecef
+
+# The input's frame, its delimiter, the fields of its coordinates, and the unit of its lengths.
+FILES = {
+    "IGSNetwork.csv": ("ecef", ",", ["X", "Y", "Z"], 1),
+    "ngl_DataHoldings.txt": ("geodetic", None, [1, 2, 3], 1),
+    "usgs_all_month.csv": ("geodetic", ",", ["latitude", "longitude"], 1),
+    "euref_epn_stations.csv": ("geodetic", ",", ["Latitude", "Longitude", "Elevation"], 1),
+    "ourairports_navaids.csv": ("geodetic", ",", ["latitude_deg", "longitude_deg", "elevation_ft"], 0.3048),
+    "geonet_F5_sjis.pos": ("geodetic", None, [0, 1, 2], 1),
+    "inmet_stations_semicolon.csv": ("geodetic", ";", ["VL_LATITUDE", "VL_LONGITUDE", "VL_ALTITUDE"], 1),
+    "anac_aerodromos_latin1_dms.csv": ("geodetic", ";", ["LATGEOPOINT", "LONGEOPOINT", "Altitude"], 1),
+    "rtklib_llh_MIZU.pos": ("geodetic", None, [2, 3, 4], 1),
+    "rtklib_ecef_HARB.pos": ("ecef", None, [2, 3, 4], 1),
+    "h_algorithm_bom.csv": ("geodetic", ",", [1, 2, 3], 1),
+    "meerkat_headerless_itrf.txt": ("ecef", None, [0, 1, 2], 1),
+    "headerless_xyz.txt": ("ecef", None, [0, 1, 2], 1),
+    "mars_craters_0_360.csv": ("geodetic", ",", [1, 2], 1),
+    "gmat_orbit_km_inertial.csv": ("ecef", ",", [1, 2, 3], 1000),
+}  # fmt: skip
+
+
+def rows_of(data, mark):
+    lines = [line.decode("latin-1") for line in data.splitlines() if line.strip()]
+    return (
+        list(csv.reader(lines, delimiter=mark))
+        if mark
+        else [re.findall(r"[^ \t]+", x) for x in lines]
+    )
+
+
+def numbers(rows, fields):
+    return np.array([[float(row[k].replace(",", ".") or "nan") for k in fields] for row in rows]).T
+
+
+def converted(name, target, **options):
+    output = io.BytesIO()
+    convert_file(shared(f"files/{name}"), output, target, **options)
+    return output.getvalue()
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_converts_with_no_flags(name):
+    frame, mark, fields, unit = FILES[name]
+    rows, has_header = rows_of(shared(f"files/{name}").read_bytes(), mark), "headerless" not in name
+    fields = [rows[0].index(k) if isinstance(k, str) else k for k in fields]
+    given = numbers([row for row in rows[has_header:] if row[0][:1] not in ("#", "%")], fields)
+    given[0 if frame == "ecef" else 2 :] *= unit
+    expected = (ecef_to_geodetic if frame == "ecef" else geodetic_to_ecef)(*given)
+    found = rows_of(converted(name, "geodetic" if frame == "ecef" else "ecef"), mark)[has_header:]
+    # That file's decimal columns, which check its DMS ones, are rounded to 1e-7 degrees or so.
+    slack = 0.1 if "dms" in name else 1e-6
+    assert_allclose(numbers(found, [-3, -2, -1] if has_header else [0, 1, 2]), expected, 0, slack)
+
+
+@pytest.mark.usefixtures("kernel")
+def test_the_igs_stations_agree_with_geographiclib_to_a_micrometre():
+    rows = rows_of(converted("IGSNetwork.csv", "geodetic"), ",")[1:]
+    error = numbers(rows, [-3, -2, -1]).T - cart_convert(numbers(rows, [1, 2, 3]).T, "-r")
+    assert np.abs(error * [111e3, 111e3, 1]).max() < 1e-6
+
+
+def test_the_workbook():
+    name = "gvp_volcanoes_pleistocene.xlsx"
+    found = list(csv.DictReader(converted(name, "ecef").decode().splitlines()))
+    assert len(found) == openpyxl.load_workbook(shared(f"files/{name}")).active.max_row - 2
+    given = numbers(found, ["Latitude", "Longitude", "Elevation (m)"])
+    assert_allclose(numbers(found, "xyz"), geodetic_to_ecef(*given), 0, 1e-6)
+
+
+def test_two_positions_are_asked_about_and_an_orbit_file_is_refused():
+    with pytest.raises(DataError, match="--columns SvPositionX.* or --columns WlsPositionX"):
+        converted("gsdc2022_device_gnss.csv", "geodetic")
+    columns = [f"SvPosition{axis}EcefMeters" for axis in "XYZ"]
+    rows = rows_of(converted("gsdc2022_device_gnss.csv", "geodetic", columns=columns), ",")
+    assert np.nanmin(numbers(rows[1:], [-1])) > 1.8e7
+    with pytest.raises(DataError, match="not a table"):
+        converted("code_orbits_km.sp3", "geodetic")
