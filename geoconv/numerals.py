@@ -13,7 +13,7 @@ _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009_])[0-9]{3}(?:(?P=by)[0-9]{3})*)"
     r"(?:(?!(?P=by))[.,]([0-9]*))?"
 )
-_MINUS = str.maketrans("−–‐‑", "----")
+_TO_ASCII = str.maketrans("−–‐‑－＋．０１２３４５６７８９", "-----+.0123456789")
 
 
 class Marks(NamedTuple):
@@ -26,7 +26,7 @@ class Marks(NamedTuple):
 
 def tidy(text: str) -> str:
     text = text.strip()
-    return text if text.isascii() else text.translate(_MINUS)
+    return text if text.isascii() else text.translate(_TO_ASCII)
 
 
 def parse_number(text: str, marks: Marks, angle: bool = False) -> float:

@@ -57,6 +57,7 @@ ORDINARY = [
     "lat,lon_west,h\n48.5,357.75,330.5\n",
     "decimalLatitude,decimalLongitude,GPSAltitude\n48.5,2.25,330.5\n",
     "dme_lat,dme_lon,lat,lon,h,lat_error,antenna_height\n1,2,48.5,2.25,330.5,3,4\n",
+    "緯度,経度,標高\n４８．５,2.25,330.5\n",
     "lat,lon,z\n48.5,2.25,330.5\n",
     "lat,lon,azimuth,elevation,h\n48.5,2.25,10,20,330.5\n",
     "Lat (deg) Lon (deg) Height (km)\n48.5 2.25 0.3305\n",
@@ -135,6 +136,7 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
     [
         ("lat,lon,h\n1,2,foo\n", 'line 2, column "h": "foo" is not a number'),
         ("lat,lon,h\nfoo,bar,baz\n1,2,3\n", 'line 2, column "lat": "foo"'),
+        ("lat,lon\n1,2\n#VALUE!,2\n", 'line 3, column "lat": "#VALUE!"'),
         ("10 20 foo\n", 'line 1, column 3: "foo"'),
         ('Title\n\nn,lat,lon\r\n"a\r\nb",1,2\r\n\r\n# c\r\nd,139.7,35\r\n', "line 8.*139.7.*--columns lon,lat"),
         ("lat,lon\r1,2\r1,361\r", "line 3.*361 is not a longitude"),

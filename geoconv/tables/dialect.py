@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from geoconv.tables import aligned, names
 from geoconv.tables.head import Head, Row, find_head, headerless, is_data, is_number
-from geoconv.tables.scan import ANGLE_PART, Dialect, Scan, find_quoted, unquote
+from geoconv.tables.scan import ANGLE_PART, SHEET_ERROR, Dialect, Scan, find_quoted, unquote
 
-_MARKER = re.compile(rb"(?:^|(?<=\r))[ \t]*[#%]+(?!N/A)", re.MULTILINE)
+_MARKER = re.compile(rf"(?:^|(?<=\r))(?!{SHEET_ERROR})[ \t]*[#%]+".encode(), re.MULTILINE)
 
 
 def split_rows(text: bytes, first_line: int, dialect: Dialect) -> list[Row]:

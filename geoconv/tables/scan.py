@@ -16,6 +16,8 @@ Positions = NDArray[np.intp]
 _RECORD, _FIELD = 0x1E, 0x1F
 _LF, _CR, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
 
+#: What a spreadsheet writes for a failed formula. It starts with #, but is no comment.
+SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
 #: One number of an angle, with its mark if it has one.
 ANGLE_PART = "[0-9.,]+(?:°|º|'|′|’|\"|″|”)?"
 

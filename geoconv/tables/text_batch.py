@@ -7,12 +7,13 @@ import numpy as np
 import polars as pl
 
 from geoconv._types import Mask
+from geoconv.errors import DataError
 from geoconv.numerals import Marks
 from geoconv.tables import aligned, names
 from geoconv.tables.columns import Selection
 from geoconv.tables.head import is_number
 from geoconv.tables.parse import Faults
-from geoconv.tables.scan import Dialect, Positions, Quoted, Scan, unquote, unquoted
+from geoconv.tables.scan import SHEET_ERROR, Dialect, Positions, Quoted, Scan, unquote, unquoted
 from geoconv.tables.table import Batch, Table
 
 
@@ -41,7 +42,7 @@ class TextBatch(Batch):
         if b"#" not in self._text and b"%" not in self._text:
             return np.zeros(self.scan.ends.size, bool)
         marked = self.records.str.contains(r"^[ \t]*[#%]")
-        found = (marked & ~self.records.str.starts_with("#N/A")).to_numpy(writable=True)
+        found = (marked & ~self.records.str.contains(f"^{SHEET_ERROR}")).to_numpy(writable=True)
         head = self.table.head
         if head.names and not names.is_coordinate(head.names[0]):
             # "#12,48.8,2.3" is a row whose label starts with #, if it has the right shape.
@@ -89,6 +90,12 @@ class TextBatch(Batch):
 
     def frame(self) -> pl.DataFrame:
         width, mark = self.table.head.width, self.table.delimiter
+        long = np.flatnonzero(self.scan.counts[self.rows] > width)
+        if long.size and not self.table.head.names:
+            raise DataError(
+                f"{self.table.label} {self.place(long[0])} has more fields than the first rows, and"
+                " this format has no column for them. Add a header, or write text."
+            )
         frame = self.data_of(self.scan.read(self.scan.first_cuts(width - 1), width))
         if mark == " ":
             frame = frame.select(pl.all().str.strip_chars())

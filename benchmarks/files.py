@@ -1,0 +1,87 @@
+"""The command's speed and memory beside PROJ's programs. Needs proj-bin and GNU time."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+from timing import best_times, compare, geodetic_points
+
+import geoconv
+
+ROWS = 2_000_000
+GEOCONV = str(Path(sys.executable).with_name("geoconv"))
+# What a user would write by hand, with each column at geoconv's default precision.
+SCRIPT = """
+import polars as pl, pyproj
+frame = pl.read_csv("ecef.csv")
+lat, lon, h = pyproj.Transformer.from_crs(4978, 4979).transform(*frame.to_numpy().T)
+frame.with_columns(
+    lat=pl.Series(lat).round(11), lon=pl.Series(lon).round(11), h=pl.Series(h).round(6)
+).write_csv("/dev/stdout")
+"""
+
+
+def write_inputs(folder: Path) -> None:
+    geodetic = geodetic_points(ROWS)
+    ecef = pl.DataFrame(geoconv.geodetic_to_ecef(*geodetic)._asdict())
+    ecef.write_csv(folder / "ecef.csv", float_precision=4)
+    ecef.write_csv(folder / "ecef.txt", float_precision=4, separator=" ", include_header=False)
+    clean = pl.DataFrame(list(geodetic), ["lat", "lon", "h"])
+    clean.write_csv(folder / "clean.csv", float_precision=8)
+    clean.write_csv(folder / "commas.csv", float_precision=8, separator=";", decimal_comma=True)
+    dms = (pl.Series(k, [geoconv.format_dms(v, k) for v in clean[k]]) for k in ("lat", "lon"))
+    clean.with_columns(dms).write_csv(folder / "dms.csv", float_precision=8)
+    with (folder / "large.csv").open("wb") as large:
+        large.write(b"x,y,z\n")
+        for _ in range(10):
+            with (folder / "ecef.csv").open("rb") as small:
+                small.readline()
+                shutil.copyfileobj(small, large)
+
+
+def run(folder: Path, *arguments: str) -> str:
+    with (folder / "out").open("wb") as out:
+        done = subprocess.run(arguments, cwd=folder, stdout=out, stderr=subprocess.PIPE, check=True)
+    return done.stderr.decode()
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        write_inputs(Path(name))
+        call = partial(partial, run, Path(name))
+        calls = {
+            'python -c "import numpy"': call(sys.executable, "-c", "import numpy"),
+            "geoconv": call(GEOCONV, "to-ecef", "48.8584", "2.2945", "330"),
+        }
+        compare("One point at the prompt", best_times(calls, 30), "ms", 1e3)
+        calls = {
+            "geoconv, CSV": call(GEOCONV, "to-geodetic", "ecef.csv"),
+            "geoconv, cct's input": call(GEOCONV, "to-geodetic", "ecef.txt"),
+            "cct": call(
+                "cct", "-d", "11", "-t", "0", "-I", "+proj=cart", "+ellps=WGS84", "ecef.txt"
+            ),
+            "cs2cs": call("cs2cs", "-d", "11", "EPSG:4978", "EPSG:4979", "ecef.txt"),
+            "polars + pyproj script": call(sys.executable, "-c", SCRIPT),
+        }
+        compare("2M rows to geodetic", best_times(calls, 5), "s", 1)
+        calls = {
+            title: call(GEOCONV, "to-ecef", f"{file}.csv")
+            for title, file in (("clean", "clean"), ("decimal commas", "commas"), ("DMS", "dms"))
+        }
+        compare("2M rows to ECEF", best_times(calls, 3), "s", 1)
+
+        print("\nPeak memory")
+        for title, arguments in {
+            "2M rows, CSV": ("to-geodetic", "ecef.csv"),
+            "20M rows, CSV": ("to-geodetic", "large.csv"),
+            "2M rows, CSV to Parquet": ("to-geodetic", "ecef.csv", "-o", "small.parquet"),
+            "20M rows, CSV to Parquet": ("to-geodetic", "large.csv", "-o", "large.parquet"),
+            "2M rows, Parquet to CSV": ("to-ecef", "small.parquet"),
+            "20M rows, Parquet to CSV": ("to-ecef", "large.parquet"),
+        }.items():
+            kilobytes = call("time", "-f", "%M", GEOCONV, *arguments)().split()[-1]
+            print(f"  {title:28}{int(kilobytes) * 1024 / 1e6:10.0f} MB", flush=True)

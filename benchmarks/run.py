@@ -1,0 +1,21 @@
+"""Runs geoconv beside its peers: python benchmarks/run.py [arrays|shapes|accuracy|files|plot]…"""
+
+import importlib
+import os
+import sys
+
+
+def main() -> None:
+    from threadpoolctl import threadpool_limits
+
+    from geoconv import kernels
+
+    print(f"Kernel {kernels.active()}, {os.cpu_count()} cores. Each ratio is to the first row.")
+    for name in sys.argv[1:] or ["arrays", "shapes", "accuracy", "files"]:
+        module = importlib.import_module("accuracy" if name == "plot" else name)
+        with threadpool_limits(1):  # transforms84 uses OpenMP
+            (module.plot if name == "plot" else module.main)()
+
+
+if __name__ == "__main__":
+    main()
