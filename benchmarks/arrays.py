@@ -78,7 +78,6 @@ def main() -> None:
 
     tracemalloc.start()
     to_geodetic()
-    print(
-        f"\nPeak memory to geodetic: {tracemalloc.get_traced_memory()[1] / rows.nbytes:.3f}× the outputs"
-    )
+    peak = tracemalloc.get_traced_memory()[1]
+    print(f"\nPeak memory to geodetic: {peak / rows.nbytes:.3f}× the outputs")
     tracemalloc.stop()

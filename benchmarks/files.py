@@ -14,6 +14,7 @@ import geoconv
 
 ROWS = 2_000_000
 GEOCONV = str(Path(sys.executable).with_name("geoconv"))
+GEOCENTRIC = ("+proj=geocent", "+ellps=WGS84", "+to", "+proj=longlat", "+ellps=WGS84")
 # What a user would write by hand, with each column at geoconv's default precision.
 SCRIPT = """
 import polars as pl, pyproj
@@ -64,7 +65,7 @@ def main() -> None:
             "cct": call(
                 "cct", "-d", "11", "-t", "0", "-I", "+proj=cart", "+ellps=WGS84", "ecef.txt"
             ),
-            "cs2cs": call("cs2cs", "-d", "11", "EPSG:4978", "EPSG:4979", "ecef.txt"),
+            "cs2cs": call("cs2cs", "-d", "11", *GEOCENTRIC, "ecef.txt"),
             "polars + pyproj script": call(sys.executable, "-c", SCRIPT),
         }
         compare("2M rows to geodetic", best_times(calls, 5), "s", 1)

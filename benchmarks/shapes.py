@@ -32,6 +32,5 @@ def main() -> None:
     for function, spread in ((distance, 4), (relation, 0.5), (intersection, 0.5)):
         calls = {str(k): partial(function, shape(spread), shape(spread)) for k in range(50)}
         each = [seconds * 1e3 for seconds in best_times(calls, 5).values()]
-        print(
-            f"  {function.__name__:14}median {statistics.median(each):6.2f} ms, slowest {max(each):6.2f} ms"
-        )
+        median = statistics.median(each)
+        print(f"  {function.__name__:14}median {median:6.2f} ms, slowest {max(each):6.2f} ms")

@@ -1,6 +1,8 @@
 """The entry point: gathers the commands, and turns errors into messages and exit statuses."""
 
+import atexit
 import errno
+import gc
 import io
 import logging
 import os
@@ -62,6 +64,9 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Modules live as long as the process, so searching them for garbage only slows start and exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("geoconv")
     logger.addHandler(_Notes())
     logger.setLevel(logging.INFO)

@@ -1,5 +1,7 @@
 """ECEF ↔ geodetic."""
 
+import functools
+from collections.abc import Callable
 from typing import Any, overload
 
 from geoconv import routes
@@ -8,6 +10,17 @@ from geoconv.body import Body
 from geoconv.results import ECEF, Geodetic
 
 __all__ = ["ecef_to_geodetic", "geodetic_to_ecef"]
+
+
+# A scalar call with the default options finds its shortcut by the body alone, which is sooner.
+@functools.lru_cache
+def _usual_inverse(body: Body | str) -> Callable[[Any, Any, Any], Any]:
+    return routes.find("ecef", "geodetic", body, "eberly", True).point
+
+
+@functools.lru_cache
+def _usual_forward(body: Body | str) -> Callable[[Any, Any, Any], Any]:
+    return routes.find("geodetic", "ecef", body, "eberly", True).point
 
 
 @overload
@@ -45,8 +58,11 @@ def ecef_to_geodetic(
     >>> ecef_to_geodetic(6378136, 0, 0)
     Geodetic(lat=0.0, lon=0.0, h=-1.0)
     """
-    route = routes.find("ecef", "geodetic", body, method, degrees)
-    return (threads is None and route.point(x, y, z)) or route.convert((x, y, z), threads)
+    if method == "eberly" and degrees and threads is None:
+        found = _usual_inverse(body)(x, y, z)
+        if found is not None:
+            return found
+    return routes.find("ecef", "geodetic", body, method, degrees).convert((x, y, z), threads)
 
 
 @overload
@@ -80,5 +96,8 @@ def geodetic_to_ecef(
     >>> geodetic_to_ecef(0, 90, 100)
     ECEF(x=0.0, y=6378237.0, z=0.0)
     """
-    route = routes.find("geodetic", "ecef", body, "eberly", degrees)
-    return (threads is None and route.point(lat, lon, h)) or route.convert((lat, lon, h), threads)
+    if degrees and threads is None:
+        found = _usual_forward(body)(lat, lon, h)
+        if found is not None:
+            return found
+    return routes.find("geodetic", "ecef", body, "eberly", degrees).convert((lat, lon, h), threads)

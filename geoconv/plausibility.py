@@ -38,7 +38,7 @@ def deep_inside(points: Sequence[Array], body: Body, unit: str) -> str | None:
         )
     else:
         cause = "Check --columns, --in-unit and --body"
-    return f"The points lie deep inside {body.name}. {cause}."
+    return f"The coordinates lie deep inside {body.name}. {cause}."
 
 
 def leading_id(fields: Sequence[Array], frame: str, body: Body) -> str | None:

@@ -35,7 +35,7 @@ def convert_point(
     if conversion.source == "ecef" and (
         warning := plausibility.deep_inside(values, conversion.body, settings.in_unit or "m")
     ):
-        log.warning(warning.replace("The points lie", "The point lies"))
+        log.warning(warning)
     results, faults = conversion.run(values)
     if faults:
         raise DataError(f"Cannot convert: {faults[0]}")

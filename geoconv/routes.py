@@ -60,11 +60,13 @@ def _enu_to_aer(context: Context, east: Array, north: Array, up: Array) -> Tripl
     if not FRAMES[context.route.source].local:
         # Coming from ECEF, a point straight up or due north is off by the rounding of its
         # coordinates, which would give it any azimuth, or 359.99999999.
-        noise = 4 * EPS * context.site.distance + 4 * EPS * np.abs(up)
-        east, north = east * (np.abs(east) > noise), north * (np.abs(north) > noise)
+        noise = 4 * EPS * (context.site.distance + np.abs(up))
+        aligned = np.abs(east) <= noise
+        if aligned.any():
+            east, north = east * ~aligned, north * ~(aligned & (np.abs(north) <= noise))
     elevation, azimuth, distance = context.run("to_polar", north, east, up)
     turn = 4 * pole(context.route.degrees)
-    azimuth += turn * (azimuth < 0)
+    azimuth += turn * (azimuth < 0).astype(np.float64)
     azimuth[azimuth == turn] = 0
     return azimuth, elevation, distance
 
@@ -138,7 +140,7 @@ class Route:
         result = FRAMES[self.target].result
         return _routine(operation, self.axes, self.degrees, result) if operation else None
 
-    @functools.cached_property
+    @property
     def point(self) -> Callable[[Any, Any, Any], Any]:
         """The shortcut for three plain numbers; it returns None for anything else."""
         return self._direct.point if self._direct else lambda u, v, w: None
@@ -150,6 +152,8 @@ class Route:
     def convert(self, values: Sequence[Any], threads: int | None) -> Any:
         """Convert three values of any kind, followed by the origin's three if it is needed."""
         blocks.check_threads(threads)
+        if self._direct and (found := self._direct.point(*values)):
+            return found
         frame = FRAMES[self.target]
         if blocks.ready(values):
             return tuple.__new__(frame.result, self(values, threads))
@@ -173,6 +177,9 @@ class Route:
                 context = Context(self, [part.astype(np.float64).reshape(1) for part in origin])
         except _BeyondPoleError:
             return None
+        name = f"{self.source}_to_{self.target}"
+        if origin and (whole := kernels.bind_local(name, self.axes, self.degrees, context.site)):
+            return blocks.run(whole.fill, arrays[:3], threads, whole=True)
         fill = functools.partial(self._fill, context=context)
         return blocks.run(fill, arrays[:3], threads, whole=False)
 
@@ -191,9 +198,10 @@ class Route:
                         move = context.site.to_ecef if source.local else context.site.to_enu
                         point = move(*point)
                     point = target.from_base(context, *point)
-                poison = point[0] * 0 + point[1] * 0 + point[2] * 0
+                finite = np.isfinite(point[0]) & np.isfinite(point[1]) & np.isfinite(point[2])
+                poison = 0.0 if finite.all() else np.where(finite, 0, np.nan)
                 for output, values in zip(arrays[-3:], point, strict=True):
-                    np.add(values, poison, out=output)
+                    np.add(values, poison, out=output)  # which also makes -0 into 0
         except _BeyondPoleError:
             return True
         return False

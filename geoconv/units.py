@@ -54,7 +54,7 @@ class Reading:
             return np.abs(values) > max_latitude(self.unit == "deg") * ANGLES[self.unit]
         if is_angle(self.quantity):
             return np.abs(values) > (360 if self.unit == "deg" else 360.00002)
-        return np.isinf(values) | ((values < 0) & (self.quantity == "distance"))
+        return np.isinf(values) if self.quantity == "length" else np.isinf(values) | (values < 0)
 
     def complaint(self, text: str) -> str:
         """Why a value that is `impossible` is so."""

@@ -8,24 +8,29 @@ import numpy as np
 import pytest
 
 import geoconv
-from geoconv import kernels, routes
+from geoconv import geodetic, kernels, routes
 
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
 
 
 def _forget_kernel():
-    for cached in (kernels.active, routes.find, routes._routine):
+    usual = geodetic._usual_inverse, geodetic._usual_forward
+    for cached in (kernels.active, routes.find, routes._routine, *usual):
         cached.cache_clear()
 
 
-@pytest.fixture(params=kernels.available())
-def kernel(request, monkeypatch):
-    """Runs a test on every kernel that this machine supports."""
+def _on_kernel(request, monkeypatch):
     monkeypatch.setenv("GEOCONV_KERNEL", request.param)
     _forget_kernel()
     assert kernels.active() == request.param
     yield request.param
     _forget_kernel()
+
+
+#: Runs a test on every kernel that this machine supports.
+kernel = pytest.fixture(_on_kernel, params=kernels.available(), name="kernel")
+#: Rows are joined by polars on numpy, and by the same C on all the others.
+both_writers = pytest.fixture(_on_kernel, params=kernels.available()[:2], name="both_writers")
 
 
 @pytest.fixture
@@ -35,8 +40,13 @@ def command(tmp_path):
     def run(*arguments, stdin="", status=0, **options):
         done = subprocess.run(
             [*COMMAND, *map(str, arguments)],
-            input=stdin, capture_output=True, encoding="utf-8", cwd=tmp_path, check=False, **options,
-        )  # fmt: skip
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            cwd=tmp_path,
+            check=False,
+            **options,
+        )
         assert "Traceback" not in done.stderr
         assert done.returncode == status, done.stderr
         return done

@@ -13,6 +13,7 @@ def ecef(lat=48.5, lon=2.25, h=330.5):
     return [f"{value:.6f}" for value in geodetic_to_ecef(lat, lon, h)]
 
 
+pytestmark = pytest.mark.usefixtures("both_writers")
 XYZ, CSV = ecef(), ",".join(ecef())
 
 # Each holds the point 48.5, 2.25, 330.5 in its last row.
@@ -83,23 +84,60 @@ def test_an_ordinary_table_gives_the_same_numbers(table, text):
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
-        ('id,lat,lon,h,v\n007,48.50,"2.25",330.5,1.10\n', {}, f'id,lat,lon,h,v,x,y,z\n007,48.50,"2.25",330.5,1.10,{CSV}\n'),
-        ('lat,lon,h,v\r\n48.5,2.25,330.5,"a\nb"\r\n', {}, f'lat,lon,h,v,x,y,z\r\n48.5,2.25,330.5,"a\nb",{CSV}\r\n'),
+        (
+            'id,lat,lon,h,v\n007,48.50,"2.25",330.5,1.10\n',
+            {},
+            f'id,lat,lon,h,v,x,y,z\n007,48.50,"2.25",330.5,1.10,{CSV}\n',
+        ),
+        (
+            'lat,lon,h,v\r\n48.5,2.25,330.5,"a\nb"\r\n',
+            {},
+            f'lat,lon,h,v,x,y,z\r\n48.5,2.25,330.5,"a\nb",{CSV}\r\n',
+        ),
         ("Title\n# note\nlat,lon,h\n", {}, "lat,lon,h,x,y,z\n"),
         ("lat,lon,X,y_out\n", {}, "lat,lon,X,y_out,x_out2,y_out2,z_out2\n"),
         ("lat,lon,h,a\nNA,2,3,b\n1,2\n", {}, "lat,lon,h,a,x,y,z\nNA,2,3,b,,,\n1,2,,,,,\n"),
-        ("lat lon h a\nnull 2 3 b\n1 2\n", {}, "lat lon h a x y z\nnull 2 3 b NaN NaN NaN\n1 2 NaN NaN NaN NaN NaN\n"),
-        ("lat,lon,h,a\n48.5,2.25,330.5,b,c\n", {}, f"lat,lon,h,a,x,y,z\n48.5,2.25,330.5,b,{CSV},c\n"),
-        ("# a\n0 0 0  x  y\n% b\n\n0 90 0\n", {"precision": 0}, "# a\n6378137 0 0  x  y\n% b\n0 6378137 0\n"),
-        ("a,90,0,b\n", {"columns": "3,2", "precision": 0}, "a,6378137,0,0,b\n"),
+        (
+            "lat lon h a\nnull 2 3 b\n1 2\n",
+            {},
+            "lat lon h a x y z\nnull 2 3 b NaN NaN NaN\n1 2 NaN NaN NaN NaN NaN\n",
+        ),
+        (
+            "lat,lon,h,a\n48.5,2.25,330.5,b,c\n",
+            {},
+            f"lat,lon,h,a,x,y,z\n48.5,2.25,330.5,b,{CSV},c\n",
+        ),
+        (
+            "# a\n0 0 0  x  y\n% b\n\n0 90 0\n",
+            {"precision": 0},
+            "# a\n6378137 0 0  x  y\n% b\n0 6378137 0\n",
+        ),
+        ("a,90,0,b\n", {"columns": "3,2", "precision": 0}, "a,0,6378137,0,b\n"),
+        ("90 0 1\n", {"columns": "2,1,3", "precision": 0}, "0 6378138 0\n"),
         ("0 0\n", {"precision": "full", "out_unit": "km"}, "6378.137 0.0 0.0\n"),
-        ("lat,lon,depth (km)\n0,0,1\n", {"columns": "lat,lon,-depth", "precision": 0}, "lat,lon,depth (km),x,y,z\n0,0,1,6377137,0,0\n"),
-        ('lat;lon;h\n0,0;0;1.000\n', {"precision": 1}, "lat;lon;h;x;y;z\n0,0;0;1.000;6379137,0;0,0;0,0\n"),
-        ('1:2\n0:0:"1,000"\n', {"delimiter": ":", "skip_rows": 1, "decimal": ".", "precision": 0}, "6379137:0:0\n"),
-        ("lat,lon\n0,0\nx,0\n", {"on_error": "skip", "precision": 0}, "lat,lon,x,y,z\n0,0,6378137,0,0\n"),
+        (
+            "lat,lon,depth (km)\n0,0,1\n",
+            {"columns": "lat,lon,-depth", "precision": 0},
+            "lat,lon,depth (km),x,y,z\n0,0,1,6377137,0,0\n",
+        ),
+        (
+            "lat;lon;h\n0,0;0;1.000\n",
+            {"precision": 1},
+            "lat;lon;h;x;y;z\n0,0;0;1.000;6379137,0;0,0;0,0\n",
+        ),
+        (
+            '1:2\n0:0:"1,000"\n',
+            {"delimiter": ":", "skip_rows": 1, "decimal": ".", "precision": 0},
+            "6379137:0:0\n",
+        ),
+        (
+            "lat,lon\n0,0\nx,0\n",
+            {"on_error": "skip", "precision": 0},
+            "lat,lon,x,y,z\n0,0,6378137,0,0\n",
+        ),
         ("lat,lon\n99,0\n", {"on_error": "blank"}, "lat,lon,x,y,z\n99,0,,,\n"),
     ],
-)  # fmt: skip
+)
 def test_the_output_keeps_the_inputs_text(table, text, options, expected):
     assert table(text, **options) == expected
 
@@ -138,7 +176,10 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         ("lat,lon,h\nfoo,bar,baz\n1,2,3\n", 'line 2, column "lat": "foo"'),
         ("lat,lon\n1,2\n#VALUE!,2\n", 'line 3, column "lat": "#VALUE!"'),
         ("10 20 foo\n", 'line 1, column 3: "foo"'),
-        ('Title\n\nn,lat,lon\r\n"a\r\nb",1,2\r\n\r\n# c\r\nd,139.7,35\r\n', "line 8.*139.7.*--columns lon,lat"),
+        (
+            'Title\n\nn,lat,lon\r\n"a\r\nb",1,2\r\n\r\n# c\r\nd,139.7,35\r\n',
+            "line 8.*139.7.*--columns lon,lat",
+        ),
         ("lat,lon\r1,2\r1,361\r", "line 3.*361 is not a longitude"),
         ("lat,lon,h\n1,2,inf\n", '"inf" is not a number|inf is not a finite'),
         ("lat,lon\n10°E,2\n", "letter E"),
@@ -164,7 +205,7 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         (b"\x89PNG\r\n\x1a\n\0\0", "binary"),
         (gzip.compress(b"1 2 3\n" * 999)[:-9], "gzip data breaks off"),
     ],
-)  # fmt: skip
+)
 def test_what_cannot_be_trusted_is_refused(table, text, message):
     with pytest.raises(DataError, match=message):
         table(text)
@@ -192,7 +233,11 @@ def test_bad_options(table, options, message):
     ("text", "target", "note"),
     [
         ("lat,lon,elevation_ft\n1,2,3\n", "ecef", 'h = column "elevation_ft" (ft)'),
-        ("lat,lon,depth\n1,2,3\n", "ecef", 'heights are 0. To use the depth, pass --columns "lat,lon,-depth"'),
+        (
+            "lat,lon,depth\n1,2,3\n",
+            "ecef",
+            'heights are 0. To use the depth, pass --columns "lat,lon,-depth"',
+        ),
         ("x,y,z\n4201,168,4780\n", "geodetic", "--in-unit km"),
         ("x,y,z\n2.29,48.85,30\n", "geodetic", "may be degrees"),
         ("x,y,z\n448251,5411932,30\n", "geodetic", "map coordinates"),
@@ -200,7 +245,7 @@ def test_bad_options(table, options, message):
         ("1 48.5 2.25 330\n2 48.6 2.26 331\n", "ecef", "--columns 2,3,4"),
         ("# given as lon lat h in degrees\n2.5 48.5 3\n", "ecef", "--columns 2,1,3"),
     ],
-)  # fmt: skip
+)
 def test_notes_and_warnings(table, caplog, text, target, note):
     table(text, target)
     assert note in caplog.text
@@ -214,8 +259,14 @@ def test_sound_input_draws_no_warning(table, caplog):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "São Tomé"), ("shift_jis", "札幌 ポ表"), ("cp1251", "Москва"), ("gbk", "北京市"), ("cp850", "Köln")],
-)  # fmt: skip
+    [
+        ("cp1252", "São Tomé"),
+        ("shift_jis", "札幌 ポ表"),
+        ("cp1251", "Москва"),
+        ("gbk", "北京市"),
+        ("cp850", "Köln"),
+    ],
+)
 @pytest.mark.parametrize("late", [False, True])
 def test_legacy_bytes_come_back_unchanged(table, monkeypatch, encoding, name, late):
     monkeypatch.setattr(source, "CHUNK", 4096)

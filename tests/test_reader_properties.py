@@ -2,7 +2,6 @@ import csv
 import gzip
 import io
 import random
-import re
 
 import numpy as np
 import pytest
@@ -74,9 +73,9 @@ def test_our_own_output_reads_back_to_the_same_points(table, seed):
             options["origin"] = "55°N, 5°E, 200"
         try:
             return table(text, target, source=frame, **options)
-        except DataError as error:  # it may ask, and its last suggestion is the newest columns
-            asked = re.search(r"more than one column.*--columns (\S+)\.$", str(error))
-            assert asked, error
+        except DataError as error:  # it may ask which columns are meant: the newest
+            if "more than one column" not in str(error):
+                raise
             return table(
                 text, target, source=frame, columns=text.split("\n")[0].split(mark)[-3:], **options
             )

@@ -18,10 +18,25 @@ FILES = {
     "ngl_DataHoldings.txt": ("geodetic", None, [1, 2, 3], 1),
     "usgs_all_month.csv": ("geodetic", ",", ["latitude", "longitude"], 1),
     "euref_epn_stations.csv": ("geodetic", ",", ["Latitude", "Longitude", "Elevation"], 1),
-    "ourairports_navaids.csv": ("geodetic", ",", ["latitude_deg", "longitude_deg", "elevation_ft"], 0.3048),
+    "ourairports_navaids.csv": (
+        "geodetic",
+        ",",
+        ["latitude_deg", "longitude_deg", "elevation_ft"],
+        0.3048,
+    ),
     "geonet_F5_sjis.pos": ("geodetic", None, [0, 1, 2], 1),
-    "inmet_stations_semicolon.csv": ("geodetic", ";", ["VL_LATITUDE", "VL_LONGITUDE", "VL_ALTITUDE"], 1),
-    "anac_aerodromos_latin1_dms.csv": ("geodetic", ";", ["LATGEOPOINT", "LONGEOPOINT", "Altitude"], 1),
+    "inmet_stations_semicolon.csv": (
+        "geodetic",
+        ";",
+        ["VL_LATITUDE", "VL_LONGITUDE", "VL_ALTITUDE"],
+        1,
+    ),
+    "anac_aerodromos_latin1_dms.csv": (
+        "geodetic",
+        ";",
+        ["LATGEOPOINT", "LONGEOPOINT", "Altitude"],
+        1,
+    ),
     "rtklib_llh_MIZU.pos": ("geodetic", None, [2, 3, 4], 1),
     "rtklib_ecef_HARB.pos": ("ecef", None, [2, 3, 4], 1),
     "h_algorithm_bom.csv": ("geodetic", ",", [1, 2, 3], 1),
@@ -29,7 +44,7 @@ FILES = {
     "headerless_xyz.txt": ("ecef", None, [0, 1, 2], 1),
     "mars_craters_0_360.csv": ("geodetic", ",", [1, 2], 1),
     "gmat_orbit_km_inertial.csv": ("ecef", ",", [1, 2, 3], 1000),
-}  # fmt: skip
+}
 
 
 def rows_of(data, mark):
@@ -81,7 +96,7 @@ def test_the_workbook():
 
 
 def test_two_positions_are_asked_about_and_an_orbit_file_is_refused():
-    with pytest.raises(DataError, match="--columns SvPositionX.* or --columns WlsPositionX"):
+    with pytest.raises(DataError, match=r"--columns SvPositionX.* or --columns WlsPositionX"):
         converted("gsdc2022_device_gnss.csv", "geodetic")
     columns = [f"SvPosition{axis}EcefMeters" for axis in "XYZ"]
     rows = rows_of(converted("gsdc2022_device_gnss.csv", "geodetic", columns=columns), ",")

@@ -10,11 +10,12 @@ import numpy as np
 from geoconv._types import Array, Axes
 from geoconv.errors import UsageError
 from geoconv.methods import bowring, direct, eberly, maisonobe
+from geoconv.methods.local import Site
 from geoconv.methods.trig import max_latitude
 
 __all__ = ["active", "available"]
 
-# The source of truth for each operation. The C kernel has all but Bowring's.
+# The source of truth for each operation.
 _ON_NUMPY = {
     "eberly": eberly.to_geodetic,
     "normal": eberly.normal,
@@ -24,6 +25,7 @@ _ON_NUMPY = {
     "to_polar": direct.to_polar,
     "from_polar": direct.from_polar,
 }
+_NUMPY_ONLY = ("bowring",)
 _TAKE_LATITUDE = ("to_ecef", "from_polar")
 _NUMPY_BLOCK = 8192  # keeps the temporaries in cache
 
@@ -59,12 +61,21 @@ def active() -> str:
 
 
 def bind(operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]]) -> Routine:
-    if active() == "numpy" or operation == "bowring":
+    if active() == "numpy" or operation in _NUMPY_ONLY:
         fill = functools.partial(_fill_on_numpy, operation, axes, degrees)
         return Routine(lambda u, v, w: None, fill)
     from geoconv.kernels._native import bind as bind_native
 
     return Routine(*bind_native(active(), operation, axes, degrees, result))
+
+
+def bind_local(operation: str, axes: Axes, degrees: bool, site: Site) -> Routine | None:
+    """A whole route to the local frame of one origin, if the C kernel has it."""
+    if active() == "numpy" or operation not in ("geodetic_to_enu", "geodetic_to_aer"):
+        return None
+    from geoconv.kernels._native import bind as bind_native
+
+    return Routine(*bind_native(active(), operation, axes, degrees, tuple, *site.numbers()))
 
 
 def _fill_on_numpy(operation: str, axes: Axes, degrees: bool, *arrays: Array) -> bool:

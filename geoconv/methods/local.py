@@ -13,13 +13,14 @@ class Site:
         lat = np.clip(lat, -pole(degrees), pole(degrees))
         self._sin_lat, self._cos_lat = sine_cosine(lat, degrees)
         self._sin_lon, self._cos_lon = sine_cosine(lon, degrees)
-        self._position = position
+        self._position = x, y, z = position
+        #: From the body's centre.
+        self.distance = np.sqrt(x * x + y * y + z * z)
 
-    @property
-    def distance(self) -> Array:
-        """From the body's centre."""
-        x, y, z = self._position
-        return np.sqrt(x * x + y * y + z * z)
+    def numbers(self) -> list[float]:
+        """A single origin, as the C kernel takes it."""
+        angles = self._sin_lat, self._cos_lat, self._sin_lon, self._cos_lon
+        return [part.item() for part in (*angles, *self._position, self.distance)]
 
     def to_enu(self, x: Array, y: Array, z: Array) -> Triple:
         dx, dy, dz = x - self._position[0], y - self._position[1], z - self._position[2]

@@ -84,7 +84,7 @@ def _normals(r: Array, z: Array, ratio: float) -> Iterator[tuple[Array, Array]]:
     g, e2 = ratio * ratio, (1 - ratio) * (1 + ratio)
     # The first guess is where the line to the centre meets the ellipse.
     cosine, sine = _unit(g * r, z)
-    plane = (z <= _NEGLIGIBLE * e2) & (r <= e2)
+    plane = (z <= _NEGLIGIBLE) & (r <= e2)
     foot = np.where(r == 0, 0, r / e2)
     exact = _unit(ratio * foot, np.sqrt((1 - foot) * (1 + foot)))
     cosine, sine = np.where(plane, exact, (cosine, sine))

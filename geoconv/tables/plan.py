@@ -61,7 +61,8 @@ class Job(NamedTuple):
         """The output's columns: results appended, or without a header, put in place."""
         if not self.in_place:
             return [*fields, *results]
-        places, arranged = self.selection.fields, list(fields)
+        # In the frame's order whatever the input's: without names, nothing else tells x from y.
+        places, arranged = sorted(self.selection.fields), list(fields)
         for place, result in zip(places, results, strict=False):
             arranged[place] = result
         if len(places) == 2:

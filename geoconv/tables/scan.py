@@ -104,10 +104,32 @@ class Scan:
             self.cuts = self._between_words(dialect.wide, quoted)
         else:
             self.cuts = quoted.outside(np.flatnonzero(data == ord(dialect.delimiter)))
-        through = np.searchsorted(self.cuts, self.ends)
+        through = self._cuts_through()
+        #: Whether polars can find these records and fields without marks.
+        self._plain = dialect.delimiter != " " and not (quoted.edges.size or self._has_cr)
+        self._delimiter = dialect.delimiter
         #: The index in `cuts` of each record's first delimiter, and its number of fields.
         self.first = np.append(0, through[:-1])
         self.counts = through - self.first + 1
+
+    def _cuts_through(self) -> Positions:
+        """How many delimiters come before the end of each record."""
+        each, odd = divmod(self.cuts.size, self.ends.size)
+        if each and not odd:  # most likely every record has as many
+            grid = self.cuts.reshape(-1, each)
+            if (grid[:, 0] >= self.starts).all() and (grid[:, -1] < self.ends).all():
+                return np.arange(each, self.cuts.size + 1, each)
+        return np.searchsorted(self.cuts, self.ends)
+
+    @property
+    def stops(self) -> Positions:
+        """Where the text of each record ends: before the CR of a CRLF."""
+        if not self._has_cr:
+            return self.ends
+        stops: Positions = self.ends - (
+            (self.data[self.ends - 1] == _CR) & (self.ends > self.starts)
+        )
+        return stops
 
     def _between_words(self, wide: bool, quoted: Quoted) -> Positions:
         """The first blank after each word but the last of its line."""
@@ -141,15 +163,22 @@ class Scan:
         With `floats`, only those columns, as numbers; polars raises if one is not.
         """
         names = [str(k) for k in range(width)]
-        header = f"{chr(_FIELD).join(names)}{chr(_RECORD)}".encode()
-        marked = np.concatenate([np.frombuffer(header, np.uint8), self.data])
-        body = marked[len(header) :]
-        body[cuts], body[self.ends] = _FIELD, _RECORD
-        text = marked.tobytes()
+        if self._plain and cuts is self.cuts and not (comma and self._delimiter == ","):
+            field, record = self._delimiter, "\n"
+            text = (field.join(names) + record).encode() + self.text
+        else:
+            field, record = chr(_FIELD), chr(_RECORD)
+            header = (field.join(names) + record).encode()
+            marked = np.concatenate([np.frombuffer(header, np.uint8), self.data])
+            body = marked[len(header) :]
+            body[cuts], body[self.ends] = _FIELD, _RECORD
+            text = (
+                marked.tobytes().replace(b"\r\x1e", b"\x1e") if self._has_cr else marked.tobytes()
+            )
         frame = pl.read_csv(
-            text.replace(b"\r\x1e", b"\x1e") if self._has_cr else text,
-            separator=chr(_FIELD),
-            eol_char=chr(_RECORD),
+            text,
+            separator=field,
+            eol_char=record,
             quote_char=None,
             infer_schema=False,
             columns=floats and [names[k] for k in sorted(floats)],

@@ -12,6 +12,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from geoconv.errors import DataError
 
 CHUNK = 1 << 20
@@ -33,7 +35,7 @@ _BINARY = {
 def count_lines(data: bytes) -> int:
     """As an editor counts them: LF, CRLF and a lone CR each end a line."""
     lone = data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
-    return data.count(b"\n") + lone
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + lone
 
 
 class Source:

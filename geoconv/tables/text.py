@@ -63,7 +63,8 @@ class TextTable(Table):
             delimiter, skip = delimiter or excel[1].decode(), skip + 1
         text, self.encoding = self._decoder.decode(b"".join(lines[skip:]), skip + 1)
         decoded = text.splitlines(keepends=True)
-        counted = [k for k, line in enumerate(decoded) if line.strip()[:1] not in b"#%"]
+        plain = (k for k, line in enumerate(decoded) if line.strip()[:1] not in b"#%")
+        counted = list(itertools.islice(plain, _SAMPLE_SIZES[-1] + 1))
         for size in _SAMPLE_SIZES:
             sample = b"".join(decoded[: counted[size]] if size < len(counted) else decoded)
             if sample and (found := detect(sample, skip + 1, delimiter, wanted_names(options))):

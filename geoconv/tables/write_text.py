@@ -8,6 +8,7 @@ from typing import BinaryIO
 import numpy as np
 import polars as pl
 
+from geoconv import kernels
 from geoconv.tables.plan import Job
 from geoconv.tables.text import TextTable
 from geoconv.tables.text_batch import TextBatch
@@ -44,8 +45,46 @@ class TextWriter(Writer):
         self._start = b""
 
     def render(self, converted: Converted) -> bytes:
-        batch, mark = converted.batch, self.job.marks.mark
+        batch = converted.batch
         assert isinstance(batch, TextBatch)
+        rows = self._on_kernel(batch, converted) or self._on_polars(batch, converted)
+        if batch.encoding == "utf-8":
+            return rows
+        text = rows.decode()
+        if not "°".encode(batch.encoding, "ignore"):
+            text = text.replace("°", "d")
+        return text.encode(batch.encoding)
+
+    def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytes | None:
+        """The same bytes, several times sooner, where three numbers end or begin each row."""
+        job, scan, rows = self.job, batch.scan, batch.rows
+        decimals = tuple(o.decimals for o in job.work.outputs if o.unit != "dms")
+        plain = len(decimals) == len(job.work.outputs) == 3 and None not in decimals
+        if kernels.active() == "numpy" or not plain or job.marks.mark == self.delimiter:
+            return None
+        from geoconv.kernels._native import join_rows
+
+        starts, stops, counts = scan.starts[rows], scan.stops[rows], scan.counts[rows]
+        if not self.table.head.names and batch.comments.any():
+            return None
+        if job.in_place:
+            if sorted(job.selection.fields) != [0, 1, 2]:
+                return None
+            starts = stops.copy()
+            starts[counts > 3] = scan.cuts[scan.first[rows][counts > 3] + 2]
+        elif (counts != self.table.head.width).any():
+            return None
+        keep = slice(None) if converted.keep is None else converted.keep
+        values = tuple(np.ascontiguousarray(result[keep]) for result in converted.results)
+        marks = (self.delimiter, job.marks.mark, self.empty, self.table.line_end)
+        delimiter, mark, empty, line_end = map(str.encode, marks)
+        return join_rows(
+            scan.text, starts[keep], stops[keep], values, decimals, not job.in_place,
+            delimiter, mark, empty, line_end,
+        )  # fmt: skip
+
+    def _on_polars(self, batch: TextBatch, converted: Converted) -> bytes:
+        mark = self.job.marks.mark
         pairs = zip(self.job.work.outputs, converted.results, strict=True)
         results = [self._quoted(printable(*pair, mark)) for pair in pairs]
         fields, tail = self._split(batch) if self.job.in_place else self._padded(batch)
@@ -76,12 +115,7 @@ class TextWriter(Writer):
             null_value=self.empty,
             decimal_comma=mark == ",",
         )
-        if batch.encoding == "utf-8":
-            return buffer.getvalue()
-        text = buffer.getvalue().decode()
-        if not "°".encode(batch.encoding, "ignore"):
-            text = text.replace("°", "d")
-        return text.encode(batch.encoding)
+        return buffer.getvalue()
 
     def _spelt(self, column: pl.Series) -> pl.Series:
         if column.dtype == pl.String:

@@ -17,6 +17,11 @@ typedef struct {
     double max_latitude;
 } Angles;
 
+/* The origin of a local frame, as in methods/local.py. */
+typedef struct {
+    double sin_lat, cos_lat, sin_lon, cos_lon, x, y, z, distance;
+} Site;
+
 /* The semi-axes, divided by a power of two so that their powers cannot overflow. */
 typedef struct {
     double scale, inverse_scale;
@@ -24,12 +29,17 @@ typedef struct {
     double c[3]; /* e^2 - min^2 */
     double c_max;
     Angles angles;
+    Site site;
 } Setting;
 
 /* Converts n <= BLOCK points. Returns nonzero if a latitude lies beyond a pole. */
 typedef int (*Operation)(const Setting *s, int n, const double *const in[3], double *const out[3]);
 
-enum { EBERLY, MAISONOBE, TO_ECEF, TO_POLAR, FROM_POLAR, NORMAL, OPERATIONS };
+/* The order of each instruction set's table. */
+#define OPERATIONS 8
+#define OPERATION_NAMES                                                                    \
+    "eberly", "maisonobe", "normal", "to_ecef", "to_polar", "from_polar", "geodetic_to_enu", \
+        "geodetic_to_aer"
 
 extern const Operation geoconv_baseline[OPERATIONS];
 #if defined(__x86_64__) && defined(__GNUC__)

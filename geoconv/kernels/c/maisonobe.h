@@ -131,7 +131,7 @@ static int maisonobe(const Setting *s, int n, const double *const in[3], double 
     EACH(i, n) {
         double inverse = 1 / sqrt(mad(g * w.r[i], g * w.r[i], w.z[i] * w.z[i]));
         w.cosine[i] = g * w.r[i] * inverse, w.sine[i] = w.z[i] * inverse;
-        w.last[i] = ((w.z[i] <= NEGLIGIBLE * e2) & (w.r[i] <= e2)) ? 0 : INFINITY;
+        w.last[i] = ((w.z[i] <= NEGLIGIBLE) & (w.r[i] <= e2)) ? 0 : INFINITY;
         plane |= FLAG(w.last[i] == 0);
     }
     for (int i = 0; plane && i < n; i++) {

@@ -1,9 +1,11 @@
 /* Binds the arithmetic to Python, through the stable ABI. */
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "kernel.h"
+#include "rows.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -13,8 +15,7 @@ typedef struct {
     PyObject *result; /* the named tuple of a scalar call */
 } Plan;
 
-static const char *const OPERATION_NAMES[OPERATIONS] = {"eberly",   "maisonobe",  "to_ecef",
-                                                        "to_polar", "from_polar", "normal"};
+static const char *const NAMES[OPERATIONS] = {OPERATION_NAMES};
 static const char *const KERNEL_NAMES[] = {"baseline", "avx2", "avx512"};
 
 /* NULL if this processor cannot run the kernel. */
@@ -42,6 +43,24 @@ static PyObject *supported(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args
     return names;
 }
 
+/* tuple.__new__ spares the Python frame of the named tuple's own constructor. */
+static PyObject *named_tuple(PyObject *type, const double v[3])
+{
+    PyObject *values = PyTuple_New(3), *result = NULL;
+    for (int k = 0; values && k < 3; k++) {
+        PyObject *value = PyFloat_FromDouble(v[k]);
+        if (!value || PyTuple_SetItem(values, k, value) < 0) Py_CLEAR(values);
+    }
+    PyObject *args = values ? PyTuple_Pack(1, values) : NULL;
+    newfunc new_tuple;
+    void *slot = PyType_GetSlot(&PyTuple_Type, Py_tp_new);
+    memcpy(&new_tuple, &slot, sizeof slot);
+    if (args) result = new_tuple((PyTypeObject *)type, args, NULL);
+    Py_XDECREF(args);
+    Py_XDECREF(values);
+    return result;
+}
+
 /* point(u, v, w): the named tuple, or None unless these are three plain, valid numbers. */
 static PyObject *point(PyObject *capsule, PyObject *const *args, Py_ssize_t count)
 {
@@ -56,15 +75,7 @@ static PyObject *point(PyObject *capsule, PyObject *const *args, Py_ssize_t coun
     const double *in[3] = {v, v + 1, v + 2};
     double *out[3] = {v + 3, v + 4, v + 5};
     if (plan->operation(&plan->setting, 1, in, out)) Py_RETURN_NONE;
-    /* tuple.__new__ spares the Python frame of the named tuple's own constructor. */
-    PyObject *values = Py_BuildValue("((ddd))", v[3], v[4], v[5]);
-    if (!values) return NULL;
-    newfunc new_tuple;
-    void *slot = PyType_GetSlot(&PyTuple_Type, Py_tp_new);
-    memcpy(&new_tuple, &slot, sizeof slot);
-    PyObject *result = new_tuple((PyTypeObject *)plan->result, values, NULL);
-    Py_DECREF(values);
-    return result;
+    return named_tuple(plan->result, v + 3);
 }
 
 static int convert(const Plan *plan, Py_ssize_t n, const Py_buffer views[6])
@@ -114,18 +125,20 @@ static void free_plan(PyObject *capsule)
     PyMem_Free(plan);
 }
 
-/* bind(kernel, operation, axes, degrees, result) -> (point, fill) */
+/* bind(kernel, operation, axes, degrees, result[, site]) -> (point, fill) */
 static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
 {
     const char *kernel, *name;
     double axes[3];
     int degrees, index = 0;
     PyObject *result;
-    if (!PyArg_ParseTuple(args, "ss(ddd)pO!", &kernel, &name, axes, axes + 1, axes + 2, &degrees,
-                          &PyType_Type, &result))
+    Site site = {0};
+    if (!PyArg_ParseTuple(args, "ss(ddd)pO!|dddddddd", &kernel, &name, axes, axes + 1, axes + 2,
+                          &degrees, &PyType_Type, &result, &site.sin_lat, &site.cos_lat,
+                          &site.sin_lon, &site.cos_lon, &site.x, &site.y, &site.z, &site.distance))
         return NULL;
     const Operation *operations = operations_of(kernel);
-    while (index < OPERATIONS && strcmp(name, OPERATION_NAMES[index])) index++;
+    while (index < OPERATIONS && strcmp(name, NAMES[index])) index++;
     if (!operations || index == OPERATIONS ||
         !PyType_IsSubtype((PyTypeObject *)result, &PyTuple_Type))
         return PyErr_Format(PyExc_ValueError, "cannot bind %s on the %s kernel", name, kernel);
@@ -133,6 +146,7 @@ static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
     if (!plan) return PyErr_NoMemory();
     plan->operation = operations[index];
     geoconv_setting(&plan->setting, axes, degrees);
+    plan->setting.site = site;
     PyObject *capsule = PyCapsule_New(plan, NULL, free_plan);
     if (!capsule) {
         PyMem_Free(plan);
@@ -145,8 +159,53 @@ static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
     return pair;
 }
 
+/* The bytes that the rows can need, or -1 if they do not describe the buffers. */
+static Py_ssize_t room_for(const Rows *rows, const Py_buffer views[6])
+{
+    Py_ssize_t room = rows->count * (3 * MAX_NUMBER_SIZE + 2);
+    if (views[1].len != views[2].len || strlen(rows->empty) > 3 || strlen(rows->line_end) > 2)
+        return -1;
+    for (int k = 0; k < 3; k++) {
+        if (views[3 + k].len != rows->count * (Py_ssize_t)sizeof(double)) return -1;
+        if (rows->decimals[k] < 0 || rows->decimals[k] > MAX_DECIMALS) return -1;
+    }
+    for (ptrdiff_t i = 0; i < rows->count; i++) {
+        ptrdiff_t start = rows->starts[i], stop = rows->stops[i];
+        if (start < 0 || stop < start || stop > views[0].len) return -1;
+        room += stop - start;
+    }
+    return room;
+}
+
+/* The rows as bytes, or None to leave them to Python. See _native.pyi for the arguments. */
+static PyObject *join_rows(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Py_buffer v[6];
+    Rows rows;
+    int *places = rows.decimals;
+    if (!PyArg_ParseTuple(args, "y*y*y*(y*y*y*)(iii)pccyy", v, v + 1, v + 2, v + 3, v + 4, v + 5,
+                          places, places + 1, places + 2, &rows.numbers_last, &rows.delimiter,
+                          &rows.mark, &rows.empty, &rows.line_end))
+        return NULL;
+    rows.text = v[0].buf, rows.starts = v[1].buf, rows.stops = v[2].buf;
+    rows.count = v[1].len / (Py_ssize_t)sizeof(ptrdiff_t);
+    for (int k = 0; k < 3; k++) rows.values[k] = v[3 + k].buf;
+
+    PyThreadState *state = PyEval_SaveThread();
+    Py_ssize_t room = room_for(&rows, v);
+    char *text = room < 0 ? NULL : malloc((size_t)room + 1);
+    char *end = text ? geoconv_join_rows(&rows, text) : NULL;
+    PyEval_RestoreThread(state);
+
+    PyObject *result = end ? PyBytes_FromStringAndSize(text, end - text) : Py_NewRef(Py_None);
+    free(text);
+    for (int k = 0; k < 6; k++) PyBuffer_Release(&v[k]);
+    return result;
+}
+
 static PyMethodDef METHODS[] = {{"supported", supported, METH_NOARGS, NULL},
                                 {"bind", bind, METH_VARARGS, NULL},
+                                {"join_rows", join_rows, METH_VARARGS, NULL},
                                 {NULL, NULL, 0, NULL}};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = METHODS};
 
