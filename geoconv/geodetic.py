@@ -55,8 +55,8 @@ def ecef_to_geodetic(
     "bowring". Arrays broadcast and keep their kind; large ones are split over `threads`, by
     default one for each core. A point with NaN or infinity gives NaN.
 
-    >>> ecef_to_geodetic(6378136, 0, 0)
-    Geodetic(lat=0.0, lon=0.0, h=-1.0)
+    >>> [round(value, 6) for value in ecef_to_geodetic(4e6, 3e6, 4e6)]
+    [38.846697, 36.869898, 33357.95244]
     """
     if method == "eberly" and degrees and threads is None:
         found = _usual_inverse(body)(x, y, z)

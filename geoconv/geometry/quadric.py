@@ -90,9 +90,9 @@ class Quadric:
     def _prepare(self, matrix: Array, linear: Array, c: float) -> None:
         """Diagonalise, and find the centre. What is only rounding becomes zero, or a rotated
         cylinder would be a hyperboloid, and a rotated line would be empty."""
-        d, self._basis = np.linalg.eigh(matrix)
-        rounding = 4 * len(d) * EPS
-        exact = not np.triu(matrix, 1).any()
+        n, exact = len(matrix), not np.triu(matrix, 1).any()
+        d, self._basis = (matrix.diagonal().copy(), np.eye(n)) if exact else np.linalg.eigh(matrix)
+        rounding = 4 * n * EPS
         d[np.abs(d) <= (0 if exact else rounding * np.abs(d).max())] = 0
         b, curved = self._basis.T @ linear, d != 0
         center = np.divide(-b, 2 * d, out=np.zeros_like(b), where=curved)
