@@ -203,7 +203,7 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         ("", "is empty"),
         ("Dear reader,\nthis is a letter.\n", "holds no table"),
         (b"\x89PNG\r\n\x1a\n\0\0", "binary"),
-        (gzip.compress(b"1 2 3\n" * 999)[:-9], "gzip data breaks off"),
+        (gzip.compress(b"1 2 3\n" * 999, mtime=0)[:-9], "gzip data breaks off"),
     ],
 )
 def test_what_cannot_be_trusted_is_refused(table, text, message):
