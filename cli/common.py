@@ -108,6 +108,7 @@ def names_a_file(arguments: Sequence[str]) -> bool:
     if len(arguments) != 1:
         return not arguments
     looks_like_point = re.fullmatch(r"[(\[\s]*[NSEW]?\W*\d[^/\\]*[\s,;][^/\\]*", arguments[0])
+    looks_like_point = looks_like_point or re.fullmatch(r"\s*[-+]?[\d.]+", arguments[0])
     named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
     return os.path.exists(arguments[0]) or bool(named) or not looks_like_point
 

@@ -7,6 +7,7 @@ import pytest
 
 from geoconv import DataError, UsageError, convert_file, geodetic_to_ecef
 from geoconv.tables import source
+from geoconv.tables.encoding import guess
 
 
 def ecef(lat=48.5, lon=2.25, h=330.5):
@@ -59,6 +60,8 @@ ORDINARY = [
     "decimalLatitude,decimalLongitude,GPSAltitude\n48.5,2.25,330.5\n",
     "dme_lat,dme_lon,lat,lon,h,lat_error,antenna_height\n1,2,48.5,2.25,330.5,3,4\n",
     "緯度,経度,標高\n４８．５,2.25,330.5\n",
+    "lat,lon,h\n,,km\n48.5,2.25,0.3305\n",
+    "day,h,lat,lon,alt\n1,13,48.5,2.25,330.5\n",
     "lat,lon,z\n48.5,2.25,330.5\n",
     "lat,lon,azimuth,elevation,h\n48.5,2.25,10,20,330.5\n",
     "Lat (deg) Lon (deg) Height (km)\n48.5 2.25 0.3305\n",
@@ -113,6 +116,8 @@ def test_an_ordinary_table_gives_the_same_numbers(table, text):
             "# a\n6378137 0 0  x  y\n% b\n0 6378137 0\n",
         ),
         ("a,90,0,b\n", {"columns": "3,2", "precision": 0}, "a,0,6378137,0,b\n"),
+        ("0,0,\n", {"precision": 0}, "6378137,0,0,\n"),
+        ("lat\tlon\th\t\n1\t2\t\t9\n", {}, "lat\tlon\th\t\tx\ty\tz\n1\t2\t\t9\t\t\t\n"),
         ("90 0 1\n", {"columns": "2,1,3", "precision": 0}, "0 6378138 0\n"),
         ("0 0\n", {"precision": "full", "out_unit": "km"}, "6378.137 0.0 0.0\n"),
         (
@@ -190,6 +195,7 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         (" lat   lon    h  q\n48.5  2.25  330  1\n48.5  2.25       1\n", "line 3: it has 3 fields"),
         ("1 2 3\n1 2 3\n4 5\n", "line 3: it has 2 field"),
         ("1 2 3\nlat lon h\n4 5 6\n", "line 2"),
+        ("5\n6\n", "not a table"),
         ("A 1 2 3\nB 1 2 3\n", "--columns 2,3,4"),
         ("a,b,c\n1,2,3\n", "no columns for lat,lon,h.*--columns"),
         ("x,y,z\n1,2,3\n", "--from ecef"),
@@ -238,6 +244,7 @@ def test_bad_options(table, options, message):
             "ecef",
             'heights are 0. To use the depth, pass --columns "lat,lon,-depth"',
         ),
+        ("lat;lon;h\n48,5;2,25;330.125\n", "ecef", '"330.125" was read as 330125'),
         ("x,y,z\n4201,168,4780\n", "geodetic", "--in-unit km"),
         ("x,y,z\n2.29,48.85,30\n", "geodetic", "may be degrees"),
         ("x,y,z\n448251,5411932,30\n", "geodetic", "map coordinates"),
@@ -249,6 +256,11 @@ def test_bad_options(table, options, message):
 def test_notes_and_warnings(table, caplog, text, target, note):
     table(text, target)
     assert note in caplog.text
+
+
+def test_columns_given_in_the_files_order_draw_a_warning(table, caplog):
+    table("lon,lat\n1,2\n", columns="lon,lat")
+    assert '"lon" was taken as lat' in caplog.text
 
 
 def test_sound_input_draws_no_warning(table, caplog):
@@ -274,6 +286,22 @@ def test_legacy_bytes_come_back_unchanged(table, monkeypatch, encoding, name, la
     expected = ["name|lat|lon|h|x|y|z"] + ["|".join([row, *XYZ]) for row in rows]
     found = table("\n".join(["name|lat|lon|h", *rows]).encode(encoding))
     assert found == "\n".join([*expected, ""]).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("cp1252", "Zürich Conceição"),
+        ("cp932", "札幌 つくば 大阪"),
+        ("cp1251", "Москва"),
+        ("cp1250", "Łódź Kraków Gdańsk"),
+        ("gb18030", "北京 上海 广州"),
+        ("cp949", "서울 부산 인천"),
+        ("cp1253", "Αθήνα Πάτρα"),
+    ],
+)
+def test_a_few_names_show_their_encoding(name, words):
+    assert guess("".join(f"{word},1,2\n" for word in words.split()).encode(name)) == name
 
 
 def test_degree_signs_match_an_accent_that_comes_late(table):

@@ -68,7 +68,8 @@ def select(head: Head, options: Options, frames: Sequence[str], label: str) -> S
         frame, fields = _by_name(head, frames, label)
     else:
         frame = frames[-1]
-        fields = [0, 1] if third_is_optional(frame) and head.width == 2 else [0, 1, 2]
+        flat = head.width <= 3 and not any(head.cells(2))  # perhaps with a trailing delimiter
+        fields = [0, 1] if third_is_optional(frame) and flat else [0, 1, 2]
     negated = [entry.startswith("-") for entry in entries] or [False] * 3
     units = _units(head, fields, frame, options, label)
     columns = [
@@ -157,6 +158,9 @@ def _candidates(head: Head, frame: str) -> dict[Family, list[list[int]]]:
         # Beside an azimuth, an elevation is an angle.
         if frame == "geodetic" and role.family in sights and names.role(name, "aer"):
             continue
+        beside = {name.lower() for name in head.names[max(field - 1, 0) : field + 2]}
+        if name.words == ("h",) and beside & {"d", "day", "min", "minute"}:  # an hour
+            continue
         families[role.family][role.position].append(field)
     return dict(families)
 
@@ -213,7 +217,7 @@ def _by_name(head: Head, frames: Sequence[str], label: str) -> tuple[str, list[i
         )
     best = shown[usable[0]]
     if len(best[2]) > 1 and usable[0] == "geodetic":
-        exact = [k for k in best[2] if parsed[k].has({"ellipsoidal", "ellipsoid", "ell", "hae"})]
+        exact = [k for k in best[2] if parsed[k].has(names.ELLIPSOIDAL)]
         if len(exact) == 1 and all(parsed[k].has(names.SEA_LEVEL) for k in set(best[2]) - {*exact}):
             best[2] = exact
     if any(len(fields) > 1 for fields in best):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from geoconv.tables import aligned, names
-from geoconv.tables.head import Head, Row, find_head, headerless, is_data, is_number
+from geoconv.tables.head import Head, Row, find_head, headerless, is_data
 from geoconv.tables.scan import ANGLE_PART, SHEET_ERROR, Dialect, Scan, find_quoted, unquote
 
 _MARKER = re.compile(rf"(?:^|(?<=\r))(?!{SHEET_ERROR})[ \t]*[#%]+".encode(), re.MULTILINE)
@@ -45,37 +45,33 @@ def _merit(dialect: Dialect, head: Head) -> tuple[bool, ...]:
     rows, mark = head.sample, dialect.delimiter
     mostly_data = 2 * sum(map(is_data, rows)) > len(rows)
     # Under the wrong delimiter, a row splits into numbers glued by the right one: "85;2".
-    glue = r"[0-9NSEW\"]\s*[;|\t]\s*[-+\"]?[0-9]" if mark != "\t" else r"\d,\d+\s+[-+]?\d"
-    if mark == ",":
-        glue += r"|^\d+ +[-+]?\d+$"
+    glue = r"[0-9NSEW\"]\s*[;|\t]\s*[-+\"]?[0-9]"
+    glue += {",": r"|^\d+ +[-+]?\d+$", "\t": r"|^[-+]?\d+[.,]\d+ +[-+]?\d"}.get(mark, "")
     glued = not head.recognised and any(
         re.search(glue, cell) for row in rows[:5] for cell in row.cells[:3]
     )
-    # Tabs that only pad, or stand beside spaces, are blanks.
-    padded = mark == "\t" and (
-        any(
-            re.fullmatch(r"\S+\.\d+( +\S+)+", c) and is_number(c.split()[0])
-            for c in rows[0].cells[:3]
-        )
-        if rows and not head.recognised
-        else False
-    )
-    return head.recognised, any(map(is_data, rows)), mostly_data, not (glued or padded)
+    return head.recognised, any(map(is_data, rows)), mostly_data, not glued
 
 
 def _with_delimiter(
     text: bytes, first_line: int, dialect: Dialect, wanted: Sequence[str]
 ) -> tuple[Dialect, Head] | None:
     head = find_head(split_rows(text, first_line, dialect), wanted)
-    if head and dialect.delimiter == "\t" and b"\t\t" in text:
-        # Tabs repeated to line columns up leave every row with the same number of filled cells.
-        rows = [head.header, *head.sample] if head.header else head.sample
-        filled = {tuple(k for k, cell in enumerate(row.cells) if cell) for row in rows}
-        if len(set(map(len, filled))) == 1 and (len(filled) > 1 or not head.header):
-            first = rows[0].cells
-            if not all(first[: len(next(iter(filled)))]) or len(filled) > 1:
-                return None
-    return (dialect, head) if head else None
+    if head is None or (dialect.delimiter == "\t" and _is_padded(head)):
+        return None
+    return dialect, head
+
+
+def _is_padded(head: Head) -> bool:
+    """Whether tabs are repeated to line columns up, rather than around empty cells."""
+    rows = [head.header, *head.sample] if head.header else head.sample
+    filled = {tuple(k for k, cell in enumerate(row.cells) if cell) for row in rows}
+    if len(set(map(len, filled))) > 1:
+        return False
+    if head.header:
+        names_apart = "\t\t" in head.header.text.strip()
+        return len(filled) > 1 and (names_apart or len({len(row.cells) for row in rows}) > 1)
+    return len(filled) > 1 or min(filled)[:3] not in ((0, 1), (0, 1, 2))
 
 
 def _with_blanks(

@@ -11,7 +11,13 @@ _CANDIDATES = [
     *("cp1252", "cp932", "gb18030", "cp949", "big5", "euc_jp", "cp1250", "cp1251", "koi8_r"),
     *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp850", "cp866", "mac_roman"),
 ]
-_WESTERN = re.compile(r"[\x00-\x7fÀ-ÖØ-öø-ÿŒœ°ºª´’‘“”–—±µ€£©®§«»…\xa0]*")
+# A typical word in each: accents alone or in pairs; kana and common kanji; a capitalised name.
+_WESTERN = "[À-ÖØ-öø-ÿŒœ°ºª´’‘“”–—±µ€£©®§«»…\xa0]".encode("cp1252")
+_TELLTALES = {
+    "cp1252": rb"(?:%s{0,2}[\x00-\x7f])*%s{0,2}" % (_WESTERN, _WESTERN),
+    "cp932": rb"(?:[\x81-\x98][\x40-\xfc]|[\x00-\x40|]|[A-Z])+",
+    "cp1251": rb"[\xc0-\xdf][\xe0-\xff]{3,}",
+}
 _DEGREE_SIGNS = {b"\x81\x8b": "cp932", b"\xa1\xe3": "gb18030", b"\xa1\xc6": "cp949"}
 _DEGREE_SIGNS |= {b"\xf8": "cp850", b"\xa1": "mac_roman"}
 
@@ -20,21 +26,20 @@ def guess(data: bytes) -> str:
     """The likeliest legacy encoding of text that is not UTF-8."""
     # Only words with accents are evidence; the digits of a table would drown them.
     words = [word for word in re.split(rb"[\s,;\"]+", data) if not word.isascii()][:2000]
-    sample = b" ".join(words)
     with contextlib.suppress(UnicodeError):
         for sign, name in _DEGREE_SIGNS.items():
             if re.search(rb"[0-9]" + sign + rb" ?[0-9]", data):
                 data.decode(name)
                 return name
-    # Statistics need more text than a few names give, so the commonest case has its own test:
-    # Western letters, standing alone or in pairs.
-    with contextlib.suppress(UnicodeError):
-        runs = len(re.findall(rb"[\x80-\xff]{3,}", sample))
-        if _WESTERN.fullmatch(sample.decode("cp1252")) and runs * 10 <= len(words):
-            return "cp1252"
+    # Statistics need more text than a few names give, so the commonest cases have their own tests.
+    for name, pattern in _TELLTALES.items():
+        with contextlib.suppress(UnicodeError):
+            data.decode(name)
+            if sum(bool(re.fullmatch(pattern, word)) for word in words) >= 0.8 * len(words):
+                return name
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_isolation=_CANDIDATES, threshold=0.5)
+    matches = from_bytes(b" ".join(words), cp_isolation=_CANDIDATES, threshold=0.5)
     for match in matches:
         with contextlib.suppress(UnicodeError):
             data.decode(match.encoding)

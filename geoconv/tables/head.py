@@ -120,11 +120,10 @@ def find_head(rows: list[Row], wanted: Sequence[str]) -> Head | None:
         return _headed(rows, above[-1], recognised=True)
     if start == len(rows):
         return None
-    # Rows without coordinates may stand between a header in a comment and the first good row.
+    # Unknown words are a header too, if there are about as many as there are fields.
     plain = [k for k in above if not rows[k].comment]
-    for k in plain:
-        if len(rows[k].cells) >= len(rows[start].cells) - 1 > 0 and k == plain[-1]:
-            return _headed(rows, k, recognised=False)
+    if plain and len(rows[plain[-1]].cells) >= len(rows[start].cells) - 1 > 0:
+        return _headed(rows, plain[-1], recognised=False)
     return headerless(rows, start)
 
 
@@ -141,7 +140,8 @@ def headerless(rows: list[Row], start: int) -> Head:
 
 
 def _holds_units(row: Row) -> bool:
-    return sum(map(names.is_unit, row.cells)) >= 2 and not is_data(row)
+    enough = max(1, min(2, sum(map(bool, row.cells))))
+    return sum(map(names.is_unit, row.cells)) >= enough and not is_data(row)
 
 
 def _headed(rows: list[Row], at: int, recognised: bool) -> Head:

@@ -56,12 +56,13 @@ _UNITS = {
     for word in words.split()
 }
 SEA_LEVEL = _words("msl amsl asl masl mamsl orthometric ortho sea egm navd")
+ELLIPSOIDAL = _words("ellipsoidal ellipsoid ell hae")
 GEOCENTRIC = _words("geocentric planetocentric")
 POSITION = _words("ecef ecf itrf pos position")
 # These say nothing about which of several positions a column belongs to.
-_NEUTRAL = (SEA_LEVEL | GEOCENTRIC | POSITION) | _words(
+_NEUTRAL = (SEA_LEVEL | ELLIPSOIDAL | GEOCENTRIC | POSITION) | _words(
     "geodetic geographic planetographic geo wgs grs etrs nad coord coords coordinate decimal dec"
-    " ellipsoid ellipsoidal ell above mean level in of enu ned local slant baseline"
+    " above mean level in of enu ned local slant baseline"
     " 80 83 84 88 89 96 2008 2014 2020"
 )
 _COMPASS = _words("north n south s east e west w")
@@ -74,7 +75,7 @@ _DECOYS = _words(
 )
 _GLUED = re.compile(
     "(ecef|pos|position|geo|gps|decimal)?(latitude|longitude|altitude|height|lat|long|lon|alt|[xyz])"
-    "(ecef|pos|coord|deg|rad|dd|km|ft|msl)?"
+    "(ecef|pos|coord|deg|rad|dd|m|km|ft|msl)?"
 )
 
 

@@ -25,9 +25,17 @@ def describe(head: Head, selection: Selection, options: Options, label: str) -> 
     if not head.names:
         _order_in_comments(head, selection)
         return
-    for column in selection.columns:
+    for position, column in enumerate(selection.columns):
         if (field := column.fields[0]) < len(head.names):
-            _caveats(names.parse(head.full_name(field)), column, selection.frame, options)
+            name = names.parse(head.full_name(field))
+            if (role := names.role(name, selection.frame)) and role.position != position:
+                log.warning(
+                    "%s was taken as %s: --columns goes in the order %s, not the file's.",
+                    column.label,
+                    frame.names[position],
+                    ",".join(frame.names),
+                )
+            _caveats(name, column, selection.frame, options)
 
 
 def _missing_third(head: Head, selection: Selection) -> None:
@@ -73,6 +81,8 @@ def _caveats(name: names.Name, column: columns.Column, frame: str, options: Opti
             )
         if not (name.unit or options.in_unit):
             log.warning("%s was read in metres. If it is in kilometres, pass --in-unit km.", label)
+    elif options.geoid is not None and name.has(names.ELLIPSOIDAL):
+        log.warning("%s says ellipsoid, but --geoid takes it as above sea level.", label)
     elif options.geoid is None and name.has(names.SEA_LEVEL):
         log.info(
             "%s is above sea level, but was taken as above the ellipsoid: on Earth they differ by"

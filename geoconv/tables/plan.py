@@ -11,7 +11,7 @@ from geoconv._types import Array
 from geoconv.body import as_body
 from geoconv.conversion import Conversion, Output, log
 from geoconv.errors import DataError
-from geoconv.numerals import MISSING, Marks
+from geoconv.numerals import MISSING, Marks, evidence
 from geoconv.options import Options
 from geoconv.routes import FRAMES
 from geoconv.tables import columns, notes
@@ -76,7 +76,7 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
     if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
         frames = [*(frame for frame in FRAMES if any_frame or frame != options.target), *frames]
     selection = columns.select(head, options, frames, table.label)
-    if not head.names and options.on_error == "fail":
+    if not head.names and (options.on_error == "fail" or max(selection.fields) >= head.width):
         _require_table(table, selection)
     notes.describe(head, selection, options, table.label)
     job = Job(
@@ -85,6 +85,7 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
         decimal_marks(table, selection, options),
         Conversion(options, selection.frame),
     )
+    _warn_of_thousands(job)
     _warn_if_implausible(job)
     return job
 
@@ -98,11 +99,13 @@ def _require_table(table: Table, selection: Selection) -> None:
         return all(cell.lower() in MISSING or is_number(cell) for cell in cells)
 
     misfits = [row for row in head.sample if not fits(row)]
-    if len(misfits) < max(2, len(head.sample) / 2):
+    if len(misfits) < max(2, len(head.sample) / 2) and max(selection.fields) < head.width:
         return
     numeric = columns.numeric_fields(head)
     numbers = ",".join(str(k + 1) for k in numeric[:3])
     fix = f"If they are in fields {numbers}, pass --columns {numbers}."
+    if len(numeric) < len(selection.fields) and len(numeric) == 2:
+        fix = f"If {numbers} are latitude and longitude, pass --from geodetic --columns {numbers}."
     if len(numeric) < 2 or len({len(row.cells) for row in head.sample}) > 3:
         fix = (
             "This is not a table with one point on each row: extract the rows that are,"
@@ -126,6 +129,22 @@ def decimal_marks(table: Table, selection: Selection, options: Options) -> Marks
     ]
     others = (cell for k in range(head.width) if k not in fields for cell in head.cells(k))
     return find_marks(options.decimal, own, others, table.delimiter)
+
+
+def _warn_of_thousands(job: Job) -> None:
+    head, selection = job.table.head, job.selection
+    for column in selection.columns:
+        cells = head.cells(column.fields[0])
+        other = "," if job.marks.mark == "." else "."
+        grouped = [cell for cell in cells if other in cell and is_number(cell)]
+        guessed = job.marks.basis == "seen" and not is_angle(column.reading.quantity)
+        if guessed and grouped and not any(map(evidence, cells)):
+            log.warning(
+                '%s: in column %s, "%s" was read as %s, because other columns have the decimal'
+                ' mark "%s". If that is wrong, give the file one decimal mark.',
+                *(job.table.label, column.label, grouped[0], grouped[0].replace(other, "")),
+                job.marks.mark,
+            )
 
 
 def _warn_if_implausible(job: Job) -> None:
