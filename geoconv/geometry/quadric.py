@@ -91,14 +91,15 @@ class Quadric:
         """Diagonalise, and find the centre. What is only rounding becomes zero, or a rotated
         cylinder would be a hyperboloid, and a rotated line would be empty."""
         n, exact = len(matrix), not np.triu(matrix, 1).any()
-        d, self._basis = (matrix.diagonal().copy(), np.eye(n)) if exact else np.linalg.eigh(matrix)
+        d, basis = (matrix.diagonal().copy(), np.eye(n)) if exact else np.linalg.eigh(matrix)
+        self._basis: Array = basis
         rounding = 4 * n * EPS
         d[np.abs(d) <= (0 if exact else rounding * np.abs(d).max())] = 0
         b, curved = self._basis.T @ linear, d != 0
         center = np.divide(-b, 2 * d, out=np.zeros_like(b), where=curved)
         if not exact:
             b[~curved & (np.abs(b) <= rounding * (np.abs(b).sum() + 2 * np.abs(center).sum()))] = 0
-        level, size = c + b @ center / 2, np.abs(self._basis @ center)
+        level, size = float(c + b @ center / 2), np.abs(self._basis @ center)
         slopes = np.where(curved, 0, b)
         if abs(level) <= rounding / 2 * (abs(c) + size @ np.abs(matrix) @ size):
             level = 0.0

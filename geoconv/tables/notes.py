@@ -12,11 +12,11 @@ from geoconv.tables.head import Head
 def describe(head: Head, selection: Selection, options: Options, label: str) -> None:
     frame = FRAMES[selection.frame]
     used = []
-    for name, column in zip(frame.names, selection.columns, strict=False):
+    for coordinate, column in zip(frame.names, selection.columns, strict=False):
         reading = column.reading
         way = "west" if reading.quantity == "longitude" else "south"
         details = [reading.unit] + [f"{way}-positive"] * reading.west + ["negated"] * reading.negate
-        used.append(f"{name} = column {column.label} ({', '.join(details)})")
+        used.append(f"{coordinate} = column {column.label} ({', '.join(details)})")
     titles = f"; skipped {head.titles} line(s) above the data" * bool(head.titles)
     log.info("%s: %s%s", label, ", ".join(used), titles)
 
