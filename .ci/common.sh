@@ -35,3 +35,11 @@ check_install() {
     [ "$found" = "$1" ] || { echo "$2 runs on $found, not $1"; return 1; }
     echo "ok: $2 runs $found"
 }
+
+# enter_clone NAME REQUIREMENT…: the last commit, with a virtual environment of its own.
+enter_clone() {
+    git clone --quiet . "$scratch/$1"
+    cd "$scratch/$1"
+    python3 -m venv .venv
+    .venv/bin/pip install --quiet --disable-pip-version-check "${@:2}"
+}
