@@ -14,7 +14,7 @@ from geoconv.errors import UsageError
 Fill = Callable[..., bool]
 
 _BLOCK = 16384
-_PER_THREAD = 65536  # fewer points do not repay starting a thread
+_PIECE = 65536  # fewer points do not repay starting a thread
 _FLOAT = np.dtype(np.float64)
 
 
@@ -78,16 +78,21 @@ def run(
                     return True
         return False
 
-    count = min(threads or cores(), size // _PER_THREAD)
+    count = min(threads or cores(), size // _PIECE)
     if count < 2:
         return None if convert(0, size) else outputs
     from concurrent.futures import ThreadPoolExecutor
 
+    # Threads take pieces as they come free, so that a busy core holds nobody up.
+    starts = iter(range(0, size, _PIECE))
+
+    def work() -> bool:
+        return any(convert(start, min(start + _PIECE, size)) for start in starts)
+
     # A pool for each call: none is left over to be lost in a fork.
-    edges = [size * k // count for k in range(count + 1)]
     with ThreadPoolExecutor(count - 1) as pool:
-        others = pool.map(convert, edges[1:-1], edges[2:])
-        return None if convert(0, edges[1]) | any(others) else outputs
+        others = [pool.submit(work) for _ in range(count - 1)]
+        return None if work() | any(other.result() for other in others) else outputs
 
 
 def _common_shape(inputs: Sequence[NDArray[Any]]) -> tuple[int, ...]:
