@@ -55,6 +55,11 @@ def run(
     size = outputs[0].size
     if direct and len(shape) == 1 and size <= _BLOCK:
         return None if fill(*inputs, *outputs) else outputs
+    if size <= _BLOCK:  # sooner than the iterator, which on numpy 1 also misreads 0-d arrays
+        flat = [np.full(shape, array, _FLOAT).reshape(-1) for array in inputs]
+        return (
+            None if size and fill(*flat, *(output.reshape(-1) for output in outputs)) else outputs
+        )
 
     def convert(start: int, stop: int) -> bool:
         if direct and whole:
@@ -63,7 +68,7 @@ def run(
         reading: Any = [["readonly", "contig", "aligned"]] * len(inputs)
         with np.nditer(
             [*inputs, outputs[0]],
-            flags=["external_loop", "buffered", "ranged", "zerosize_ok"],
+            flags=["external_loop", "buffered", "ranged"],
             op_flags=[*reading, ["readonly"]],
             op_dtypes=[_FLOAT] * (len(inputs) + 1),
             order="C",

@@ -79,7 +79,7 @@ class Conversion:
             if str(options.geoid).upper().startswith("EGM") and not is_earth(self.body):
                 raise UsageError(f"{options.geoid} is Earth's geoid. Drop --geoid or --body.")
             self._grid = geoid.load(options.geoid)
-        if self.origin is not None and options.origin != "first":
+        if self.origin is not None:
             self.origin = self._above_ellipsoid(self.origin)
             if np.isinf(self.origin[2]):
                 raise UsageError(f"--origin lies outside the geoid grid {options.geoid}.")
@@ -114,7 +114,7 @@ class Conversion:
             if FRAMES[self.source].local:
                 raise UsageError("--origin first needs absolute positions. Give LAT,LON,H.")
             return None
-        self.options.origin = parts = [given] if isinstance(given, str) else list(map(str, given))
+        parts = [given] if isinstance(given, str) else list(map(str, given))
         try:
             origin = read_point(parts, "geodetic", self.options)
         except ValueError as error:

@@ -19,7 +19,7 @@ from geoconv.tables.columns import Selection, wanted_names
 from geoconv.tables.head import Head, Row, find_head
 from geoconv.tables.table import Batch, Table
 
-_PARQUET_CELLS = 1 << 20  # in a batch
+_PARQUET_CELLS = 1 << 19  # in a batch
 _SHEET_ROWS = 5000
 
 

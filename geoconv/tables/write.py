@@ -85,7 +85,9 @@ def printable(output: Output, values: Array, mark: str) -> pl.Series:
     unsure = np.flatnonzero((np.abs(scaled - np.rint(scaled)) == 0.5) | (size >= 2.0**52))
     if unsure.size:
         exact = as_text(output, values[unsure], ".").cast(column.dtype)
-        column = column.scatter(unsure, exact)
+        order = np.arange(values.size)
+        order[unsure] = values.size + np.arange(unsure.size)
+        column = column.append(exact).gather(order)  # polars 1 cannot scatter decimals
     return column
 
 

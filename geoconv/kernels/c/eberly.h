@@ -95,7 +95,7 @@ INLINE void finish(const Setting *s, int n, const double *const in[3], double *c
         if (h[i] != h[i]) robust(s, in, out, i);
 }
 
-static void spheroid(const Setting *s, int n, const double *const in[3], double *const out[3])
+INLINE void spheroid(const Setting *s, int n, const double *const in[3], double *const out[3])
 {
     const double *x = in[0], *y = in[1], *z = in[2];
     const double shrink = s->inverse_scale, scale = s->scale, cr = s->c[0], cz = s->c[2];
@@ -180,6 +180,9 @@ static int normal(const Setting *s, int n, const double *const in[3], double *co
 
 static int eberly(const Setting *s, int n, const double *const in[3], double *const out[3])
 {
-    (s->e[0] == s->e[1] ? spheroid : triaxial)(s, n, in, out);
+    if (s->e[0] == s->e[1])
+        WITH_COUNT(spheroid, s, n, in, out);
+    else
+        triaxial(s, n, in, out);
     return 0;
 }

@@ -31,7 +31,7 @@ INLINE int directions(const Setting *s, int n, const double *const in[3], double
     return beyond != 0;
 }
 
-static int to_ecef(const Setting *s, int n, const double *const in[3], double *const out[3])
+INLINE int place(const Setting *s, int n, const double *const in[3], double *const out[3])
 {
     double v[3][BLOCK], g[3];
     const double *h = in[2], longest = s->max * s->scale;
@@ -46,6 +46,11 @@ static int to_ecef(const Setting *s, int n, const double *const in[3], double *c
         z[i] = mad(vz, mad(radius, g[2], h[i]), 0.0);
     }
     return beyond;
+}
+
+static int to_ecef(const Setting *s, int n, const double *const in[3], double *const out[3])
+{
+    return WITH_COUNT(place, s, n, in, out);
 }
 
 static int from_polar(const Setting *s, int n, const double *const in[3], double *const out[3])

@@ -63,6 +63,12 @@ INLINE void fetch_ahead(const double *block, int n)
 #endif
 }
 
+/* Calls an inlined function with its count as a constant in the two usual cases, a single point and
+   a full block. That spares each of its many short loops a prologue and a tail. */
+#define WITH_COUNT(function, s, n, in, out)          \
+    ((n) == BLOCK ? function(s, BLOCK, in, out)      \
+                  : (n) == 1 ? function(s, 1, in, out) : function(s, n, in, out))
+
 INLINE void blank(double *const out[3], int i) { out[0][i] = out[1][i] = out[2][i] = NAN; }
 
 #endif
