@@ -55,32 +55,16 @@ def run(
     size = outputs[0].size
     if direct and len(shape) == 1 and size <= _BLOCK:
         return None if fill(*inputs, *outputs) else outputs
-    if size <= _BLOCK:  # sooner than the iterator, which on numpy 1 also misreads 0-d arrays
-        flat = [np.full(shape, array, _FLOAT).reshape(-1) for array in inputs]
-        return (
-            None if size and fill(*flat, *(output.reshape(-1) for output in outputs)) else outputs
-        )
+    sources = [array if array.shape == shape else np.broadcast_to(array, shape) for array in inputs]
+    step = max(size, 1) if direct and whole else _BLOCK
 
     def convert(start: int, stop: int) -> bool:
-        if direct and whole:
-            return fill(*(array.reshape(-1)[start:stop] for array in (*inputs, *outputs)))
-        # The iterator broadcasts, casts and gathers a block at a time, so nothing large is copied.
-        reading: Any = [["readonly", "contig", "aligned"]] * len(inputs)
-        with np.nditer(
-            [*inputs, outputs[0]],
-            flags=["external_loop", "buffered", "ranged"],
-            op_flags=[*reading, ["readonly"]],
-            op_dtypes=[_FLOAT] * (len(inputs) + 1),
-            order="C",
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            blocks.iterrange = (start, stop)  # type: ignore[misc,unused-ignore]
-            for *block, _ in blocks:
-                at, start = start, start + block[0].size
-                parts = [np.ascontiguousarray(part) for part in block]
-                if fill(*parts, *(output.reshape(-1)[at:start] for output in outputs)):
-                    return True
+        """Broadcast, cast and gather a block at a time, so that nothing large is copied."""
+        for at in range(start, stop, step):
+            end = min(at + step, stop)
+            parts = (np.require(_flat(array, at, end), _FLOAT, "CA") for array in sources)
+            if fill(*parts, *(output.reshape(-1)[at:end] for output in outputs)):
+                return True
         return False
 
     count = min(threads or cores(), size // _PIECE)
@@ -98,6 +82,19 @@ def run(
     with ThreadPoolExecutor(count - 1) as pool:
         others = [pool.submit(work) for _ in range(count - 1)]
         return None if work() | any(other.result() for other in others) else outputs
+
+
+def _flat(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
+    """array.flat[start:stop], which is slow itself. numpy's buffered iterator would do, but on
+    numpy 1.26 it returns garbage for a range of a broadcast operand."""
+    if array.ndim == 1 or array.flags.c_contiguous:
+        return array.reshape(-1)[start:stop]
+    row = array.size // len(array)
+    first, last = start // row, -(-stop // row)
+    if row <= _BLOCK:
+        return array[first:last].reshape(-1)[start - first * row : stop - first * row]
+    spans = ((k, max(start - k * row, 0), min(stop - k * row, row)) for k in range(first, last))
+    return np.concatenate([_flat(array[k], begin, end) for k, begin, end in spans])
 
 
 def _common_shape(inputs: Sequence[NDArray[Any]]) -> tuple[int, ...]:

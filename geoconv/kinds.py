@@ -150,15 +150,12 @@ def _xarray(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
         output_core_dims=[[], [], []],
         join="exact",
         dask="allowed",
-        keep_attrs=False,  # they describe the inputs: their units, for one
+        keep_attrs=True,  # for the coordinates' sake
     )
     for result, name in zip(results, names, strict=True):
+        result.attrs = {}  # they describe the inputs: their units, for one
         if isinstance(result, xr.DataArray):
             result.name = name
-            for value in values:
-                for key, coordinate in getattr(value, "coords", {}).items():
-                    if key in result.coords:
-                        result.coords[key].attrs.update(coordinate.attrs)
     return list(results)
 
 

@@ -55,6 +55,14 @@ def test_numpy_layouts(call):
     assert_array_equal(np.array(call(LAT[:, None], LON)).diagonal(axis1=1, axis2=2), expected)
 
 
+@pytest.mark.parametrize("shapes", [((400, 1), (401,)), ((3, 1, 1), (2, 30_001)), ((150_001,), ())])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_large_arrays_broadcast_across_blocks(shapes, threads):
+    lat, lon = (np.random.default_rng(1).uniform(-90, 90, shape) for shape in shapes)
+    whole = [array.copy() for array in np.broadcast_arrays(lat, lon, 7.0)]
+    assert_array_equal(geodetic_to_ecef(lat, lon, 7, threads=threads), geodetic_to_ecef(*whole))
+
+
 @pytest.mark.usefixtures("kernel")
 def test_memory_is_the_outputs_and_little_more():
     x = np.full(1_000_000, 4e6, np.float32)
@@ -97,6 +105,7 @@ def test_xarray_broadcasts_by_name(call):
     lon = xr.DataArray(LON[:3], dims="column")
     found = call(lat, lon)[2]
     assert (found.dims, found.attrs, found.row.attrs) == (("row", "column"), {}, {"note": "kept"})
+    assert lat.attrs == {"units": "deg"}
     assert_array_equal(found, call(LAT[:, None], LON[:3])[2])
     with dask.config.set(scheduler=never):
         lazy = call(lat.chunk(2), lon)[2]
