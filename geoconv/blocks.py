@@ -62,7 +62,7 @@ def run(
         """Broadcast, cast and gather a block at a time, so that nothing large is copied."""
         for at in range(start, stop, step):
             end = min(at + step, stop)
-            parts = (np.require(_flat(array, at, end), _FLOAT, "CA") for array in sources)
+            parts = (np.require(_flat(array, at, end), _FLOAT, ("C", "A")) for array in sources)
             if fill(*parts, *(output.reshape(-1)[at:end] for output in outputs)):
                 return True
         return False
