@@ -25,6 +25,11 @@ class _Notes(logging.Handler):
         click.echo(f"{CLEAR_LINE * sys.stderr.isatty()}{kind}: {record.getMessage()}", err=True)
 
 
+def _abandon_stdout() -> None:
+    """Or Python's last flush would fail again, and print a traceback."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -33,7 +38,7 @@ class _Group(click.Group):
             click.echo("\nInterrupted.", err=True)
             sys.exit(130)
         except BrokenPipeError:  # `| head` has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _abandon_stdout()
             sys.exit(0)
 
 
@@ -87,5 +92,5 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else "Cannot write the output: " * full
         fix = " Free some space, or write elsewhere." * full
         click.echo(f"Error: {place}{error.strerror or error}.{fix}", err=True)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_stdout()
         sys.exit(1)

@@ -12,6 +12,7 @@ from geoconv._types import Array
 from geoconv.angles import HEMISPHERES, format_dms
 from geoconv.body import as_body, is_earth
 from geoconv.errors import DataError, UsageError
+from geoconv.methods.trig import signed_longitude
 from geoconv.numerals import Marks, format_number
 from geoconv.options import Options
 from geoconv.routes import FRAMES
@@ -45,7 +46,7 @@ class Output(NamedTuple):
             step /= 3600 if self.unit == "dms" else 1
             values = np.where(360 - values <= step / 2, 0, values)
         elif self.quantity == "longitude":
-            values = np.where(np.abs(values) > 180, values - np.copysign(360, values), values)
+            values = signed_longitude(values)
         return values if size == 1 else values / size
 
     def text(self, value: float) -> str:
@@ -96,9 +97,7 @@ class Conversion:
         west = quantity == "longitude" and options.west_positive
         parts = [name, "west" * west, "msl" * (name == "h" and options.geoid is not None)]
         parts.append("" if unit in ("m", "deg") else unit.replace("-", "_"))
-        decimals = None
-        if options.precision != "full":
-            decimals = int(options.precision) + _MORE_DECIMALS.get(unit, 0)
+        decimals = options.decimals(_MORE_DECIMALS.get(unit, 0))
         wraps = quantity == "azimuth" or (quantity == "longitude" and int(options.lon_range) == 360)
         return Output("_".join(filter(None, parts)), quantity, unit, decimals, west, wraps)
 
@@ -137,7 +136,7 @@ class Conversion:
             rays = self._route("spherical", "ecef")((*values, np.ones(1)), 1)
             square = sum((ray / axis) ** 2 for ray, axis in zip(rays, self.body.axes, strict=True))
             return [*values, 1 / np.sqrt(square)]
-        point = [*values, np.zeros_like(values[0])][:3]
+        point = list(values) if len(values) == 3 else [*values, np.zeros_like(values[0])]
         return self._above_ellipsoid(point) if self.source == "geodetic" else point
 
     def to(self, target: str, values: Sequence[Array]) -> Sequence[Array]:

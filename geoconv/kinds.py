@@ -201,8 +201,7 @@ def _dask_dataframe(
         raise UsageError("Pass columns of one dask dataframe, and otherwise single numbers.")
     task = functools.partial(_partition, solve, names, threads)
     meta = task(*(getattr(value, "_meta", value) for value in values))
-    places = [k for k, value in enumerate(values) if isinstance(value, dd.Series)]
-    fixed = [None if k in places else value for k, value in enumerate(values)]
+    fixed = [None if isinstance(value, dd.Series) else value for value in values]
     frame = dd.map_partitions(functools.partial(_with_fixed, task, fixed), *lazy, meta=meta)
     return [frame[name] for name in names]
 

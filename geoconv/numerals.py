@@ -23,6 +23,11 @@ class Marks(NamedTuple):
     #: "stated" by the user, "seen" in the file, or else "assumed".
     basis: str = "assumed"
 
+    @property
+    def other(self) -> str:
+        """The mark that may separate thousands."""
+        return "," if self.mark == "." else "."
+
 
 def tidy(text: str) -> str:
     text = text.strip()
@@ -34,7 +39,7 @@ def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
     text = tidy(text)
     if text.lower() in MISSING:
         return math.nan
-    other = "," if marks.mark == "." else "."
+    other = marks.other
     grouped = None if angle else _GROUPED.fullmatch(text)
     if grouped and grouped[3] is None and text.count(grouped["by"]) == 1:
         if grouped["by"] == marks.mark:

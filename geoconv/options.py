@@ -98,3 +98,7 @@ class Options:
     def default_source(self) -> str:
         """The input's frame where no header says more."""
         return self.source or ("ecef" if self.target == "geodetic" else "geodetic")
+
+    def decimals(self, more: int = 0) -> int | None:
+        """The places to print, `more` beyond those of a metre; None for the whole double."""
+        return None if self.precision == "full" else int(self.precision) + more

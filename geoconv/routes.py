@@ -13,7 +13,7 @@ from geoconv._types import EPS, Array, Axes, Triple
 from geoconv.body import Body, as_body
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.methods import local
-from geoconv.methods.trig import max_latitude, pole
+from geoconv.methods.trig import beyond_pole, pole
 
 METHODS = ("eberly", "maisonobe", "bowring")
 
@@ -142,8 +142,9 @@ class Route:
 
     @property
     def point(self) -> Callable[[Any, Any, Any], Any]:
-        """The shortcut for three plain numbers; it returns None for anything else."""
-        return self._direct.point if self._direct else lambda u, v, w: None
+        """ECEF ↔ geodetic for three plain numbers; it returns None for anything else."""
+        assert self._direct
+        return self._direct.point
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the bound kernel: another machine chooses its own.
@@ -224,7 +225,7 @@ def out_of_range(quantity: str, values: NDArray[Any], degrees: bool) -> DataErro
     if quantity == "distance":
         bad, problem = _negative(values), "is negative. A range or radius starts at 0."
     elif quantity.endswith(("latitude", "elevation")):
-        bad = np.isfinite(values) & (np.abs(values) > max_latitude(degrees))
+        bad = beyond_pole(values, degrees)
         order = "azimuth, elevation" if quantity == "elevation" else "latitude, longitude"
         problem = f"is beyond ±{'90°' if degrees else 'π/2'}. Are the arguments swapped?"
         problem += f" The order is {order}{'' if degrees else ', in radians'}."

@@ -45,7 +45,7 @@ def intersection(e0: Ellipsoid, e1: Ellipsoid) -> Intersection:
     with np.errstate(all="ignore"):
         points, loops = curves.trace(level) if n == 3 else (_on_circle(level), [])
         found = level.world(np.reshape(points, (-1, n)))
-        loops = [level.world(loop[:-1]) for loop in loops]
+        loops = [level.world(loop) for loop in loops]
     return Intersection(how, found, [np.vstack([loop, loop[0]]) for loop in loops])
 
 

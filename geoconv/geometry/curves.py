@@ -62,7 +62,7 @@ class _Slices:
 
 
 def trace(level: Level) -> tuple[list[Array], list[Array]]:
-    """The isolated points and the closed curves, on the unit sphere."""
+    """The isolated points and the loops, on the unit sphere. The caller closes each loop."""
     slices = _Slices(level)
     nodes = slices.nodes()
     paths = slices.top, slices.bottom
@@ -94,7 +94,7 @@ def trace(level: Level) -> tuple[list[Array], list[Array]]:
 
 def _circle(normal: Array, height: float, radius: float) -> Array:
     u, v = np.linalg.svd(normal[None])[2][1:]
-    angle = np.arange(_CIRCLE_POINTS + 1)[:, None] % _CIRCLE_POINTS * (2 * np.pi / _CIRCLE_POINTS)
+    angle = np.arange(_CIRCLE_POINTS)[:, None] * (2 * np.pi / _CIRCLE_POINTS)
     return height * normal + radius * (np.cos(angle) * u + np.sin(angle) * v)  # type: ignore[no-any-return]
 
 
@@ -149,4 +149,4 @@ def _loop(slices: _Slices, lats: Array) -> Array:
         at = np.flatnonzero(coarse)
         angles = np.insert(angles, at + 1, between[at])
         points = np.insert(points, at + 1, new[at], axis=0)
-    return points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+    return points[np.r_[True, np.diff(points, axis=0).any(axis=1)]][:-1]

@@ -11,7 +11,7 @@ from geoconv._types import Array, Axes
 from geoconv.errors import UsageError
 from geoconv.methods import bowring, direct, eberly, maisonobe
 from geoconv.methods.local import Site
-from geoconv.methods.trig import max_latitude
+from geoconv.methods.trig import beyond_pole
 
 __all__ = ["active", "available"]
 
@@ -89,5 +89,5 @@ def _fill_on_numpy(operation: str, axes: Axes, degrees: bool, *arrays: Array) ->
             output[:] = result
             output[bad] = np.nan
         if operation in _TAKE_LATITUDE:
-            beyond |= bool((np.isfinite(u) & (np.abs(u) > max_latitude(degrees))).any())
+            beyond |= bool(beyond_pole(u, degrees).any())
     return beyond

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoconv._types import Array
+from geoconv._types import Array, Mask
 
 # What rounding took from 180/π.
 _PER_RADIAN_LO = -1.9878495670576283e-15
@@ -15,6 +15,16 @@ def pole(degrees: bool) -> float:
 def max_latitude(degrees: bool) -> float:
     """The pole, and what rounding can add: in radians, rounding to single precision."""
     return 90.00000000000006 if degrees else float(np.float32(np.pi / 2))
+
+
+def beyond_pole(lat: Array, degrees: bool) -> Mask:
+    """Which latitudes are errors. One that is not finite is a missing point instead."""
+    return np.asarray(np.isfinite(lat) & (np.abs(lat) > max_latitude(degrees)))
+
+
+def signed_longitude(lon: Array) -> Array:
+    """Degrees within ±360, brought within ±180."""
+    return np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon)
 
 
 def angle_of(y: Array, x: Array, degrees: bool) -> Array:

@@ -72,19 +72,22 @@ def _by_position(header: Row, row: Row) -> list[str] | None:
         return None
     found: list[str] = []
     for k, (word, span) in enumerate(zip(header.cells, header.spans, strict=True)):
-        if found and len(found) + len(header.cells) - k == len(row.cells):
-            under = _overlapping(row, span)
-            if not under or under[-1] >= len(found):
-                return found + header.cells[k:]  # the rest pair off, aligned or not
-        under = [field for field in _overlapping(row, span) if field >= len(found)]
-        if names.is_coordinate(word) and (len(under) != 1 or under != _overlapping(row, span)):
+        touched = _overlapping(row, span)
+        under = [field for field in touched if field >= len(found)]
+        if (
+            found
+            and len(found) + len(header.cells) - k == len(row.cells)
+            and (under or not touched)
+        ):
+            return found + header.cells[k:]  # the rest pair off, aligned or not
+        if names.is_coordinate(word) and (len(under) != 1 or under != touched):
             return None
         if under:
             found += [f"column_{n + 1}" for n in range(len(found), under[0])]
             found.append(word)
         elif span[0] >= row.spans[-1][1]:
             found.append(word)  # a column that is empty in these rows
-        elif (found and not names.is_coordinate(found[-1])) or (found and names.is_unit(word)):
+        elif found and (names.is_unit(word) or not names.is_coordinate(found[-1])):
             found[-1] += f" {word}"
     return found + [f"column_{n + 1}" for n in range(len(found), len(row.cells))]
 

@@ -20,7 +20,7 @@ class _Closest:
         self._shape, self.options = shape, options
         n = shape.dimension
         axes = "xyz"[:n] if n <= 3 else range(1, n + 1)
-        decimals = None if options.precision == "full" else int(options.precision)
+        decimals = options.decimals()
         names = [*(f"closest_{axis}" for axis in axes), "distance"]
         self.outputs = [Output(name, "length", "m", decimals, False, False) for name in names]
 

@@ -125,7 +125,8 @@ def _is_prose(head: Head) -> bool:
     if not head.recognised:
         return head.width != widest and not head.header.comment
     beyond = head.names[widest:]
-    return head.header.comment and any(
-        names.is_coordinate(word) or names.is_unit(word) or word in ("in", "of", "from")
-        for word in (*beyond, *(name for name in head.names if beyond and name in ("in", "of")))
+    if not (head.header.comment and beyond):
+        return False
+    return bool({"in", "of"} & {*head.names}) or any(
+        word == "from" or names.is_coordinate(word) or names.is_unit(word) for word in beyond
     )

@@ -104,7 +104,7 @@ def _require_table(table: Table, selection: Selection) -> None:
     numeric = columns.numeric_fields(head)
     numbers = ",".join(str(k + 1) for k in numeric[:3])
     fix = f"If they are in fields {numbers}, pass --columns {numbers}."
-    if len(numeric) < len(selection.fields) and len(numeric) == 2:
+    if len(numeric) == 2 < len(selection.fields):
         fix = f"If {numbers} are latitude and longitude, pass --from geodetic --columns {numbers}."
     if len(numeric) < 2 or len({len(row.cells) for row in head.sample}) > 3:
         fix = (
@@ -132,10 +132,9 @@ def decimal_marks(table: Table, selection: Selection, options: Options) -> Marks
 
 
 def _warn_of_thousands(job: Job) -> None:
-    head, selection = job.table.head, job.selection
-    for column in selection.columns:
+    head, other = job.table.head, job.marks.other
+    for column in job.selection.columns:
         cells = head.cells(column.fields[0])
-        other = "," if job.marks.mark == "." else "."
         grouped = [cell for cell in cells if other in cell and is_number(cell)]
         guessed = job.marks.basis == "seen" and not is_angle(column.reading.quantity)
         if guessed and grouped and not any(map(evidence, cells)):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 Positions = NDArray[np.intp]
 
 _RECORD, _FIELD = 0x1E, 0x1F
-_LF, _CR, _QUOTE, _SPACE, _TAB = b'\n\r" \t'
+_LF, _CR, _QUOTE, _SPACE = b'\n\r" '
 
 #: What a spreadsheet writes for a failed formula. It starts with #, but is no comment.
 SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"

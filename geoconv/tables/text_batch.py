@@ -74,13 +74,13 @@ class TextBatch(Batch):
         width = max(fields) + 2
         cuts, comma = scan.first_cuts(width - 1), marks.mark == ","
         frame = None
-        if len(fields) == len(selection.columns) and not (comma and self._has_point(cuts, fields)):
+        if len(fields) == len(selection.columns) and not (comma and self._has_point(fields)):
             with contextlib.suppress(pl.exceptions.ComputeError):  # some cell is not plain
                 frame = scan.read(cuts, width, fields, comma)
         frame = self.data_of(scan.read(cuts, width) if frame is None else frame)
         return {field: frame[str(field)] for field in fields}
 
-    def _has_point(self, cuts: Positions, fields: list[int]) -> bool:
+    def _has_point(self, fields: list[int]) -> bool:
         """Polars would read 1.234 as a fraction even beside decimal commas."""
         if b"." not in self._text:
             return False

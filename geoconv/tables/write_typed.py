@@ -13,6 +13,7 @@ import polars as pl
 
 from geoconv.conversion import Conversion
 from geoconv.errors import DataError, UsageError, missing_extra
+from geoconv.methods.trig import signed_longitude
 from geoconv.tables.plan import Job
 from geoconv.tables.typed import SheetBatch
 from geoconv.tables.write import Converted, Writer, flattened
@@ -141,8 +142,7 @@ class GeoJsonWriter(Writer):
 
     def render(self, converted: Converted) -> bytes:
         lat, lon, h = self._conversion.to("geodetic", converted.kept_values)
-        lon = np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon)
-        points = pl.DataFrame({"lon": lon, "lat": lat, "h": h})
+        points = pl.DataFrame({"lon": signed_longitude(lon), "lat": lat, "h": h})
         properties = self.typed_frame(converted, self.typed_results(converted))
         geometry = pl.struct(type=pl.lit("Point"), coordinates=pl.concat_list("lon", "lat", "h"))
         features = points.select(
