@@ -90,6 +90,31 @@ def test_a_point_a_line_and_a_doubled_plane(diagonal):
         assert shape.closest_point(center + rotation @ y).distance == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("diagonal", [[1, 2, 0], [-1, 0, 0], [1, 0]])
+@pytest.mark.parametrize("across", [1, 1e-2, 1e-9, 0])
+def test_a_move_along_a_flat_direction_leaves_only_rounding(diagonal, across):
+    """The coefficients are also nudged, as another BLAS would round them."""
+    random, n = np.random.default_rng(5), len(diagonal)
+    for _ in range(300):
+        rotation, (move, y) = random_rotation(random, n), random.normal(size=(2, n))
+        center = rotation @ np.where(diagonal, move * across, move)
+        matrix, b, c = moved(diagonal, [0] * n, 0, rotation, center)
+        nudge = 2.0**-53 * random.uniform(-1, 1, n + 1) * np.linalg.norm(center)
+        shape = Quadric(matrix, b + nudge[:n], c + nudge[n] * np.linalg.norm(center))
+        # A level of eps parts a doubled surface by its square root.
+        expected = pytest.approx(np.linalg.norm(y[np.nonzero(diagonal)]), abs=2e-7)
+        assert shape.closest_point(center + rotation @ y).distance == expected
+
+
+def test_a_turned_surface_that_is_tiny_or_empty_stays_so():
+    rotation = random_rotation(np.random.default_rng(6), 3)
+    trough = Quadric(*moved([1, 0, 0], [0, -1e-12, 0], 0, rotation, np.full(3, 1e-12)))
+    found = trough.closest_point(1e-12 + rotation @ [0, -3e-12, 0]).distance
+    assert found == pytest.approx(3e-12, rel=1e-9, abs=0)
+    with pytest.raises(ValueError, match="empty"):
+        Quadric(*moved([1, 2, 0], [0, 0, 0], 1e-6, rotation, np.ones(3)))
+
+
 def test_extreme_sizes_keep_their_precision():
     far = Quadric(np.diag([1 / 9, 1 / 4, 1]), [0, 0, 0], -1).closest_point([1e9, 2e9, 3e9]).point
     assert_allclose(far, Ellipsoid([3, 2, 1]).closest_point([1e9, 2e9, 3e9]).point, rtol=1e-14)

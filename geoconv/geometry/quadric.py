@@ -19,6 +19,7 @@ from geoconv.geometry.points import Found, as_points, constant, each, square, tu
 from geoconv.methods.secular import norm, power_of_two
 
 _AT_POLE = 1e-140
+_REACH = 1000
 
 
 class _Diagonal(NamedTuple):
@@ -69,6 +70,16 @@ class _Diagonal(NamedTuple):
         return np.where(sign == 0, y, x)
 
 
+def _reach(center: Array, c: float) -> float:
+    """How far from the origin a surface with a flat direction may have been built.
+
+    Moving it along that direction changes b and c by rounding alone, so they do not show the move.
+    It is taken to be within `_REACH` times the centre's distance; or, for a surface through the
+    origin, times the length that would leave c as its rounding, up to 1.
+    """
+    return _REACH * max(float(np.abs(center).sum()), min(1.0, (abs(c) / EPS) ** 0.5))
+
+
 class Quadric:
     """The surface xᵀAx + bᵀx + c = 0. Only the symmetric part of A counts.
 
@@ -97,17 +108,20 @@ class Quadric:
         d[np.abs(d) <= (0 if exact else rounding * np.abs(d).max())] = 0
         b, curved = self._basis.T @ linear, d != 0
         center = np.divide(-b, 2 * d, out=np.zeros_like(b), where=curved)
+        reach = 0.0 if exact or curved.all() else _reach(center, c)
         if not exact:
-            b[~curved & (np.abs(b) <= rounding * (np.abs(b).sum() + 2 * np.abs(center).sum()))] = 0
+            b[~curved & (np.abs(b) <= rounding * (np.abs(b).sum() + 2 * reach))] = 0
         level, size = float(c + b @ center / 2), np.abs(self._basis @ center)
         slopes = np.where(curved, 0, b)
         if abs(level) <= rounding / 2 * (abs(c) + size @ np.abs(matrix) @ size):
             level = 0.0
         one_sided = not slopes.any() and (d.min() >= 0 or d.max() <= 0)
         if one_sided and level * d.sum() > 0:
-            raise UsageError(
-                "The surface is empty: xᵀAx + bᵀx + c is never 0. Check the sign of c."
-            )
+            if abs(level) > rounding * reach * reach:
+                raise UsageError(
+                    "The surface is empty: xᵀAx + bᵀx + c is never 0. Check the sign of c."
+                )
+            level = 0.0
         #: A point, a line or a doubled plane: Q reaches 0 without changing sign.
         self._flat = one_sided and level == 0
         self._center = center[:, None]
