@@ -1,12 +1,11 @@
 """Exact, fast conversion between ECEF and latitude, longitude and height, on any body."""
 
-from geoconv.angles import format_dms, parse_angle
 from geoconv.body import Body
+from geoconv.earth.geoid import geoid_height
 from geoconv.errors import DataError, UsageError
-from geoconv.frames import convert, enu_rotation
-from geoconv.geodetic import ecef_to_geodetic, geodetic_to_ecef
-from geoconv.geoid import geoid_height
-from geoconv.pairs import (
+from geoconv.frames.general import convert, enu_rotation
+from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.frames.pairs import (
     aer_to_ecef,
     aer_to_geodetic,
     ecef_to_aer,
@@ -22,7 +21,8 @@ from geoconv.pairs import (
     ned_to_geodetic,
     spherical_to_ecef,
 )
-from geoconv.sight import line_of_sight
+from geoconv.frames.sight import line_of_sight
+from geoconv.notation.angles import format_dms, parse_angle
 from geoconv.tables import convert_file
 
 __version__ = "0.1.0"

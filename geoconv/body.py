@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from geoconv import catalog
-from geoconv._types import Axes
 from geoconv.errors import UsageError
 from geoconv.methods.secular import require_range
+from geoconv.methods.types import Axes
 
 if TYPE_CHECKING:
     from geoconv.geometry import Ellipsoid

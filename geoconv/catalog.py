@@ -5,8 +5,8 @@ import functools
 import re
 from typing import Any, NamedTuple
 
-from geoconv._types import Axes
 from geoconv.errors import UsageError, suggest
+from geoconv.methods.types import Axes
 
 __all__ = ["Entry", "entries", "lookup"]
 

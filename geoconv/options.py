@@ -7,7 +7,7 @@ from typing import TypedDict
 
 from geoconv.body import Body
 from geoconv.errors import UsageError, choose
-from geoconv.routes import FRAMES, METHODS
+from geoconv.frames.table import FRAMES, METHODS
 
 __all__ = ["CHOICES", "Keywords"]
 

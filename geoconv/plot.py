@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._types import Array
-from geoconv.atomic import replacing
 from geoconv.errors import UsageError, missing_extra
 from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.methods.types import Array
+from geoconv.tables.atomic import replacing
 
 __all__ = ["draw"]
 

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Unpack
 
-from geoconv import plausibility
-from geoconv.conversion import Conversion, log, read_point
+from geoconv.conventions import plausibility
+from geoconv.conventions.arguments import read_point
+from geoconv.conventions.conversion import Conversion
+from geoconv.conventions.log import log
 from geoconv.errors import DataError, UsageError
 from geoconv.options import Keywords, Options
 
@@ -44,7 +46,7 @@ def convert_point(
     if output is not None and output != "-":
         if output.lower().endswith((".parquet", ".pq", ".xlsx", "json", ".gz")):
             raise UsageError(f"One point is written as text. For {output}, give a table.")
-        from geoconv.atomic import replacing
+        from geoconv.tables.atomic import replacing
 
         with replacing(output) as stream:
             stream.write(f"{' '.join(texts)}\n".encode())

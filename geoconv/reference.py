@@ -7,12 +7,12 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from geoconv._types import EPS, Array
 from geoconv.body import Body, as_body
-from geoconv.conversion import Conversion
-from geoconv.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.conventions.conversion import Conversion
+from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.frames.table import METHODS
+from geoconv.methods.types import EPS, Array
 from geoconv.options import Keywords, Options
-from geoconv.routes import METHODS
 
 __all__ = ["Comparison", "verify"]
 

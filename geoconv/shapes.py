@@ -9,10 +9,10 @@ from typing import Unpack
 
 import numpy as np
 
-from geoconv._types import Array
 from geoconv.body import Body
 from geoconv.errors import UsageError
 from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.methods.types import Array
 from geoconv.options import Keywords, Options
 from geoconv.tables import Report
 

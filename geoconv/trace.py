@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoconv import routes
 from geoconv.body import Body
+from geoconv.frames import routes
 from geoconv.methods import eberly, maisonobe
 from geoconv.results import Geodetic
 

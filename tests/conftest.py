@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import geoconv
-from geoconv import geodetic, kernels, routes
+from geoconv import kernels
+from geoconv.frames import geodetic, routes
 
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geoconv._types import Array, Mask
+from geoconv.methods.types import Array, Mask
 
 
 def bisect(is_before: Callable[[Array], Mask], low: Array, high: Array) -> Array:

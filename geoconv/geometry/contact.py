@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconv._types import EPS, Array
 from geoconv.errors import UsageError
 from geoconv.geometry.ellipsoid import Ellipsoid, closest_normal
 from geoconv.methods import secular
+from geoconv.methods.types import EPS, Array
 
 
 class Relation(enum.Enum):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconv._types import Array
 from geoconv.errors import UsageError
 from geoconv.geometry import curves
 from geoconv.geometry.contact import Relation, View, relation, tolerance
 from geoconv.geometry.ellipsoid import Ellipsoid
 from geoconv.geometry.level import Level, runs
+from geoconv.methods.types import Array
 
 
 class Intersection(NamedTuple):

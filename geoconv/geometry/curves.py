@@ -10,8 +10,8 @@ the critical points of Q, so no component can hide: each is one run of latitudes
 
 import numpy as np
 
-from geoconv._types import Array
 from geoconv.geometry.level import Level, runs
+from geoconv.methods.types import Array
 
 _CIRCLE_POINTS = 256
 _MAX_HALVINGS = 50

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoconv import kernels
-from geoconv._types import EPS, Array
 from geoconv.errors import UsageError
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
 from geoconv.methods import ray, secular
+from geoconv.methods.types import EPS, Array
 
 
 class Ellipsoid:

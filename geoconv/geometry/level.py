@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geoconv._types import Array, Mask
 from geoconv.geometry.bisect import bisect
 from geoconv.geometry.ellipsoid import Ellipsoid
+from geoconv.methods.types import Array, Mask
 
 
 class Level:

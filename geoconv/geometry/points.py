@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv import kinds
-from geoconv._types import Array
+from geoconv.arrays import kinds
 from geoconv.errors import UsageError
+from geoconv.methods.types import Array
 
 _BLOCK = 4096  # keeps the temporaries in cache
 

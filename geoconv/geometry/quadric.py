@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._types import EPS, Array, Mask
 from geoconv.errors import UsageError
 from geoconv.geometry.bisect import bisect
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
 from geoconv.methods.secular import norm, power_of_two
+from geoconv.methods.types import EPS, Array, Mask
 
 _AT_POLE = 1e-140
 _REACH = 1000

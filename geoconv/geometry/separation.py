@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconv._types import EPS, Array
 from geoconv.geometry.contact import View, tolerance
 from geoconv.geometry.ellipsoid import Ellipsoid
 from geoconv.methods.secular import power_of_two
+from geoconv.methods.types import EPS, Array
 
 _MAX_STEPS = 200
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv._types import Array, Axes
 from geoconv.errors import UsageError
 from geoconv.methods import bowring, direct, eberly, maisonobe
 from geoconv.methods.local import Site
 from geoconv.methods.trig import beyond_pole
+from geoconv.methods.types import Array, Axes
 
 __all__ = ["active", "available"]
 

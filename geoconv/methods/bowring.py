@@ -4,8 +4,8 @@ between a point and an ellipse*. One step, no iteration: docs/accuracy.md gives 
 
 import numpy as np
 
-from geoconv._types import Array, Axes, Triple
 from geoconv.methods.trig import angle_of
+from geoconv.methods.types import Array, Axes, Triple
 
 
 def to_geodetic(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoconv._types import Array, Axes, Triple
 from geoconv.methods.trig import angle_of, pole, sine_cosine
+from geoconv.methods.types import Array, Axes, Triple
 
 
 def direction(lat: Array, lon: Array, degrees: bool) -> Triple:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv._types import Array, Axes, Triple
 from geoconv.methods import secular
 from geoconv.methods.trig import angle_of
+from geoconv.methods.types import Array, Axes, Triple
 
 
 def _reduce(x: Array, y: Array, z: Array, axes: Axes) -> tuple[Array, Array]:

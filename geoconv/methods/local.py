@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoconv._types import Array, Triple
 from geoconv.methods.trig import pole, sine_cosine
+from geoconv.methods.types import Array, Triple
 
 
 class Site:

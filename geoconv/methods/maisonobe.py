@@ -22,8 +22,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv._types import Array, Axes, Triple
 from geoconv.methods.trig import angle_of
+from geoconv.methods.types import Array, Axes, Triple
 
 _MAX_ITERATIONS = 100
 _NEGLIGIBLE = 1e-17  # in semi-axes; beyond its reciprocal, only the direction matters

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoconv._types import EPS, Array
 from geoconv.methods.secular import norm
+from geoconv.methods.types import EPS, Array
 
 
 def first_hit(start: Array, heading: Array, level: Array | None = None) -> Array:

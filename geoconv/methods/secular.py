@@ -14,8 +14,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from geoconv._types import Array
 from geoconv.errors import UsageError
+from geoconv.methods.types import Array
 
 FAR = 1e30  # from here, in semi-axes, the shape is a point
 _TINY = 1e-150  # a smaller component changes only the side on which the answer lies

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoconv._types import Array, Mask
+from geoconv.methods.types import Array, Mask
 
 # What rounding took from 180/π.
 _PER_RADIAN_LO = -1.9878495670576283e-15

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoconv._types import Array
-from geoconv.conversion import Output, log
+from geoconv.conventions.log import log
 from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.methods.types import Array
+from geoconv.notation.output import Output
 from geoconv.options import Options
-from geoconv.tables import columns
 from geoconv.tables.plan import Job, decimal_marks
+from geoconv.tables.reading import columns
 from geoconv.tables.table import Table
 
 

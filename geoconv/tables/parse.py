@@ -9,12 +9,12 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from geoconv._types import Array
-from geoconv.angles import HEMISPHERES
 from geoconv.errors import DataError
-from geoconv.numerals import MISSING, Marks, evidence
-from geoconv.tables.scan import unquoted
-from geoconv.units import Reading, is_angle
+from geoconv.methods.types import Array
+from geoconv.notation.angles import HEMISPHERES
+from geoconv.notation.numerals import MISSING, Marks, evidence
+from geoconv.notation.units import Reading, is_angle
+from geoconv.tables.text.scan import unquoted
 
 #: The complaint about each bad row of a batch, by its index.
 Faults = dict[int, str]

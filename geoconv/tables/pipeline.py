@@ -11,20 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from geoconv import blocks
-from geoconv._types import Array
-from geoconv.conversion import log
+from geoconv.arrays import blocks
+from geoconv.conventions.log import log
 from geoconv.errors import DataError
+from geoconv.methods.types import Array
 from geoconv.options import Options
-from geoconv.tables import formats
-from geoconv.tables.columns import Column
-from geoconv.tables.formats import Place
+from geoconv.tables.formats import registry as formats
+from geoconv.tables.formats.registry import Place
+from geoconv.tables.formats.write import Converted
 from geoconv.tables.parse import Faults, parse
 from geoconv.tables.plan import Job
+from geoconv.tables.reading.columns import Column
 from geoconv.tables.report import Progress, Report
-from geoconv.tables.scan import unquoted
 from geoconv.tables.table import Batch, Table
-from geoconv.tables.write import Converted
+from geoconv.tables.text.scan import unquoted
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
 

@@ -6,20 +6,22 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
-from geoconv import plausibility
-from geoconv._types import Array
 from geoconv.body import as_body
-from geoconv.conversion import Conversion, Output, log
+from geoconv.conventions import plausibility
+from geoconv.conventions.conversion import Conversion
+from geoconv.conventions.log import log
 from geoconv.errors import DataError
-from geoconv.numerals import MISSING, Marks, evidence
+from geoconv.frames.table import FRAMES
+from geoconv.methods.types import Array
+from geoconv.notation.numerals import MISSING, Marks, evidence
+from geoconv.notation.output import Output
+from geoconv.notation.units import is_angle
 from geoconv.options import Options
-from geoconv.routes import FRAMES
-from geoconv.tables import columns, notes
-from geoconv.tables.columns import Column, Selection
-from geoconv.tables.head import Row, is_number
 from geoconv.tables.parse import find_marks, parse
+from geoconv.tables.reading import columns, notes
+from geoconv.tables.reading.columns import Column, Selection
+from geoconv.tables.reading.head import Row, is_number
 from geoconv.tables.table import Table
-from geoconv.units import is_angle
 
 T = TypeVar("T")
 

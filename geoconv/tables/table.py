@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from geoconv.numerals import Marks
-from geoconv.tables.columns import Selection
-from geoconv.tables.head import Head
+from geoconv.notation.numerals import Marks
 from geoconv.tables.parse import Faults
+from geoconv.tables.reading.columns import Selection
+from geoconv.tables.reading.head import Head
 
 
 class Batch(ABC):

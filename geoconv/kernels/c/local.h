@@ -1,4 +1,4 @@
-/* The twin of the steps in routes.py from geodetic to ENU and AER, for an origin that stands
+/* The twin of the steps in frames/table.py from geodetic to ENU and AER, for an origin that stands
    still. Nothing is fused here, so that a moving origin, on numpy, gives the same bits. */
 #include <float.h>
 

@@ -1,0 +1,1 @@
+"""Arrays of any shape and kind: broadcasting, threads, and restoring what the caller gave."""

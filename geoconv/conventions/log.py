@@ -1,0 +1,5 @@
+"""Where notes (INFO) and warnings go."""
+
+import logging
+
+log = logging.getLogger("geoconv")

@@ -1,0 +1,1 @@
+"""The table of frames, the routes between them, and the public conversions."""

@@ -1,0 +1,78 @@
+"""Where a line of sight meets the surface."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv.arrays import blocks, kinds
+from geoconv.arrays.ranges import out_of_range
+from geoconv.body import Body
+from geoconv.frames import routes
+from geoconv.frames.general import Origin, origin_parts
+from geoconv.methods import direct, local, ray
+from geoconv.methods.trig import angle_of
+from geoconv.methods.types import Array, Triple
+from geoconv.results import Sight
+
+
+@overload
+def line_of_sight(
+    azimuth: float, elevation: float, origin: Sequence[float], body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ...,
+) -> Sight[float]: ...  # fmt: skip
+@overload
+def line_of_sight(
+    azimuth: object, elevation: object, origin: Origin, body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ...,
+) -> Sight[Any]: ...  # fmt: skip
+def line_of_sight(
+    azimuth: object,
+    elevation: object,
+    origin: Origin,
+    body: Body | str = "WGS84",
+    *,
+    degrees: bool = True,
+    threads: int | None = None,
+) -> Any:
+    """The first point of the surface that the observer at `origin` sees, and its range.
+
+    A miss is NaN. An observer on the surface sees that very spot when looking below the
+    horizontal, and otherwise nothing; one below the surface sees where the ray comes out.
+
+    >>> [round(value, 6) for value in line_of_sight(0, -90, (45, 0, 1000))]
+    [45.0, 0.0, 1000.0]
+    """
+    blocks.check_threads(threads)
+    solve = functools.partial(_solve, routes.find("geodetic", "ecef", body, "eberly", degrees))
+    values = azimuth, elevation, *origin_parts(origin)
+    return Sight(*kinds.apply(solve, values, Sight._fields, threads))
+
+
+def _solve(to_ecef: routes.Route, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple:
+    for quantity, values in (("elevation", arrays[1]), ("origin's latitude", arrays[2])):
+        if error := out_of_range(quantity, values, to_ecef.degrees):
+            raise error
+    found = blocks.run(functools.partial(_fill, to_ecef), arrays, threads, whole=False)
+    assert found is not None
+    return found
+
+
+@np.errstate(all="ignore")  # NaN flows through
+def _fill(to_ecef: routes.Route, azimuth: Array, elevation: Array, *rest: Array) -> bool:
+    lat, lon, h, out_lat, out_lon, out_range = rest
+    degrees, axes = to_ecef.degrees, np.array(to_ecef.axes)[:, None]
+    north, east, up = direct.direction(elevation, azimuth, degrees)
+    zero = elevation * 0
+    heading = np.stack(local.Site(lat, lon, (zero, zero, zero), degrees).to_ecef(east, north, up))
+    start = np.stack(to_ecef((lat, lon, h), 1))
+    # The height gives the level of the start without the cancellation in |start / axes|² − 1.
+    normal = np.stack(direct.direction(lat, lon, degrees))
+    reach = np.sqrt(((normal * axes) ** 2).sum(axis=0))
+    level = h * (2 / reach + h * ((normal / axes) ** 2).sum(axis=0))
+    out_range[:] = ray.first_hit(start / axes, heading / axes, level)
+    x, y, z = (start + out_range * heading) / axes**2
+    out_lat[:], out_lon[:] = angle_of(z, np.hypot(x, y), degrees), angle_of(y, x, degrees)
+    return False

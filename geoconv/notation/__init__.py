@@ -1,0 +1,1 @@
+"""Numbers, angles and units as people write them."""

@@ -1,0 +1,115 @@
+"""Angles as text: degrees, minutes and seconds, in and out."""
+
+import math
+import re
+
+from geoconv.errors import DataError, UsageError, choose
+from geoconv.notation.numerals import Marks, parse_number, tidy
+
+__all__ = ["format_dms", "parse_angle"]
+
+# The letters of each kind of angle, positive first.
+HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_KINDS = {"lat": "latitude", "lon": "longitude", "latitude": "latitude", "longitude": "longitude"}
+
+_SYMBOLS = str.maketrans("º˚⁰′’‘´`″”“,", "°°°'''''\"\"\".")
+_PART = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?![0-9.])"
+_DMS = re.compile(
+    rf"""(?P<before>[NSEW])?\s*(?P<sign>[+-])?\s*
+    (?P<d>{_PART})\s*(?:°|deg|d|:|-(?=[0-9]))?\s*
+    (?:(?P<m>{_PART})\s*(?P<m_mark>'(?!')|min|m|:|-(?=[0-9]))?\s*)??
+    (?:(?P<s>{_PART})\s*(?P<s_mark>"|''|sec|(?-i:s)|S(?=\s*[NSEW]))?\s*)??
+    (?P<after>[NSEW])?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+def parse_angle(text: str, kind: str | None = None) -> float:
+    """The angle in degrees, from a number or from degrees, minutes and seconds.
+
+    `kind` is "lat" or "lon", to check the hemisphere letter and the range.
+
+    >>> parse_angle("33°54'S"), parse_angle("-0d30'"), parse_angle("1e-5")
+    (-33.9, -0.5, 1e-05)
+    """
+    quantity = _quantity(kind)
+    try:
+        value = parse_number(text, Marks(), angle=True)
+    except DataError:
+        value, _ = parse_dms(text, quantity)
+    if math.isnan(value):
+        raise DataError(f'"{text}" holds no angle.')
+    limit = {"latitude": 90, "longitude": 360}.get(quantity, math.inf)
+    if abs(value) > limit:
+        raise DataError(f'"{text}" is not a {quantity}: it lies beyond ±{limit}°.')
+    return value
+
+
+def _quantity(kind: str | None) -> str:
+    if kind is not None:
+        choose("kind", kind, _KINDS)
+    return _KINDS.get(kind or "", "")
+
+
+def parse_dms(text: str, quantity: str) -> tuple[float, bool]:
+    """The angle in degrees, and whether a hemisphere letter fixed its sign."""
+
+    def refuse(problem: str) -> DataError:
+        return DataError(f'"{text.strip()}" {problem}.')
+
+    match = _DMS.fullmatch(tidy(text).translate(_SYMBOLS))
+    if not match:
+        raise refuse("is not an angle, such as 48.8582 or 48°51'29.6\"N")
+    parts = [match["d"], match["m"], match["s"]]
+    letter = (match["before"] or "") + (match["after"] or "")
+    if parts[1] is None and parts[2] is not None and not match["s_mark"]:
+        parts = [parts[0], parts[2], None]
+    # A last s is seconds in 48d51m29s, and south in 48 51 29 s; some mixtures could be either.
+    if parts[2] is not None and letter in ("", "S") and not match["before"]:
+        lettered = (match["m_mark"] or "").lower().startswith("m")
+        if match["s_mark"] == "s" and not letter and not lettered:
+            if not match.string[-2].isspace():
+                raise refuse('could end in seconds or in south. Write " for one, S for the other')
+            letter = "S"
+            parts = parts if parts[1] is not None else [parts[0], parts[2], None]
+        elif letter and not match["s_mark"] and match["m_mark"] == "M":
+            raise refuse("could end in seconds or in south. Add N or S after the seconds' mark")
+    letter = letter.upper()
+    if len(letter) + bool(match["sign"]) > 1:
+        raise refuse("has two signs. Give a sign or one hemisphere letter")
+    if letter and quantity and letter not in HEMISPHERES.get(quantity, ""):
+        swapped = "; latitude and longitude may be swapped" if quantity in HEMISPHERES else ""
+        raise refuse(f"has the letter {letter}, which no {quantity} has{swapped}")
+    *leading, _ = (part for part in parts if part is not None)
+    if any(float(part) % 1 for part in leading):
+        raise refuse("has a fraction before its last part")
+    d, m, s = (float(part or 0) for part in parts)
+    # Exactly 60 is what careless rounding writes, and its meaning is plain.
+    if s > 60 or m + s / 60 > 60:
+        raise refuse("has minutes or seconds above 60")
+    value = (d * 3600 + m * 60 + s) / 3600 if m or s else d
+    return -value if match["sign"] == "-" or letter in ("S", "W") else value, bool(letter)
+
+
+def format_dms(angle: float, kind: str | None = None, precision: int = 5) -> str:
+    """Degrees, minutes and seconds, with `precision` decimals of a second.
+
+    `kind` is "lat" or "lon" for a hemisphere letter; without it the angle has a sign.
+
+    >>> print(format_dms(-1.9999999999999, "lat", 0), format_dms(-0.5, precision=1))
+    2°00'00"S -0°30'00.0"
+    """
+    letters = HEMISPHERES.get(_quantity(kind))
+    if precision < 0:
+        raise UsageError(f"precision must be 0 or more, not {precision}.")
+    if not math.isfinite(angle):
+        return "NaN"
+    # Whole numbers throughout: round once, then carry, so that 60" never appears.
+    top, bottom = abs(float(angle)).as_integer_ratio()
+    unit = 10**precision
+    count = (2 * top * 3600 * unit + bottom) // (2 * bottom)
+    seconds, fraction = divmod(count, unit)
+    decimals = f".{fraction:0{precision}}" if precision else ""
+    text = f"{seconds // 3600}°{seconds // 60 % 60:02}'{seconds % 60:02}{decimals}\""
+    negative = bool(angle < 0 and count > 0)
+    return text + letters[negative] if letters else "-" * negative + text

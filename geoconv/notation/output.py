@@ -1,0 +1,47 @@
+"""How one column of results is expressed and spelt."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconv.methods.trig import signed_longitude
+from geoconv.methods.types import Array
+from geoconv.notation.angles import HEMISPHERES, format_dms
+from geoconv.notation.numerals import format_number
+from geoconv.notation.units import ANGLES, LENGTHS
+
+
+class Output(NamedTuple):
+    """One column of results."""
+
+    name: str
+    quantity: str
+    unit: str
+    decimals: int | None
+    west: bool
+    #: The values lie in [0, 360°), so one that rounds to a full turn is written as 0.
+    wraps: bool
+
+    def express(self, values: Array) -> Array:
+        """Metres or east-positive degrees, in this column's convention."""
+        size = {**LENGTHS, **ANGLES, "dms": 1.0}[self.unit]
+        if self.west:
+            values = 0.0 - values
+        if self.wraps:
+            values = np.where((values < 0) | (values >= 360), values % 360, values)
+            step = 0 if self.decimals is None else 10.0**-self.decimals * size
+            step /= 3600 if self.unit == "dms" else 1
+            values = np.where(360 - values <= step / 2, 0, values)
+        elif self.quantity == "longitude":
+            values = signed_longitude(values)
+        return values if size == 1 else values / size
+
+    def text(self, value: float) -> str:
+        """A value that `express` gave."""
+        if self.unit != "dms":
+            return format_number(value, self.decimals)
+        kind = self.quantity if self.quantity in HEMISPHERES else None
+        places = self.decimals
+        if places is None:  # seventeen digits, however small the angle
+            places = 14 + max(0, -int(np.log10(abs(value)))) if 0 < abs(value) < 1 else 14
+        return format_dms(-value if self.west else value, kind, places)

@@ -1,0 +1,177 @@
+"""Writes delimited text: from text with its bytes kept, or from a typed table."""
+
+import codecs
+import io
+from collections.abc import Sequence
+from typing import BinaryIO
+
+import numpy as np
+import polars as pl
+
+from geoconv import kernels
+from geoconv.tables.formats.write import Converted, Writer, flattened, printable
+from geoconv.tables.plan import Job
+from geoconv.tables.text.batch import TextBatch
+from geoconv.tables.text.table import TextTable
+
+
+class TextWriter(Writer):
+    """Each record's own text, with the results added."""
+
+    def __init__(self, job: Job, stream: BinaryIO, to_file: bool) -> None:
+        super().__init__(job, stream)
+        assert isinstance(job.table, TextTable)
+        self.table = table = job.table
+        tabbed = table.delimiter == " " and any("\t" in row.text for row in table.head.sample)
+        self.blanks = table.delimiter == " "
+        self.delimiter = "\t" if tabbed or table.dialect.wide else table.delimiter
+        self.empty = "NaN" if self.blanks else ""
+        self._start = codecs.BOM_UTF8 * (to_file and table.source.bom) + self._heading()
+
+    def _heading(self) -> bytes:
+        head, mark = self.table.head, self.delimiter
+        lines = [row.text for row in head.comments]
+        if head.header:
+            lines = [mark.join([head.header.text, *self.job.result_names])]
+        if head.units:
+            padding = [""] * (head.width - len(head.units.cells))
+            units = [output.unit for output in self.job.work.outputs]
+            lines.append(mark.join([head.units.text, *padding, *units]))
+        return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
+
+    def write(self, rendered: bytes) -> None:
+        # The heading waits for the first rows, so that a table that is refused prints nothing.
+        super().write(self._start + rendered)
+        self._start = b""
+
+    def render(self, converted: Converted) -> bytes:
+        batch = converted.batch
+        assert isinstance(batch, TextBatch)
+        rows = self._on_kernel(batch, converted) or self._on_polars(batch, converted)
+        if batch.encoding == "utf-8":
+            return rows
+        text = rows.decode()
+        if not "°".encode(batch.encoding, "ignore"):
+            text = text.replace("°", "d")
+        return text.encode(batch.encoding)
+
+    def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytes | None:
+        """The same bytes, several times sooner, where three numbers end or begin each row."""
+        job, scan, rows = self.job, batch.scan, batch.rows
+        decimals = tuple(o.decimals for o in job.work.outputs if o.unit != "dms")
+        plain = len(decimals) == len(job.work.outputs) == 3 and None not in decimals
+        if kernels.active() == "numpy" or not plain or job.marks.mark == self.delimiter:
+            return None
+        from geoconv.kernels._native import join_rows
+
+        starts, stops, counts = scan.starts[rows], scan.stops[rows], scan.counts[rows]
+        if not self.table.head.names and batch.comments.any():
+            return None
+        if job.in_place:
+            if sorted(job.selection.fields) != [0, 1, 2]:
+                return None
+            starts = stops.copy()
+            starts[counts > 3] = scan.cuts[scan.first[rows][counts > 3] + 2]
+        elif (counts != self.table.head.width).any():
+            return None
+        keep = slice(None) if converted.keep is None else converted.keep
+        values = tuple(np.ascontiguousarray(result[keep]) for result in converted.results)
+        marks = (self.delimiter, job.marks.mark, self.empty, self.table.line_end)
+        delimiter, mark, empty, line_end = map(str.encode, marks)
+        return join_rows(
+            scan.text, starts[keep], stops[keep], values, decimals, not job.in_place,
+            delimiter, mark, empty, line_end,
+        )  # fmt: skip
+
+    def _on_polars(self, batch: TextBatch, converted: Converted) -> bytes:
+        mark = self.job.marks.mark
+        pairs = zip(self.job.work.outputs, converted.results, strict=True)
+        results = [self._quoted(printable(*pair, mark)) for pair in pairs]
+        fields, tail = self._split(batch) if self.job.in_place else self._padded(batch)
+        columns = self.job.arrange(fields, results)
+        frame = pl.DataFrame([column.alias(str(k)) for k, column in enumerate(columns)])
+        rows = batch.rows
+        if tail is not None and tail.has_nulls():  # only some rows go on
+            last = self._spelt(frame[:, -1]).fill_null(self.empty)
+            joined = (last + self.delimiter + tail).fill_null(last)
+            frame = frame.with_columns(joined.alias(frame.columns[-1]))
+        elif tail is not None:
+            frame = frame.with_columns(tail.alias("tail"))
+        if converted.keep is not None:
+            frame, rows = frame.filter(converted.keep), rows[converted.keep]
+        if not self.table.head.names and batch.comments.any():
+            spelt = (self._spelt(column).fill_null(self.empty) for column in frame)
+            lines = pl.select(pl.concat_str(*spelt, separator=self.delimiter)).to_series()
+            comments = np.flatnonzero(batch.comments)
+            lines = lines.append(batch.records.gather(comments))
+            frame = lines.gather(np.argsort(np.r_[rows, comments])).to_frame()
+        buffer = io.BytesIO()
+        frame.write_csv(
+            buffer,
+            include_header=False,
+            separator=self.delimiter,
+            line_terminator=self.table.line_end,
+            quote_style="never",
+            null_value=self.empty,
+            decimal_comma=mark == ",",
+        )
+        return buffer.getvalue()
+
+    def _spelt(self, column: pl.Series) -> pl.Series:
+        if column.dtype == pl.String:
+            return column
+        return column.cast(pl.String).str.replace(".", self.job.marks.mark, literal=True)
+
+    def _quoted(self, result: pl.Series) -> pl.Series:
+        """Quotes for a result that holds the delimiter or a seconds mark."""
+        clash = self.job.marks.mark == self.delimiter
+        if clash or (
+            result.dtype == pl.String and not self.blanks and result.str.contains('"').any()
+        ):
+            return '"' + self._spelt(result).str.replace('"', '""', literal=True) + '"'
+        return result
+
+    def _padded(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
+        """Each row's text, made as wide as the header, and what stands beyond that width."""
+        scan, width = batch.scan, self.table.head.width
+        counts = scan.counts[batch.rows]
+        text, tail = batch.data_of(batch.records.to_frame()).to_series(), None
+        if (counts > width).any():
+            text, tail = batch.data_of(scan.read(scan.nth_cuts(width - 1), 2))
+            text = text.fill_null("")
+            filled = tail.str.strip_chars(f"{self.delimiter} ") != ""
+            tail = tail.set(~filled.fill_null(False), None) if filled.any() else None
+        if (counts < width).any():
+            paddings = pl.Series([(self.delimiter + self.empty) * n for n in range(width)])
+            text += paddings.gather(np.maximum(width - counts, 0))
+        return [text], tail
+
+    def _split(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
+        """The fields up to the last coordinate, and the rest of each row."""
+        scan, places = batch.scan, self.job.selection.fields
+        width = max(places) + 1
+        goes_on = scan.counts[batch.rows] > width
+        if width == len(places) and not goes_on.any():
+            return [pl.Series()] * width, None  # every one is replaced
+        *fields, tail = batch.data_of(scan.read(scan.first_cuts(width), width + 1))
+        return fields, tail.fill_null("").set(pl.Series(~goes_on), None) if goes_on.any() else None
+
+
+class CsvWriter(Writer):
+    """A typed table as CSV in UTF-8."""
+
+    def __init__(self, job: Job, stream: BinaryIO, delimiter: str) -> None:
+        super().__init__(job, stream)
+        self._delimiter, self._header = delimiter, bool(job.table.head.names)
+
+    def render(self, converted: Converted) -> pl.DataFrame:
+        pairs = zip(self.job.work.outputs, converted.results, strict=True)
+        return flattened(self.typed_frame(converted, [printable(*pair, ".") for pair in pairs]))
+
+    def write(self, rendered: pl.DataFrame) -> None:
+        blanks = self._delimiter == " "
+        text = rendered.write_csv(
+            include_header=self._header, separator=self._delimiter, null_value="NaN" * blanks
+        )
+        super().write(text.encode())
+        self._header = False

@@ -1,0 +1,106 @@
+"""What every writer shares: the results' names and places, and their text."""
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from geoconv.methods.types import Array, Mask
+from geoconv.notation.output import Output
+from geoconv.tables.plan import Job
+from geoconv.tables.table import Batch
+
+
+class Converted(NamedTuple):
+    batch: Batch
+    #: The input's coordinates, in metres and degrees; NaN in a bad row.
+    values: list[Array]
+    results: list[Array]
+    #: Which rows to write, if not all.
+    keep: Mask | None
+
+    @property
+    def kept_values(self) -> list[Array]:
+        return self.values if self.keep is None else [column[self.keep] for column in self.values]
+
+
+class Writer(ABC):
+    def __init__(self, job: Job, stream: BinaryIO) -> None:
+        self.job, self.stream = job, stream
+
+    @abstractmethod
+    def render(self, converted: Converted) -> Any:
+        """The slow part, which threads do side by side."""
+
+    def write(self, rendered: Any) -> None:
+        self.stream.write(rendered)
+        self.stream.flush()
+
+    def finish(self) -> None:  # noqa: B027
+        """After the last batch of a run that succeeded."""
+
+    def close(self) -> None:  # noqa: B027
+        """After any run."""
+
+    def typed_frame(self, converted: Converted, results: Sequence[pl.Series]) -> pl.DataFrame:
+        """The output's columns, for the formats that do not keep the input's text."""
+        named = [s.alias(name) for s, name in zip(results, self.job.result_names, strict=True)]
+        frame = pl.DataFrame(self.job.arrange(converted.batch.frame().get_columns(), named))
+        return frame if converted.keep is None else frame.filter(converted.keep)
+
+    def typed_results(self, converted: Converted) -> list[pl.Series]:
+        """Whole doubles: where numbers are not text, there is nothing to gain by rounding."""
+        return [
+            as_text(output, values, ".")
+            if output.unit == "dms"
+            else pl.Series(values, nan_to_null=True)
+            for output, values in zip(self.job.work.outputs, converted.results, strict=True)
+        ]
+
+
+def as_text(output: Output, values: Array, mark: str) -> pl.Series:
+    texts = [None if math.isnan(v) else output.text(v).replace(".", mark) for v in values.tolist()]
+    return pl.Series(texts, dtype=pl.String)
+
+
+def printable(output: Output, values: Array, mark: str) -> pl.Series:
+    """A column that polars writes as `Output.text` does, given the decimal mark; NaN is null."""
+    places = output.decimals
+    if output.unit == "dms":
+        return as_text(output, values, mark)
+    if places is None:
+        return pl.Series(values + 0.0, nan_to_null=True)
+    # Polars writes decimals twice as fast as rounded floats, and each column to its own places.
+    # It rounds the product value·10^places, which is itself rounded; where that could decide
+    # the last digit, Python's exact rounding is used instead.
+    scaled = values * 10.0 ** min(places, 22)
+    size = np.abs(scaled)
+    if not 0 < places <= 22 or (size >= 2.0**53).any():
+        return as_text(output, values, mark)
+    column = pl.Series(values, nan_to_null=True).cast(pl.Decimal(38, places))
+    unsure = np.flatnonzero((np.abs(scaled - np.rint(scaled)) == 0.5) | (size >= 2.0**52))
+    if unsure.size:
+        exact = as_text(output, values[unsure], ".").cast(column.dtype)
+        order = np.arange(values.size)
+        order[unsure] = values.size + np.arange(unsure.size)
+        column = column.append(exact).gather(order)  # polars 1 cannot scatter decimals
+    return column
+
+
+def flattened(frame: pl.DataFrame) -> pl.DataFrame:
+    """With text for the types that only Parquet holds: lists, structs, bytes and durations."""
+
+    def spell(value: object) -> str | None:
+        if isinstance(value, list | dict):
+            return json.dumps(value, default=spell, ensure_ascii=False)
+        return value.hex() if isinstance(value, bytes) else None if value is None else str(value)
+
+    return frame.with_columns(
+        pl.Series(column.name, list(map(spell, column.to_list())), pl.String)
+        for column in frame
+        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration)
+    )

@@ -1,0 +1,1 @@
+"""What a sample means: propose readings, check each, and decide."""

@@ -1,0 +1,1 @@
+"""Delimited text: bytes, encodings, dialects and records."""

@@ -1,0 +1,104 @@
+"""Pairs names with fields in text that spaces delimit, where their counts need not agree."""
+
+import re
+
+from geoconv.tables.reading import names
+from geoconv.tables.reading.head import Head, Row, Span
+
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d\S*)?")
+_TIME_SCALES = ("gpst", "utc", "jst")  # RTKLIB writes a week and a second under these
+
+
+def join_brackets(row: Row) -> Row:
+    """`X (m)` is one name. A label such as `Columns:` is none."""
+    spans: list[Span] = []
+    for cell, span in zip(row.cells, row.spans, strict=True):
+        last = row.text[slice(*spans[-1])] if spans else ""
+        is_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
+        if is_open or (last and cell[:1] in "([" and last[0] not in "(["):
+            spans[-1] = spans[-1][0], span[1]
+        elif spans or not (row.comment and cell.endswith(":")):
+            spans.append(span)
+    cells = dict(zip(row.spans, row.cells, strict=True))
+    return row._replace(cells=[cells.get(s, row.text[slice(*s)]) for s in spans], spans=spans)
+
+
+def fit(head: Head) -> None:
+    """Give `head` one name for each field, where the text shows how."""
+    assert head.header
+    header = join_brackets(head.header)
+    head.names = header.cells
+    if not head.sample:
+        return
+    widths = [len(row.cells) for row in head.sample]
+    row = head.sample[widths.index(max(widths))]
+    if len(header.cells) < max(widths):
+        head.names = _spread(header.cells, row.cells)
+    if not min(widths) <= len(head.names) <= max(widths):
+        head.names = _by_position(header, row) or head.names
+    if head.units and len(head.units.cells) != len(head.names):
+        units = [_cell_under(head.units, span) for span in row.spans]
+        head.units = head.units._replace(cells=units)
+
+
+def _spread(words: list[str], cells: list[str]) -> list[str]:
+    """Widen the names that are known to span fields: times, and angles in three parts."""
+    spread: list[str] = []
+    for k, word in enumerate(words):
+        under, surplus = cells[len(spread) :], len(cells) - len(spread) - (len(words) - k)
+        following = "".join(words[k + 1 : k + 2]).lower()
+        spread.append(word)
+        if surplus >= 2 and names.is_coordinate(word) and re.search("(?i)d'\"|dms", word):
+            spread += "min", "sec"
+        elif surplus >= 1 and not re.search("time|hour|utc|hh", following):
+            stamp = _DATE.fullmatch(under[0]) and _CLOCK.fullmatch(under[1])
+            if stamp or (word.lower() in _TIME_SCALES and re.fullmatch(r"\d{3,4}", under[0])):
+                spread.append(f"{word}_2")
+    return spread
+
+
+def _overlapping(row: Row, span: Span) -> list[int]:
+    return [k for k, (start, end) in enumerate(row.spans) if start < span[1] and span[0] < end]
+
+
+def _cell_under(row: Row, span: Span) -> str:
+    return "".join(row.cells[k] for k in _overlapping(row, span)[:1])
+
+
+def _by_position(header: Row, row: Row) -> list[str] | None:
+    """The names that stand over each field, or None if the text is not aligned well enough."""
+    if "  " not in header.text.strip("#% ") and "  " not in row.text.strip():
+        return None
+    found: list[str] = []
+    for k, (word, span) in enumerate(zip(header.cells, header.spans, strict=True)):
+        touched = _overlapping(row, span)
+        under = [field for field in touched if field >= len(found)]
+        if (
+            found
+            and len(found) + len(header.cells) - k == len(row.cells)
+            and (under or not touched)
+        ):
+            return found + header.cells[k:]  # the rest pair off, aligned or not
+        if names.is_coordinate(word) and (len(under) != 1 or under != touched):
+            return None
+        if under:
+            found += [f"column_{n + 1}" for n in range(len(found), under[0])]
+            found.append(word)
+        elif span[0] >= row.spans[-1][1]:
+            found.append(word)  # a column that is empty in these rows
+        elif found and (names.is_unit(word) or not names.is_coordinate(found[-1])):
+            found[-1] += f" {word}"
+    return found + [f"column_{n + 1}" for n in range(len(found), len(row.cells))]
+
+
+def reach(head: Head, column: int) -> int | None:
+    """In aligned text, the position at which the field after `column` begins."""
+    full = [row for row in head.sample if len(row.cells) == head.width]
+    if column + 1 >= head.width or not any("  " in row.text.strip() for row in head.sample):
+        return None
+    spans = [row.spans[column] for row in full]
+    if not any(len(set(edges)) == 1 for edges in zip(*spans, strict=True)):
+        return None
+    following = min(row.spans[column + 1][0] for row in full)
+    return following if all(end <= following for _, end in spans) else None

@@ -1,0 +1,169 @@
+"""Rows of a text table, which keep their text."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from geoconv.errors import DataError
+from geoconv.methods.types import Mask
+from geoconv.notation.numerals import Marks
+from geoconv.tables.parse import Faults
+from geoconv.tables.reading import names
+from geoconv.tables.reading.columns import Selection
+from geoconv.tables.reading.head import is_number
+from geoconv.tables.table import Batch, Table
+from geoconv.tables.text import aligned
+from geoconv.tables.text.scan import (
+    SHEET_ERROR,
+    Dialect,
+    Positions,
+    Quoted,
+    Scan,
+    unquote,
+    unquoted,
+)
+
+
+class TextBatch(Batch):
+    def __init__(
+        self, table: Table, dialect: Dialect, line: int, text: bytes, encoding: str, quoted: Quoted
+    ) -> None:
+        self.table, self._dialect, self.encoding = table, dialect, encoding
+        self._line, self._text, self._quoted = line, text, quoted
+        self._records: pl.Series | None = None
+
+    def load(self) -> None:
+        self.scan = Scan(self._text, self._dialect, self._quoted)
+        self.comments = self._find_comments()
+        #: The records that are data.
+        self.rows = np.flatnonzero(~(self.comments | self._find_blanks()))
+
+    @property
+    def records(self) -> pl.Series:
+        """The text of every record, data or not."""
+        if self._records is None:
+            self._records = self.scan.read(self.scan.cuts[:0], 1).to_series().fill_null("")
+        return self._records
+
+    def _find_comments(self) -> Mask:
+        if b"#" not in self._text and b"%" not in self._text:
+            return np.zeros(self.scan.ends.size, bool)
+        marked = self.records.str.contains(r"^[ \t]*[#%]")
+        found = (marked & ~self.records.str.contains(f"^{SHEET_ERROR}")).to_numpy(writable=True)
+        head = self.table.head
+        if head.names and not names.is_coordinate(head.names[0]):
+            # "#12,48.8,2.3" is a row whose label starts with #, if it has the right shape.
+            labelled = self.records.str.contains(r"^[#%][^\s#%]").to_numpy()
+            for record in np.flatnonzero(labelled & (self.scan.counts == head.width)).tolist():
+                cells = map(unquote, self.scan.fields(record))
+                found[record] = sum(map(is_number, cells)) < 2
+        return found
+
+    def _find_blanks(self) -> Mask:
+        empty = f'\r\n\t "{self.table.delimiter}'
+        suspects = np.isin(self.scan.data[self.scan.starts], list(empty.encode()))
+        if not suspects.any():
+            return suspects
+        return (self.records.str.strip_chars_start(empty) == "").to_numpy()
+
+    def data_of(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The rows of data, from a frame of all records."""
+        return frame if self.rows.size == frame.height else frame[self.rows]
+
+    def place(self, row: int) -> str:
+        return f"line {self._line + self.scan.lines_before(self.rows[row])}"
+
+    def cell(self, row: int, field: int) -> str:
+        return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
+
+    def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
+        scan, fields = self.scan, selection.fields
+        width = max(fields) + 2
+        cuts, comma = scan.first_cuts(width - 1), marks.mark == ","
+        frame = None
+        if len(fields) == len(selection.columns) and not (comma and self._has_point(fields)):
+            with contextlib.suppress(pl.exceptions.ComputeError):  # some cell is not plain
+                frame = scan.read(cuts, width, fields, comma)
+        frame = self.data_of(scan.read(cuts, width) if frame is None else frame)
+        return {field: frame[str(field)] for field in fields}
+
+    def _has_point(self, fields: list[int]) -> bool:
+        """Polars would read 1.234 as a fraction even beside decimal commas."""
+        if b"." not in self._text:
+            return False
+        points = np.flatnonzero(self.scan.data == ord("."))
+        first = self.scan.first[np.searchsorted(self.scan.ends, points)]
+        return bool(np.isin(np.searchsorted(self.scan.cuts, points) - first, fields).any())
+
+    def frame(self) -> pl.DataFrame:
+        width, mark = self.table.head.width, self.table.delimiter
+        long = np.flatnonzero(self.scan.counts[self.rows] > width)
+        if long.size and not self.table.head.names:
+            raise DataError(
+                f"{self.table.label} {self.place(long[0])} has more fields than the first rows, and"
+                " this format has no column for them. Add a header, or write text."
+            )
+        frame = self.data_of(self.scan.read(self.scan.first_cuts(width - 1), width))
+        if mark == " ":
+            frame = frame.select(pl.all().str.strip_chars())
+        elif self.scan.counts.max() > width:  # a long row's surplus stays in its last field
+            frame = frame.with_columns(pl.last().str.strip_chars_end(mark))
+        columns = zip(frame.columns, self.table.column_names, strict=True)
+        return frame.select(unquoted(pl.col(old)).alias(new) for old, new in columns)
+
+    def misshapen(self, selection: Selection) -> Faults:
+        head, dialect = self.table.head, self._dialect
+        counts, last = self.scan.counts[self.rows], max(selection.fields)
+        faults: Faults = {}
+        if not head.names:
+            for row in np.flatnonzero(counts <= last).tolist():
+                faults[row] = f"it has {counts[row]} field(s), and coordinates need {last + 1}."
+            if len(selection.columns) == 2 and not selection.by_number:
+                for row in np.flatnonzero(counts > 2).tolist():
+                    if is_number(self.cell(row, 2)):
+                        faults[row] = (
+                            "it has a third number, and the rows before it had no height."
+                            " Give every row one, or pass --columns 1,2."
+                        )
+            return faults
+        if selection.by_number or (counts == head.width).all():
+            return faults
+
+        def doubt(row: int) -> str:
+            return (
+                f"it has {counts[row]} fields under {head.width} names, so the coordinates may have"
+                " shifted. Mend the row, or give --columns by number to take them as they stand."
+            )
+
+        # Had a field before the coordinates' end been split, a number would follow that end.
+        long = np.flatnonzero(counts > head.width)
+        if long.size:
+            after = self.data_of(self.scan.read(self.scan.cuts, last + 2))[:, -1].gather(long)
+            for row in long[after.str.contains("[0-9]").fill_null(False).to_numpy()].tolist():
+                cells = list(map(unquote, self.scan.fields(self.rows[row])))
+                # With nothing before the coordinates, a text at the end explains the surplus.
+                explained = last < len(selection.fields) and not is_number(cells[-1])
+                explained &= dialect.delimiter != ","  # unless decimal commas split the numbers
+                if is_number(cells[last + 1]) and any(cells[head.width :]) and not explained:
+                    faults[row] = doubt(row)
+        if dialect.delimiter == " ":
+            for row in self._with_gaps(counts, selection):
+                faults[row] = doubt(row)
+        return faults
+
+    def _with_gaps(self, counts: Positions, selection: Selection) -> Iterator[int]:
+        """The short rows of aligned text in which an empty cell has pulled fields to the left."""
+        head, first, last = self.table.head, min(selection.fields), max(selection.fields)
+        reach = aligned.reach(head, last)
+        always_short = all(len(row.cells) < head.width for row in head.sample)
+        for row in np.flatnonzero(counts < head.width).tolist():
+            fields = self.scan.fields(self.rows[row])
+            if reach is not None:
+                if len(" ".join(fields[: last + 1]).rstrip()) > reach:
+                    yield row
+            elif 0 < first <= len(fields) and (always_short or self._dialect.wide):
+                before = fields[first - 1].strip()
+                if "." in before and is_number(before):
+                    yield row
