@@ -1,7 +1,10 @@
 """What the commands share: negative arguments, options, and output."""
 
+import importlib
 import os
 import re
+import signal
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -111,6 +114,14 @@ def names_a_file(arguments: Sequence[str]) -> bool:
     looks_like_point = looks_like_point or re.fullmatch(r"\s*[-+]?[\d.]+", arguments[0])
     named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
     return os.path.exists(arguments[0]) or bool(named) or not looks_like_point
+
+
+def stay_interruptible() -> None:
+    """Call before reading a table, so that Ctrl-C ends a wait on a pipe or a terminal."""
+    # On import, polars installs a handler under which an interrupted read resumes.
+    importlib.import_module("polars")
+    if os.name == "posix" and threading.current_thread() is threading.main_thread():
+        signal.siginterrupt(signal.SIGINT, True)
 
 
 def print_table(rows: Iterable[Sequence[str]], align: str) -> None:

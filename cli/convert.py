@@ -10,7 +10,7 @@ import geoconv
 from geoconv.options import CHOICES
 from geoconv.point import convert_point
 
-from .common import OPTIONS, Command, given, names_a_file, with_options
+from .common import OPTIONS, Command, given, names_a_file, stay_interruptible, with_options
 from .progress import progress_bar
 
 # What each frame holds, and a point for its example.
@@ -45,6 +45,7 @@ def _command(target: str) -> click.Command:
     @with_options(*OPTIONS)
     def command(arguments: tuple[str, ...], output: str | None, **options: Any) -> None:
         if names_a_file(arguments):
+            stay_interruptible()
             if not arguments and sys.stdin.isatty():
                 click.echo("Type one point on each line; Ctrl-D ends.", err=True)
             # Results on the same terminal show the progress, and a bar would garble them.

@@ -11,7 +11,15 @@ import numpy as np
 
 from geoconv import DataError
 
-from .common import READING, Command, given, names_a_file, print_table, with_options
+from .common import (
+    READING,
+    Command,
+    given,
+    names_a_file,
+    print_table,
+    stay_interruptible,
+    with_options,
+)
 
 if TYPE_CHECKING:
     from geoconv.geometry import Ellipsoid
@@ -104,6 +112,8 @@ def closest(
         raise click.UsageError("-o and --precision belong to a table of results.")
     if is_file and not as_json and plot and path == "-":
         raise click.UsageError("--plot reads the table twice. Give a file, or add --json.")
+    if is_file:
+        stay_interruptible()
     if as_json or plot or not is_file:
         points = shapes.read_points(surface, path, **options) if is_file else _point(arguments)
         found = surface.closest_point(points)

@@ -7,7 +7,7 @@ import click
 
 from geoconv import Body, DataError, catalog
 
-from .common import READING, Command, given, print_table, with_options
+from .common import READING, Command, given, print_table, stay_interruptible, with_options
 
 
 @click.command()
@@ -68,6 +68,8 @@ def verify(file: str | None, method: str | None, **options: Any) -> None:
     """
     from geoconv import reference
 
+    if file:
+        stay_interruptible()
     found = reference.verify(file, [method] if method else None, **given(options))
     if not found:
         raise DataError(f"{file} has no complete point to verify.")

@@ -1,5 +1,8 @@
 """Exact, fast conversion between ECEF and latitude, longitude and height, on any body."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from geoconv.body import Body
 from geoconv.earth.geoid import geoid_height
 from geoconv.errors import DataError, UsageError
@@ -24,6 +27,17 @@ from geoconv.frames.pairs import (
 from geoconv.frames.sight import line_of_sight
 from geoconv.notation.angles import format_dms, parse_angle
 from geoconv.tables import convert_file
+
+if TYPE_CHECKING:
+    from geoconv import geometry as geometry
+else:
+
+    def __getattr__(name):
+        # Most programs never use the geometry, and should not wait for it to load.
+        if name == "geometry":
+            return importlib.import_module("geoconv.geometry")
+        raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
+
 
 __version__ = "0.1.0"
 

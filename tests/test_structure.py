@@ -1,10 +1,14 @@
-"""Imports run one way, and the command uses only what is public."""
+"""What is public, and what importing it does. import-linter holds the layers."""
 
 import ast
-import graphlib
 import importlib
+import inspect
+import subprocess
+import sys
 
 from oracles import ROOT
+
+import geoconv
 
 
 def imports(path):
@@ -17,26 +21,34 @@ def imports(path):
     ]
 
 
-def name_of(path):
-    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-
-
-def test_imports_have_no_cycle():
-    files = {name_of(path): path for path in (ROOT / "geoconv").rglob("*.py")}
-    graph = {
-        name: {
-            f"{module}.{item}" if f"{module}.{item}" in files else module
-            for module, item in imports(path)
-        }
-        for name, path in files.items()
-    }
-    order = list(graphlib.TopologicalSorter(graph).static_order())  # raises at a cycle
-    assert order.index("geoconv.methods.secular") < order.index("geoconv.tables.pipeline")
-
-
 def test_the_command_imports_only_public_names():
     used = [pair for path in (ROOT / "cli").glob("*.py") for pair in imports(path)]
     assert used
     for module, name in used:
         if name not in importlib.import_module(module).__all__:
             assert importlib.import_module(f"{module}.{name}").__all__
+
+
+def test_a_loose_module_is_public():
+    for path in (ROOT / "geoconv").glob("[!_]*.py"):
+        assert importlib.import_module(f"geoconv.{path.stem}").__all__
+
+
+def test_every_public_function_has_a_real_signature_and_a_docstring():
+    for function in filter(inspect.isfunction, map(geoconv.__dict__.get, geoconv.__all__)):
+        parameters = inspect.signature(function).parameters.values()
+        assert all(p.annotation is not p.empty and p.kind != p.VAR_POSITIONAL for p in parameters)
+        assert function.__doc__
+
+
+def test_the_geometry_loads_when_it_is_first_reached():
+    code = (
+        "import sys, geoconv; assert 'geoconv.geometry' not in sys.modules;"
+        "print(geoconv.geometry.Ellipsoid([2, 1]).dimension, hasattr(geoconv, 'geometri'))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"2", b"False"]
+
+
+def test_the_library_leaves_signals_alone():
+    sources = (ROOT / "geoconv").rglob("*.py")
+    assert [path for path in sources if "import signal" in path.read_text("utf-8")] == []

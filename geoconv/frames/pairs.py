@@ -1,75 +1,179 @@
-"""A named function for each usual pair of frames: `convert`, with the frames filled in."""
+"""A named function for each usual pair of frames: `convert`, with the frames filled in.
 
-import inspect
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar, overload
+An `origin` is (latitude, longitude, height). Arrays, NaN, `method`, `degrees` and `threads` are
+treated as in `ecef_to_geodetic`.
+"""
+
+from typing import Any
 
 from geoconv.body import Body
 from geoconv.frames.general import Origin, convert
-from geoconv.frames.table import FRAMES
-from geoconv.methods.types import Array, Numbers
 from geoconv.results import AER, ECEF, ENU, NED, Geodetic, Spherical
 
-One = TypeVar("One", covariant=True)
-Many = TypeVar("Many", covariant=True)
+
+def ecef_to_enu(
+    x: object, y: object, z: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ENU[Any]:  # fmt: skip
+    """East, north and up from `origin` to an ECEF point."""
+    found: ENU[Any] = convert(
+        x, y, z, "ecef", "enu", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
 
 
-class Pair(Protocol[One, Many]):
-    """Three coordinates, then the origin if a frame is local, then the body."""
-
-    @overload
-    def __call__(
-        self, u: float, v: float, w: float, /, origin: Sequence[float] | Body | str = ...,
-        body: Body | str = ..., *, degrees: bool = ..., threads: int | None = ...,
-    ) -> One: ...  # fmt: skip
-    @overload
-    def __call__(
-        self, u: Numbers, v: Numbers, w: Numbers, /, origin: Origin | Body | str = ...,
-        body: Body | str = ..., *, degrees: bool = ..., threads: int | None = ...,
-    ) -> Many: ...  # fmt: skip
-    @overload
-    def __call__(self, *args: object, **kwargs: object) -> Any: ...
+def ecef_to_ned(
+    x: object, y: object, z: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> NED[Any]:  # fmt: skip
+    """North, east and down from `origin` to an ECEF point."""
+    found: NED[Any] = convert(
+        x, y, z, "ecef", "ned", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
 
 
-def _pair(source: str, target: str) -> Callable[..., Any]:
-    """Build source_to_target, whose first arguments are named as the source's coordinates."""
-    names = FRAMES[source].names
-    is_local = FRAMES[source].local or FRAMES[target].local
-    either, keyword = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY
-    options = {"method": "eberly"} if target == "geodetic" else {}
-    signature = inspect.Signature(
-        [inspect.Parameter(name, either) for name in (*names, *["origin"] * is_local)]
-        + [inspect.Parameter("body", either, default="WGS84")]
-        + [
-            inspect.Parameter(name, keyword, default=default)
-            for name, default in {**options, "degrees": True, "threads": None}.items()
-        ]
-    )
-
-    def function(*args: Any, **kwargs: Any) -> Any:
-        given = signature.bind(*args, **kwargs).arguments
-        u, v, w = (given.pop(name) for name in names)
-        return convert(u, v, w, source, target, **given)
-
-    function.__name__ = function.__qualname__ = f"{source}_to_{target}"
-    function.__signature__ = signature  # type: ignore[attr-defined]
-    function.__doc__ = f"({', '.join(names)}) as ({', '.join(FRAMES[target].names)})" + (
-        ", for the local frame at origin = (lat, lon, h)." if is_local else "."
-    )
-    return function
+def ecef_to_aer(
+    x: object, y: object, z: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> AER[Any]:  # fmt: skip
+    """The azimuth, elevation and slant range at which `origin` sees an ECEF point."""
+    found: AER[Any] = convert(
+        x, y, z, "ecef", "aer", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
 
 
-ecef_to_enu: Pair[ENU[float], ENU[Array]] = _pair("ecef", "enu")
-ecef_to_ned: Pair[NED[float], NED[Array]] = _pair("ecef", "ned")
-ecef_to_aer: Pair[AER[float], AER[Array]] = _pair("ecef", "aer")
-ecef_to_spherical: Pair[Spherical[float], Spherical[Array]] = _pair("ecef", "spherical")
-geodetic_to_enu: Pair[ENU[float], ENU[Array]] = _pair("geodetic", "enu")
-geodetic_to_ned: Pair[NED[float], NED[Array]] = _pair("geodetic", "ned")
-geodetic_to_aer: Pair[AER[float], AER[Array]] = _pair("geodetic", "aer")
-enu_to_ecef: Pair[ECEF[float], ECEF[Array]] = _pair("enu", "ecef")
-ned_to_ecef: Pair[ECEF[float], ECEF[Array]] = _pair("ned", "ecef")
-aer_to_ecef: Pair[ECEF[float], ECEF[Array]] = _pair("aer", "ecef")
-spherical_to_ecef: Pair[ECEF[float], ECEF[Array]] = _pair("spherical", "ecef")
-enu_to_geodetic: Pair[Geodetic[float], Geodetic[Array]] = _pair("enu", "geodetic")
-ned_to_geodetic: Pair[Geodetic[float], Geodetic[Array]] = _pair("ned", "geodetic")
-aer_to_geodetic: Pair[Geodetic[float], Geodetic[Array]] = _pair("aer", "geodetic")
+def ecef_to_spherical(
+    x: object, y: object, z: object, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> Spherical[Any]:  # fmt: skip
+    """Geocentric latitude, longitude, and the distance from the centre."""
+    found: Spherical[Any] = convert(
+        x, y, z, "ecef", "spherical", body,
+        degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def geodetic_to_enu(
+    lat: object, lon: object, h: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ENU[Any]:  # fmt: skip
+    """East, north and up from `origin` to a geodetic point."""
+    found: ENU[Any] = convert(
+        lat, lon, h, "geodetic", "enu", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def geodetic_to_ned(
+    lat: object, lon: object, h: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> NED[Any]:  # fmt: skip
+    """North, east and down from `origin` to a geodetic point."""
+    found: NED[Any] = convert(
+        lat, lon, h, "geodetic", "ned", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def geodetic_to_aer(
+    lat: object, lon: object, h: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> AER[Any]:  # fmt: skip
+    """The azimuth, elevation and slant range at which `origin` sees a geodetic point."""
+    found: AER[Any] = convert(
+        lat, lon, h, "geodetic", "aer", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def enu_to_ecef(
+    east: object, north: object, up: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ECEF[Any]:  # fmt: skip
+    """The ECEF point that lies so far east, north and up from `origin`."""
+    found: ECEF[Any] = convert(
+        east, north, up, "enu", "ecef", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def ned_to_ecef(
+    north: object, east: object, down: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ECEF[Any]:  # fmt: skip
+    """The ECEF point that lies so far north, east and down from `origin`."""
+    found: ECEF[Any] = convert(
+        north, east, down, "ned", "ecef", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def aer_to_ecef(
+    azimuth: object, elevation: object, range: object, origin: Origin, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ECEF[Any]:  # fmt: skip
+    """The ECEF point that `origin` sees in this direction, at this slant range."""
+    found: ECEF[Any] = convert(
+        azimuth, elevation, range, "aer", "ecef", body,
+        origin=origin, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def spherical_to_ecef(
+    lat_geocentric: object, lon: object, radius: object, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
+) -> ECEF[Any]:  # fmt: skip
+    """The ECEF point in this direction from the centre, at this distance."""
+    found: ECEF[Any] = convert(
+        lat_geocentric, lon, radius, "spherical", "ecef", body,
+        degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def enu_to_geodetic(
+    east: object, north: object, up: object, origin: Origin, body: Body | str = "WGS84",
+    *, method: str = "eberly", degrees: bool = True, threads: int | None = None,
+) -> Geodetic[Any]:  # fmt: skip
+    """The geodetic point that lies so far east, north and up from `origin`."""
+    found: Geodetic[Any] = convert(
+        east, north, up, "enu", "geodetic", body,
+        origin=origin, method=method, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def ned_to_geodetic(
+    north: object, east: object, down: object, origin: Origin, body: Body | str = "WGS84",
+    *, method: str = "eberly", degrees: bool = True, threads: int | None = None,
+) -> Geodetic[Any]:  # fmt: skip
+    """The geodetic point that lies so far north, east and down from `origin`."""
+    found: Geodetic[Any] = convert(
+        north, east, down, "ned", "geodetic", body,
+        origin=origin, method=method, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found
+
+
+def aer_to_geodetic(
+    azimuth: object, elevation: object, range: object, origin: Origin, body: Body | str = "WGS84",
+    *, method: str = "eberly", degrees: bool = True, threads: int | None = None,
+) -> Geodetic[Any]:  # fmt: skip
+    """The geodetic point that `origin` sees in this direction, at this slant range."""
+    found: Geodetic[Any] = convert(
+        azimuth, elevation, range, "aer", "geodetic", body,
+        origin=origin, method=method, degrees=degrees, threads=threads,
+    )  # fmt: skip
+    return found

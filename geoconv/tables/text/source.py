@@ -6,7 +6,6 @@ import io
 import os
 import re
 import select
-import signal
 import stat
 import zlib
 from collections.abc import Iterator
@@ -53,9 +52,6 @@ class Source:
             self.size = None if self.live else status.st_size
         except (OSError, AttributeError):  # a stream in memory
             pass
-        if self.live and os.name == "posix":
-            # Polars' handler has an interrupted read resume, which would make Ctrl-C wait for it.
-            signal.siginterrupt(signal.SIGINT, True)
 
     @property
     def fraction(self) -> float | None:
