@@ -79,6 +79,15 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
         "--on-error", "on_error",
         "A bad row stops the run, keeps empty results, or is dropped.  [default: fail]",
     ),
+    "strict": click.option(
+        "--strict", is_flag=True, help="A doubt about how the input was read stops the run."
+    ),
+    "missing": click.option(
+        "--missing", metavar="V,…", help="Stand-ins that mean empty, such as -9999; 0/0 is (0, 0)."
+    ),
+    "default_height": click.option(
+        "--default-height", type=float, metavar="V", help="For rows and files without a height."
+    ),
     "delimiter": click.option(
         "--delimiter", metavar="CHAR", help='Override the one detected; also "tab" or "space".'
     ),
@@ -90,7 +99,11 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
 }  # fmt: skip
 
 #: Those that say how a table is read.
-READING = ("columns", "in_unit", "on_error", "delimiter", "decimal", "encoding", "skip_rows")
+READING = (
+    *("columns", "in_unit", "missing", "on_error", "delimiter", "decimal", "encoding", "skip_rows"),
+)
+#: And those that say how its positions on a body are read.
+POSITIONS = ("source", "in_angle", "west_positive", "default_height", "strict")
 
 
 def with_options(*names: str) -> Callable[[F], F]:
@@ -110,7 +123,7 @@ def names_a_file(arguments: Sequence[str]) -> bool:
     """Whether the arguments are a table rather than a point. None at all is standard input."""
     if len(arguments) != 1:
         return not arguments
-    looks_like_point = re.fullmatch(r"[(\[\s]*[NSEW]?\W*\d[^/\\]*[\s,;][^/\\]*", arguments[0])
+    looks_like_point = re.fullmatch(r"[(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*", arguments[0])
     looks_like_point = looks_like_point or re.fullmatch(r"\s*[-+]?[\d.]+", arguments[0])
     named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
     return os.path.exists(arguments[0]) or bool(named) or not looks_like_point

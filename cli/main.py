@@ -15,7 +15,7 @@ import click
 import geoconv
 from geoconv import kernels
 
-from . import convert, shape, show
+from . import convert, inspect, shape, show
 from .progress import CLEAR_LINE
 
 
@@ -51,7 +51,14 @@ def _version(ctx: click.Context, param: click.Parameter, asked: bool) -> None:
 @click.group(
     "geoconv",
     cls=_Group,
-    commands=[*convert.COMMANDS, show.bodies, show.trace, show.verify, shape.shape],
+    commands=[
+        *convert.COMMANDS,
+        inspect.inspect,
+        show.bodies,
+        show.trace,
+        show.verify,
+        shape.shape,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

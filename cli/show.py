@@ -7,7 +7,15 @@ import click
 
 from geoconv import Body, DataError, catalog
 
-from .common import READING, Command, given, print_table, stay_interruptible, with_options
+from .common import (
+    POSITIONS,
+    READING,
+    Command,
+    given,
+    print_table,
+    stay_interruptible,
+    with_options,
+)
 
 
 @click.command()
@@ -54,7 +62,7 @@ def trace(point: tuple[float, float, float], **options: Any) -> None:
 
 @click.command()
 @click.argument("file", required=False, type=click.Path(readable=False))
-@with_options("body", "method", "source", *READING, "in_angle", "west_positive")
+@with_options("body", "method", *POSITIONS, *READING)
 def verify(file: str | None, method: str | None, **options: Any) -> None:
     """Compare our methods with pyproj, on FILE or on samples of each altitude.
 

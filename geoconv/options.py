@@ -1,13 +1,16 @@
 """The options of the to-* commands, checked once."""
 
+import csv
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
 from geoconv.body import Body
 from geoconv.errors import UsageError, choose
 from geoconv.frames.table import FRAMES, METHODS
+from geoconv.notation.units import ANGLE_UNITS, LENGTHS
 
 __all__ = ["CHOICES", "Keywords"]
 
@@ -15,9 +18,9 @@ __all__ = ["CHOICES", "Keywords"]
 CHOICES = {
     "source": tuple(FRAMES),
     "method": METHODS,
-    "in_unit": ("m", "km", "ft", "us-ft"),
+    "in_unit": tuple(LENGTHS),
     "out_unit": ("m", "km", "ft", "us-ft"),
-    "in_angle": ("deg", "rad"),
+    "in_angle": ANGLE_UNITS,
     "out_angle": ("deg", "rad", "dms"),
     "lon_range": ("180", "360"),
     "on_error": ("fail", "blank", "skip"),
@@ -47,6 +50,18 @@ class Keywords(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     skip_rows: int | None
+    strict: bool
+    missing: str | float | Sequence[str | float] | None
+    default_height: float | None
+
+
+def _finite(flag: str, value: float | str) -> float:
+    try:
+        if math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise UsageError(f"{flag} must be a finite number, not {value!r}.")
 
 
 @dataclass
@@ -70,6 +85,9 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     skip_rows: int | None = None
+    strict: bool = False
+    missing: str | float | Sequence[str | float] | None = None
+    default_height: float | None = None
 
     def __post_init__(self) -> None:
         choose("The target frame", self.target, FRAMES)
@@ -80,6 +98,8 @@ class Options:
             raise UsageError(f'--precision must be 0 to 20, or "full", not "{self.precision}".')
         if self.skip_rows is not None and self.skip_rows < 0:
             raise UsageError(f"--skip-rows must be 0 or more, not {self.skip_rows}.")
+        if self.default_height is not None:
+            self.default_height = _finite("--default-height", self.default_height)
         if self.delimiter is not None:
             self.delimiter = mark = _DELIMITERS.get(self.delimiter.lower(), self.delimiter)
             if len(mark) != 1 or not "\t" <= mark <= "~" or mark.isalnum() or mark in '".+-\r\n':
@@ -98,6 +118,15 @@ class Options:
     def default_source(self) -> str:
         """The input's frame where no header says more."""
         return self.source or ("ecef" if self.target == "geodetic" else "geodetic")
+
+    @property
+    def stand_ins(self) -> tuple[str, ...]:
+        """The entries of --missing."""
+        given = self.missing
+        if isinstance(given, str):
+            given = next(csv.reader([given.replace("\n", " ").replace("\r", " ")]), [])
+        entries = given if isinstance(given, Iterable) else () if given is None else (given,)
+        return tuple(str(entry).strip() for entry in entries)
 
     def decimals(self, more: int = 0) -> int | None:
         """The places to print, `more` beyond those of a metre; None for the whole double."""

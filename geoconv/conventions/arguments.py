@@ -47,7 +47,8 @@ def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[A
     for text, name, quantity in zip(texts, names, FRAMES[frame].quantities, strict=False):
         reading = default_reading(quantity, options)
         try:
-            values.append(np.array([reading.read(text, marks)]))
+            missing = text.strip() in options.stand_ins
+            values.append(np.array([np.nan if missing else reading.read(text, marks)]))
         except DataError as error:
             raise DataError(f"{name}: {error}") from None
         if reading.impossible(values[-1]).any():
@@ -55,4 +56,6 @@ def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[A
             raise DataError(
                 f"{name}: {reading.complaint(text.strip())}{order * is_angle(quantity)}"
             )
+    if options.default_height is not None and np.isnan(values[2:]).any():
+        return values[:2]
     return values

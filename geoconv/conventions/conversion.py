@@ -1,6 +1,7 @@
 """A conversion in the user's conventions: origin, geoid, units, and the form of the results."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,11 +14,22 @@ from geoconv.frames import routes
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.output import Output
-from geoconv.notation.units import is_angle
+from geoconv.notation.units import ANGLES, LENGTHS, is_angle
 from geoconv.options import Options
 
 # Decimals beyond those of a metre, for about the same step on the ground.
 _MORE_DECIMALS = {"km": 3, "deg": 5, "rad": 7, "dms": 2}
+
+
+def _for_origin(options: Options) -> Options:
+    """An origin is read like an input point, but nobody types one in a logger's encodings."""
+    angle = options.in_angle if options.in_angle in ANGLES else None
+    return replace(
+        options,
+        in_angle=angle,
+        in_unit=None if options.in_unit in ("cm", "mm") else options.in_unit,
+        missing=None,
+    )
 
 
 class Conversion:
@@ -31,6 +43,8 @@ class Conversion:
         self.outputs = [
             self._output(*pair) for pair in zip(frame.names, frame.quantities, strict=True)
         ]
+        if options.default_height is not None and source != "geodetic":
+            raise UsageError(f"--default-height fills geodetic heights, and the input is {source}.")
         self.origin = self._origin()
         has_geodetic = "geodetic" in (source, options.target) or self.route.needs_origin
         self._grid = None
@@ -75,7 +89,7 @@ class Conversion:
             return None
         parts = [given] if isinstance(given, str) else list(map(str, given))
         try:
-            origin = read_point(parts, "geodetic", self.options)
+            origin = read_point(parts, "geodetic", _for_origin(self.options))
         except ValueError as error:
             raise UsageError(f"--origin: {error}") from None
         if np.isnan(origin).any():
@@ -96,7 +110,8 @@ class Conversion:
             rays = self._route("spherical", "ecef")((*values, np.ones(1)), 1)
             square = sum((ray / axis) ** 2 for ray, axis in zip(rays, self.body.axes, strict=True))
             return [*values, 1 / np.sqrt(square)]
-        point = list(values) if len(values) == 3 else [*values, np.zeros_like(values[0])]
+        height = (self.options.default_height or 0) * LENGTHS[self.options.in_unit or "m"]
+        point = list(values) if len(values) == 3 else [*values, np.full_like(values[0], height)]
         return self._above_ellipsoid(point) if self.source == "geodetic" else point
 
     def to(self, target: str, values: Sequence[Array]) -> Sequence[Array]:

@@ -2,4 +2,14 @@
 
 import logging
 
+from geoconv.errors import DataError
+from geoconv.options import Options
+
 log = logging.getLogger("geoconv")
+
+
+def warn(text: str, options: Options) -> None:
+    """A doubt about how the input was read, which --strict makes an error."""
+    if options.strict:
+        raise DataError(f"{text} Under --strict, that doubt stops the run.")
+    log.warning("%s", text)

@@ -1,58 +1,91 @@
-"""Warnings for input that converts, but is probably not what the user means."""
+"""Whether x, y and z can be ECEF, and if not, what they are likelier to be."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from geoconv.body import Body
+from geoconv.body import Body, is_earth
 from geoconv.methods.types import Array
+from geoconv.notation.units import LENGTHS
+from geoconv.options import Options
 
 _DEEP = 0.985  # of the way from the centre to the surface: about 100 km down on Earth
+_SURFACE = 0.0015  # either side of it: about 10 km
+_GEOSTATIONARY = 42_164_000
 
 
-def _level(points: Sequence[Array], body: Body) -> float:
-    """The median distance from the centre, as a fraction of the way to the surface."""
+class Misplaced(NamedTuple):
+    #: The unit that they may be in; else "degrees", "grid" or "other".
+    cause: str
+    text: str
+    deep: bool = True
+
+
+def _levels(points: Sequence[Array], body: Body) -> Array:
+    """The distances from the centre, as fractions of the way to the surface, in order."""
     x, y, z = (values / axis for values, axis in zip(points, body.axes, strict=True))
     levels = np.hypot(np.hypot(x, y), z)
     # Receivers log (0, 0, 0) until they have a fix.
-    levels = np.sort(levels[levels > 0])
-    return float(levels[levels.size // 2]) if levels.size else np.nan
+    return np.sort(levels[levels > 0])
 
 
-def deep_inside(points: Sequence[Array], body: Body, unit: str) -> str | None:
-    """The warning for ECEF, in metres, that lies deep inside a named body."""
-    level = _level(points, body)
-    if not (body.name and level < _DEEP):
+def on_surface(points: Sequence[Array], body: Body) -> bool:
+    levels = _levels(points, body)
+    near = np.abs(levels - 1) < _SURFACE
+    return bool(levels.size and near.mean() > 0.8) and not _is_grid(points, body, near=True)
+
+
+def is_grid_sized(east: float, north: float) -> bool:
+    """Whether these are the sizes of a UTM easting and northing, in either order."""
+    return 1e5 < min(east, north) < 9e5 and 1e6 < max(east, north) < 1e7
+
+
+def _is_grid(points: Sequence[Array], body: Body, near: bool) -> bool:
+    """x and y of a grid's size and extent, and z of a height's. Few real points are like that."""
+    x, y, z = (values[np.isfinite(values)] for values in points)
+    if not (is_earth(body) and x.size and y.size and z.size) or np.median(np.abs(z)) > 1e4:
+        return False
+    east, north = float(np.median(x)), float(np.median(y))
+    if near:  # on the equator, that is open sea
+        return is_grid_sized(east, north) and bool(east < north or z.min() >= 0)
+    compact = max(np.ptp(x), np.ptp(y)) < 2e6
+    parked = abs(np.hypot(east, north) - _GEOSTATIONARY) < 2e5
+    return bool(
+        compact and min(abs(east), abs(north)) > 1e4 and max(east, north) < 6e7 and not parked
+    )
+
+
+def is_confirmed(found: Misplaced, options: Options) -> bool:
+    """Whether the flags say that the points are meant as they stand."""
+    if found.cause in LENGTHS:
+        return options.in_unit is not None
+    return options.source == "ecef"
+
+
+def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | None:
+    """For ECEF in metres on a named body."""
+    levels = _levels(points, body)
+    if not (body.name and levels.size):
         return None
+    level = float(levels[levels.size // 2])
     x, y, z = (np.abs(values[np.isfinite(values)]).max(initial=0) for values in points)
-    degrees = "x and y may be degrees: then pass --from geodetic, with --columns for LAT,LON,H"
-    if unit == "m" and level * 1000 > _DEEP and level < 0.1:
-        cause = "They may be in kilometres: then pass --in-unit km"
-        cause += f". Or {degrees}" * bool(max(x, y) <= 360)
-    elif max(x, y) <= 360:
-        cause = f"Their {degrees}"
-    elif z < 1e4:
-        cause = (
-            "They may be map coordinates, such as UTM, which PROJ's cs2cs converts, or local"
-            " ones: then pass --from enu and --origin"
+    deep = f"The coordinates lie deep inside {body.name}."
+    grid = "They may be map coordinates, such as UTM, which PROJ's cs2cs converts"
+    for other in ("ft", "cm", "mm") if unit == "m" else ():
+        if np.mean(np.abs(levels * LENGTHS[other] - 1) < _SURFACE) > 0.8:
+            text = f"The points lie far above {body.name}, but in {other} they would lie on it."
+            return Misplaced(other, text)
+    if level >= _DEEP:
+        if not _is_grid(points, body, near=abs(level - 1) < _SURFACE):
+            return None
+        return Misplaced(
+            "grid", f"x and y are the size of a map grid's, and z of a height. {grid}.", deep=False
         )
-    else:
-        cause = "Check --columns, --in-unit and --body"
-    return f"The coordinates lie deep inside {body.name}. {cause}."
-
-
-def leading_id(fields: Sequence[Array], frame: str, body: Body) -> str | None:
-    """The warning for a headerless table whose first numeric field seems to number the rows."""
-    first = fields[0]
-    if len(fields) < 3 or np.isnan(fields).any() or (first % 1).any():
-        return None
-    counts = first.size > 1 and bool((np.diff(first) == 1).all())
-    if frame == "ecef" and len(fields) == 4 and body.name:
-        shifted, taken = (abs(_level(part, body) - 1) for part in (fields[1:], fields[:3]))
-        suspect = counts or shifted < min(taken, 1 - _DEEP)
-    else:
-        suspect = (counts or len(fields) == 4) and bool((fields[1] % 1).any())
-    if not suspect:
-        return None
-    numbers = ",".join(str(k + 1) for k in range(1, len(fields)))
-    return f"The first field looks like an id, not a coordinate. If so, pass --columns {numbers}."
+    if unit == "m" and level * 1000 > _DEEP and level < 0.1 and not (max(x, y) > 1e5 > 10 * z):
+        return Misplaced("km", deep)
+    if max(x, y) <= 360:
+        return Misplaced("degrees", f"{deep} Their x and y may be degrees.")
+    if z < 1e4:
+        return Misplaced("grid", f"{deep} {grid}, or local ones, which need --from enu.")
+    return Misplaced("other", f"{deep} Check --columns, --in-unit and --body.")

@@ -4,7 +4,7 @@ import math
 import re
 
 from geoconv.errors import DataError, UsageError, choose
-from geoconv.notation.numerals import Marks, parse_number, tidy
+from geoconv.notation.numerals import Marks, parse_number, shown, tidy
 
 __all__ = ["format_dms", "parse_angle"]
 
@@ -12,8 +12,9 @@ __all__ = ["format_dms", "parse_angle"]
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _KINDS = {"lat": "latitude", "lon": "longitude", "latitude": "latitude", "longitude": "longitude"}
 
+_LONGEST = 200  # characters; it bounds what matching can cost
 _SYMBOLS = str.maketrans("º˚⁰′’‘´`″”“,", "°°°'''''\"\"\".")
-_PART = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?![0-9.])"
+_PART = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?![0-9.])"
 _DMS = re.compile(
     rf"""(?P<before>[NSEW])?\s*(?P<sign>[+-])?\s*
     (?P<d>{_PART})\s*(?:°|deg|d|:|-(?=[0-9]))?\s*
@@ -38,10 +39,10 @@ def parse_angle(text: str, kind: str | None = None) -> float:
     except DataError:
         value, _ = parse_dms(text, quantity)
     if math.isnan(value):
-        raise DataError(f'"{text}" holds no angle.')
+        raise DataError(f"{shown(text)} holds no angle.")
     limit = {"latitude": 90, "longitude": 360}.get(quantity, math.inf)
     if abs(value) > limit:
-        raise DataError(f'"{text}" is not a {quantity}: it lies beyond ±{limit}°.')
+        raise DataError(f"{shown(text)} is not a {quantity}: it lies beyond ±{limit}°.")
     return value
 
 
@@ -55,9 +56,10 @@ def parse_dms(text: str, quantity: str) -> tuple[float, bool]:
     """The angle in degrees, and whether a hemisphere letter fixed its sign."""
 
     def refuse(problem: str) -> DataError:
-        return DataError(f'"{text.strip()}" {problem}.')
+        return DataError(f"{shown(text)} {problem}.")
 
-    match = _DMS.fullmatch(tidy(text).translate(_SYMBOLS))
+    plain = " ".join(tidy(text).split()).translate(_SYMBOLS)
+    match = _DMS.fullmatch(plain) if len(plain) <= _LONGEST else None
     if not match:
         raise refuse("is not an angle, such as 48.8582 or 48°51'29.6\"N")
     parts = [match["d"], match["m"], match["s"]]

@@ -8,10 +8,10 @@ from geoconv.errors import DataError
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
 
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _GROUPED = re.compile(
-    r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*)"
-    r"(?:(?!(?P=by))[.,]([0-9]*))?"
+    r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
+    r"(?:(?!(?P=by))[.,]([0-9]*+))?"
 )
 _TO_ASCII = str.maketrans("−–‐‑－＋．０１２３４５６７８９", "-----+.0123456789")
 
@@ -34,6 +34,12 @@ def tidy(text: str) -> str:
     return text if text.isascii() else text.translate(_TO_ASCII)
 
 
+def shown(text: str) -> str:
+    """Text for a message: in quotes, on one line, and cut short."""
+    text = text.strip()
+    return '"' + re.sub(r"[\x00-\x1f]", " ", text[:60]) + "…" * (len(text) > 60) + '"'
+
+
 def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
     """The value, or NaN if it is missing. An angle is too small for thousands separators."""
     text = tidy(text)
@@ -50,15 +56,15 @@ def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
                 ' Name the decimal mark: --decimal "." or --decimal ",".'
             )
     if grouped:
-        return float(f"{grouped[1].replace(grouped['by'], '')}.{grouped[3] or 0}")
-    if other in text and marks.basis == "stated":
-        raise DataError(f'"{text}" is not a number with the decimal mark "{marks.mark}".')
+        text = f"{grouped[1].replace(grouped['by'], '')}.{grouped[3] or 0}"
+    elif other in text and marks.basis == "stated":
+        raise DataError(f'{shown(text)} is not a number with the decimal mark "{marks.mark}".')
     # In an angle, d is an exponent only before a sign: 12d30 is twelve and a half degrees.
     plain = re.sub(r"[dD](?=[+-])" if angle else "[dD]", "e", text).replace(",", ".")
     if not _PLAIN.fullmatch(plain):
-        raise DataError(f'"{text}" is not a number.')
+        raise DataError(f"{shown(text)} is not a number.")
     if math.isinf(value := float(plain)):
-        raise DataError(f'"{text}" is too large for double precision.')
+        raise DataError(f"{shown(text)} is too large for double precision.")
     return value
 
 

@@ -1,7 +1,9 @@
 """Units of length and angle, and how the conventions of one coordinate are undone on input."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,16 +11,42 @@ from geoconv.errors import DataError
 from geoconv.methods.trig import max_latitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.angles import parse_dms
-from geoconv.notation.numerals import Marks, parse_number
+from geoconv.notation.numerals import Marks, parse_number, shown, tidy
 
-#: In metres. The first four are the choices of --in-unit; a column's name may give the others.
+#: In metres.
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937, "cm": 0.01, "mm": 0.001}
 #: In degrees.
 ANGLES = {"deg": 1.0, "rad": 180 / math.pi}
+#: Whole numbers, so many to a degree.
+SCALED = {"e7": 1e7, "e6": 1e6}
+#: Degrees, minutes and perhaps seconds, run together in one number.
+PACKED = ("ddmm", "ddmmss", "dd.mmss")
+ANGLE_UNITS = (*ANGLES, *PACKED, *SCALED)
+
+_WITH_UNIT = re.compile(rf"(.*[0-9.]) ?({'|'.join(LENGTHS)})", re.DOTALL)
+_WITH_LETTER = re.compile(r"([NSEW]?) *+([-+0-9.,]++) *+([NSEW]?)")
+
+N = TypeVar("N", float, Array)
 
 
 def is_angle(quantity: str) -> bool:
     return quantity not in ("length", "distance")
+
+
+def _unpack(numbers: Array, unit: str) -> Array:
+    """Degrees; infinity where the minutes or seconds pass 60."""
+    size = np.abs(numbers)
+    with np.errstate(invalid="ignore", over="ignore"):
+        if unit == "ddmm":
+            (d, m), s = np.divmod(size, 100), np.zeros_like(size)
+        elif unit == "ddmmss":
+            rest, s = np.divmod(size, 100)
+            d, m = np.divmod(rest, 100)
+        else:  # by way of a whole number, or 10.3 would be 10°29'99.99…"
+            rest, s = np.divmod(np.rint(size * 1e12), 1e10)
+            (d, m), s = np.divmod(rest, 100), s / 1e8
+        degrees = np.copysign((d * 3600 + m * 60 + s) / 3600, numbers)
+        return np.where((s > 60) | (m + s / 60 > 60) | (size > 1e100), np.inf, degrees)
 
 
 @dataclass(frozen=True)
@@ -27,45 +55,60 @@ class Reading:
 
     quantity: str
     unit: str
+    #: Positive numbers lie to the west; for a latitude, to the south.
     west: bool = False
     negate: bool = False
 
-    @property
-    def factor(self) -> float:
-        size = (ANGLES if is_angle(self.quantity) else LENGTHS)[self.unit]
-        return -size if self.west != self.negate else size
+    def scale(self, numbers: N) -> N:
+        """Metres or degrees, from plain numbers."""
+        sign = self.sign(lettered=False)
+        if self.unit in SCALED:
+            return numbers / (sign * SCALED[self.unit])
+        if self.unit in PACKED:
+            found: Any = sign * _unpack(np.asarray(numbers), self.unit)
+            return found  # type: ignore[no-any-return]
+        return numbers * (sign * (ANGLES if is_angle(self.quantity) else LENGTHS)[self.unit])
 
-    def dms_sign(self, lettered: bool) -> float:
+    def sign(self, lettered: bool) -> float:
         """A hemisphere letter means what it says, whichever way is positive."""
         return -1.0 if (self.west and not lettered) != self.negate else 1.0
 
     def read(self, text: str, marks: Marks) -> float:
+        angle = is_angle(self.quantity)
         try:
-            return parse_number(text, marks, is_angle(self.quantity)) * self.factor
+            return self.scale(parse_number(text, marks, angle))
         except DataError:
-            if not is_angle(self.quantity) or parses_plainly(text):
+            if not angle and (found := _WITH_UNIT.fullmatch(tidy(text)[-100:].lower())):
+                number = tidy(text)[: found.end(1) - len(found[0])]
+                return replace(self, unit=found[2]).scale(parse_number(number, marks))
+            if not angle or parses_plainly(text):
                 raise
         value, lettered = parse_dms(text, self.quantity)
-        return value * self.dms_sign(lettered)
+        if self.unit not in ANGLES and _WITH_LETTER.fullmatch(tidy(text).upper()):  # 4807.038N
+            value = Reading(self.quantity, self.unit).scale(value)
+        return value * self.sign(lettered)
 
     def impossible(self, values: Array) -> Mask:
         """Which of these converted values the quantity cannot have."""
+        radians = self.unit == "rad"
         if self.quantity in ("latitude", "elevation"):
-            return np.abs(values) > max_latitude(self.unit == "deg") * ANGLES[self.unit]
+            return np.abs(values) > max_latitude(not radians) * ANGLES.get(self.unit, 1)
         if is_angle(self.quantity):
-            return np.abs(values) > (360 if self.unit == "deg" else 360.00002)
+            return np.abs(values) > (360.00002 if radians else 360)
         return np.isinf(values) if self.quantity == "length" else np.isinf(values) | (values < 0)
 
     def complaint(self, text: str) -> str:
         """Why a value that is `impossible` is so."""
+        text = shown(text)[1:-1]
         if self.quantity == "length":
             return f"{text} is not a finite length."
         if self.quantity == "distance":
             return f"{text} is not a range or radius: those are finite and not negative."
         limit = 90 if self.quantity in ("latitude", "elevation") else 360
         article = "an" if self.quantity[0] in "ae" else "a"
-        unit = " in radians" if self.unit == "rad" else ""
-        return f"{text} is not {article} {self.quantity}{unit}: it lies beyond ±{limit}°."
+        unit = {"deg": "", "rad": " in radians"}.get(self.unit, f" in {self.unit}")
+        parts = ", or its minutes or seconds pass 60" if self.unit in PACKED else ""
+        return f"{text} is not {article} {self.quantity}{unit}: it lies beyond ±{limit}°{parts}."
 
 
 def parses_plainly(text: str) -> bool:

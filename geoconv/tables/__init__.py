@@ -1,12 +1,12 @@
-"""Tables: bytes → rows → coordinates → results → bytes. Only `convert_file` is public."""
+"""Tables: bytes → rows → coordinates → results → bytes. Only this module is public."""
 
 import os
 from typing import BinaryIO, Unpack
 
 from geoconv.options import Keywords, Options
-from geoconv.tables.report import Progress, Report
+from geoconv.tables.report import Inspection, Progress, Report
 
-__all__ = ["Report", "convert_file"]
+__all__ = ["Inspection", "Report", "convert_file", "inspect_file"]
 
 
 def convert_file(
@@ -28,3 +28,15 @@ def convert_file(
 
     settings, place = Options(target, **options), "-" if output is None else output
     return pipeline.convert(path, place, settings, plan.plan, progress)
+
+
+def inspect_file(
+    path: str | os.PathLike[str] | BinaryIO, **options: Unpack[Keywords]
+) -> Inspection:
+    """How `convert_file` would read a table, judged by its first rows. Nothing is converted.
+
+    A file that holds no table at all raises `DataError`.
+    """
+    from geoconv.tables import inspection
+
+    return inspection.inspect(path, Options("ecef", **options))

@@ -9,8 +9,11 @@ from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.methods.types import Array
 from geoconv.notation.output import Output
 from geoconv.options import Options
-from geoconv.tables.plan import Job, decimal_marks
-from geoconv.tables.reading import columns
+from geoconv.tables.job import Job
+from geoconv.tables.plan import naming
+from geoconv.tables.reading import proposals
+from geoconv.tables.reading.binding import decimal_marks
+from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.table import Table
 
 
@@ -31,7 +34,9 @@ class _Closest:
 
 
 def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:
-    selection = columns.select_cartesian(table.head, options, shape.dimension, table.label)
+    seen = Evidence(table.sample)
+    with naming(table):
+        selection = proposals.cartesian(seen, options, shape.dimension)
     used = ", ".join(column.label for column in selection.columns)
     log.info("%s: the points are in columns %s", table.label, used)
-    return Job(table, selection, decimal_marks(table, selection, options), _Closest(shape, options))
+    return Job(table, selection, decimal_marks(seen, selection, options), _Closest(shape, options))

@@ -1,10 +1,11 @@
-"""Turns a column of cells into numbers: the usual forms in polars, the rest one by one.
+"""Turns a coordinate's cells into numbers: the usual forms in polars, the rest one by one.
 
-`Reading.read` defines what a cell means. The vectorised steps take only cells that it would read
-the same way.
+`Column.read` defines what cells mean. The vectorised steps take only those that it would read the
+same way, and leave NaN where they are unsure.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,86 +13,163 @@ import polars as pl
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import HEMISPHERES
-from geoconv.notation.numerals import MISSING, Marks, evidence
-from geoconv.notation.units import Reading, is_angle
+from geoconv.notation.numerals import MISSING, Marks
+from geoconv.notation.units import LENGTHS, Reading, is_angle
+from geoconv.tables.reading.cells import Column, is_empty, unit_of
+from geoconv.tables.table import Faults
 from geoconv.tables.text.scan import unquoted
-
-#: The complaint about each bad row of a batch, by its index.
-Faults = dict[int, str]
 
 _DMS = (
     r"^([0-9]{1,3})(?:[°ºd:] ?| )([0-9]{1,2})(?:['′’m:] ?| )([0-9]{1,2}(?:[.,][0-9]+)?)"
     r"""(?:"|″|”|'')? ?$"""
 )
+_DECIMAL = r"(-?[0-9]{1,20}(?:\.[0-9]{1,20})?)"
+_FRACTION = r"(-?[0-9]{1,20}\.[0-9]{1,20})"
+_PAIRS = (
+    rf"^POINT ?Z? ?\({_DECIMAL} {_DECIMAL}(?: {_DECIMAL})?\)$",
+    rf"^[(\[]?{_FRACTION}, {_FRACTION}()[)\]]?$",
+    rf"^[(\[]?{_FRACTION},{_FRACTION}()[)\]]?$",
+)
 
 
-def find_marks(stated: str | None, cells: Iterable[str], others: Iterable[str], mark: str) -> Marks:
-    """The decimal mark, from the coordinates' `cells`, else the `others`, else the delimiter."""
-    if stated:
-        return Marks(stated, "stated")
-    cells = list(cells)
-    for group in (cells, others):
-        seen = [found for cell in group if (found := evidence(cell))]
-        if seen:
-            usual = max(".,", key=seen.count)
-            return Marks(usual, "seen" if len(set(seen)) == 1 else "assumed")
-    # Semicolons are there because the comma is the decimal mark.
-    commas = mark == ";" and any("," in cell for cell in cells)
-    return Marks("," if commas else ".")
-
-
-def parse(cells: pl.Series, reading: Reading, marks: Marks) -> tuple[Array, Faults]:
+def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple[Array, Faults]:
     """Metres or degrees; NaN for a cell that is missing or has a fault."""
-    if cells.dtype.is_numeric():
-        return cells.cast(pl.Float64).to_numpy() * reading.factor, {}
-    values = np.full(len(cells), np.nan)
-    left = pl.DataFrame({"text": cells.cast(pl.String)}).with_row_index().drop_nulls()
-    for step in (_plain, _tidy, _sexagesimal):
-        if left.is_empty():
+    first = cells[column.field]
+    alone = len(column.all_fields) == 1 and column.part is None
+    if alone and first.dtype.is_numeric():
+        numbers = first.cast(pl.Float64).to_numpy()
+        return column.reading.scale(_without(numbers, column)), {}
+    values = np.full(len(first), np.nan)
+    rows = pl.DataFrame(
+        {str(k): _spelt(cells[k], marks) for k in column.all_fields}
+    ).with_row_index()
+    if alone and not column.missing:  # most text is plain numbers, so try before tidying
+        values = column.reading.scale(_numbers(rows[str(column.field)], marks))
+        rows = rows.filter(~np.isfinite(values))
+        if rows.is_empty():
             return values, {}
-        left, found = step(left, reading, marks)
-        good = np.isfinite(found)
-        values[left["index"].to_numpy()[good]] = found[good]
-        left = left.filter(~good)
+        values[rows["index"].to_numpy()] = np.nan
+    rows = rows.with_columns(_tidy(rows[str(k)]) for k in column.all_fields)
+    parts = [pl.col(str(k)).replace("", None) for k in column.fields]
+    text = pl.concat_str(parts, separator=" ", ignore_nulls=True) if len(parts) > 1 else pl.nth(1)
+    rows = rows.with_columns(text=text)
+    empty = list(column.missing) or [""]
+    if column.missing or (rows["text"].str.len_bytes() <= max(map(len, MISSING))).any():
+        text = pl.col("text")
+        rows = rows.filter(~(text.str.to_lowercase().is_in(MISSING) | text.is_in(empty)))
+    for step in (_plain, _sexagesimal, _suffixed):
+        if not rows.is_empty():
+            found = _with_attendants(step, rows, column, marks)
+            good = np.isfinite(found)
+            values[rows["index"].to_numpy()[good]] = found[good]
+            rows = rows.filter(~good)
     faults: Faults = {}
-    for index, text in left.iter_rows():
+    for row in rows.iter_rows(named=True):
         try:
-            values[index] = reading.read(text, marks)
+            values[row["index"]] = column.read(
+                {k: row[str(k)] for k in column.all_fields}.__getitem__, marks
+            )
         except DataError as error:
-            faults[index] = str(error)
+            faults[row["index"]] = str(error)
     return values, faults
 
 
-def _plain(left: pl.DataFrame, reading: Reading, marks: Marks) -> tuple[pl.DataFrame, Array]:
-    text = pl.col("text")
+def _spelt(cells: pl.Series, marks: Marks) -> pl.Series:
+    text = cells.cast(pl.String)
+    return text.str.replace(".", marks.mark, literal=True) if cells.dtype.is_float() else text
+
+
+def _tidy(text: pl.Series) -> pl.Series:
+    if text.str.starts_with('"').any() or text.str.starts_with(" ").any():
+        text = pl.select(unquoted(pl.lit(text))).to_series().alias(text.name)
+    return text.str.strip_chars().fill_null("")
+
+
+def _without(numbers: Array, column: Column) -> Array:
+    stand_ins = column.missing_numbers
+    return np.where(np.isin(numbers, stand_ins), np.nan, numbers) if stand_ins else numbers
+
+
+def _numbers(text: pl.Series, marks: Marks) -> Array:
     if marks.mark == ",":
-        has_point = text.str.contains(".", literal=True)
-        text = pl.when(~has_point).then(text.str.replace(",", ".", literal=True))
-    numbers = left.select(text.cast(pl.Float64, strict=False)).to_series().to_numpy()
-    return left, numbers * reading.factor
+        pointed = text.str.contains(".", literal=True).fill_null(True)
+        text = text.str.replace(",", ".", literal=True).set(pointed, None)
+    return text.cast(pl.Float64, strict=False).to_numpy()
 
 
-def _tidy(left: pl.DataFrame, reading: Reading, marks: Marks) -> tuple[pl.DataFrame, Array]:
-    text = pl.col("text")
-    if left["text"].str.starts_with('"').any() or left["text"].str.starts_with(" ").any():
-        left = left.with_columns(unquoted(text).alias("text"))
-    left = left.with_columns(text.str.strip_chars())
-    if (left["text"].str.len_bytes() <= max(map(len, MISSING))).any():
-        left = left.filter(~text.str.to_lowercase().is_in(MISSING))
-    return _plain(left, reading, marks)
+Step = Callable[[pl.Series, Column, Marks], Array]
 
 
-def _sexagesimal(left: pl.DataFrame, reading: Reading, marks: Marks) -> tuple[pl.DataFrame, Array]:
+def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Marks) -> Array:
+    """A step's values, under each row's sign and unit."""
+    text, reading = rows["text"], column.reading
+    if column.part is not None:
+        found = (pl.col("text").str.extract(pattern, column.part + 1) for pattern in _PAIRS)
+        text = rows.select(pl.coalesce(found)).to_series()
+    if column.sign is None and column.unit is None:
+        return step(text, column, marks)
+
+    def each(field: int, meaning: Callable[[str], float | None], usual: float) -> Array:
+        cells = rows[str(field)]
+        known = {c: usual if is_empty(c) else meaning(c) for c in cells.unique()[:50]}
+        return cells.replace_strict(known, default=None, return_dtype=pl.Float64).to_numpy()
+
+    text = text.set(text.str.contains("[A-Za-z]").fill_null(True), None)  # it may say otherwise
+    bare = Reading(reading.quantity, reading.unit if column.unit is None else "m")
+    values = step(text, replace(column, reading=bare), marks)
+    if column.unit is not None:
+        sizes = each(
+            column.unit, lambda c: LENGTHS.get(unit_of(c, "length") or ""), LENGTHS[reading.unit]
+        )
+        values = values * sizes
+    ways = (
+        np.zeros(1)
+        if column.sign is None
+        else each(
+            column.sign, lambda c: None if (w := column.sign_of(c)) is None else float(w), 0.0
+        )
+    )
+    lettered = np.where((ways > 0) & (values < 0), np.nan, np.abs(values) * ways)
+    return np.where(ways == 0, values * reading.sign(False), lettered * reading.sign(True))
+
+
+def _plain(text: pl.Series, column: Column, marks: Marks) -> Array:
+    return column.reading.scale(_without(_numbers(text, marks), column))
+
+
+def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
+    """A number and then its unit or hemisphere: 98.4 m, 49.07N."""
+    reading = column.reading
+    if is_angle(reading.quantity):
+        letters = HEMISPHERES.get(reading.quantity, "") if reading.unit != "rad" else ""
+        plain = Reading(reading.quantity, reading.unit, negate=reading.negate)
+        readings = dict(zip(letters, (plain, replace(plain, west=True)), strict=False))
+    else:
+        readings = {unit: replace(reading, unit=unit) for unit in LENGTHS}
+    sign = "" if is_angle(reading.quantity) else "-?"
+    parts = text.str.extract_groups(
+        rf"^({sign}[0-9]{{1,20}}(?:[.,][0-9]{{1,20}})?) ?([A-Za-z]{{1,2}})$"
+    )
+    numbers = _without(_numbers(parts.struct.field("1"), marks), column)
+    values = np.full(len(text), np.nan)
+    for suffix, meant in readings.items():
+        rows = (parts.struct.field("2") == suffix).fill_null(False).to_numpy()
+        values[rows] = meant.scale(numbers[rows])
+    return values
+
+
+def _sexagesimal(text: pl.Series, column: Column, marks: Marks) -> Array:
+    reading = column.reading
     if not is_angle(reading.quantity):
-        return left, np.full(left.height, np.nan)
-    text = pl.col("text")
+        return np.full(len(text), np.nan)
     plus, minus = tuple(HEMISPHERES.get(reading.quantity, "++"))
-    signs = left.select(
-        plus=text.str.ends_with(plus) | text.str.starts_with(plus),
-        minus=text.str.ends_with(minus) | text.str.starts_with(minus),
-        dash=text.str.starts_with("-"),
-        bare=text.str.strip_chars(plus + minus + "-"),
-        size=text.str.len_bytes(),
+    cell = pl.col("text")
+    signs = pl.DataFrame({"text": text.fill_null("")}).select(
+        plus=cell.str.ends_with(plus) | cell.str.starts_with(plus),
+        minus=cell.str.ends_with(minus) | cell.str.starts_with(minus),
+        dash=cell.str.starts_with("-"),
+        bare=cell.str.strip_chars(plus + minus + "-"),
+        size=cell.str.len_bytes(),
     )
     parts = signs["bare"].str.extract_groups(_DMS).struct.unnest()
     d, m, s = (
@@ -102,6 +180,6 @@ def _sexagesimal(left: pl.DataFrame, reading: Reading, marks: Marks) -> tuple[pl
     lettered = (is_plus | is_minus) & (plus != minus)
     stripped = (signs["size"] - signs["bare"].str.len_bytes()).to_numpy()
     sound = (m < 60) & (s < 60) & (stripped == (lettered | dash))
-    sign = np.where(lettered, reading.dms_sign(True), reading.dms_sign(False))
+    sign = np.where(lettered, reading.sign(True), reading.sign(False))
     sign[(lettered & is_minus) | dash] *= -1
-    return left, np.where(sound, sign * ((d * 3600 + m * 60 + s) / 3600), np.nan)
+    return np.where(sound, sign * ((d * 3600 + m * 60 + s) / 3600), np.nan)

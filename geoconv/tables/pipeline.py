@@ -3,7 +3,7 @@
 import collections
 import contextlib
 import functools
-import shlex
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -12,19 +12,19 @@ import numpy as np
 import polars as pl
 
 from geoconv.arrays import blocks
-from geoconv.conventions.log import log
+from geoconv.conventions.log import log, warn
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
+from geoconv.notation.units import LENGTHS
 from geoconv.options import Options
-from geoconv.tables.formats import registry as formats
-from geoconv.tables.formats.registry import Place
+from geoconv.tables.formats import places
+from geoconv.tables.formats.places import Place
 from geoconv.tables.formats.write import Converted
-from geoconv.tables.parse import Faults, parse
-from geoconv.tables.plan import Job
-from geoconv.tables.reading.columns import Column
+from geoconv.tables.job import Job
+from geoconv.tables.parse import parse
+from geoconv.tables.reading import flags, stand_ins
 from geoconv.tables.report import Progress, Report
-from geoconv.tables.table import Batch, Table
-from geoconv.tables.text.scan import unquoted
+from geoconv.tables.table import Batch, Faults, Table
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
 
@@ -34,49 +34,88 @@ Planner = Callable[[Table, Options], Job]
 class _Outcome(NamedTuple):
     rendered: Any
     rows: int
+    #: The rows with an empty coordinate, and of those, the ones that lack only a height.
     empty: int
+    heightless: int
     complaints: list[str]
+    asides: Counter[str]
+    #: Of a stand-in that the sample did not show.
+    doubt: str
+
+
+class _Tally:
+    """Counts the rows, and reports what is found among them."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._warned = job, job.warned
+        self.rows = self._empty = self._heightless = self._bad = 0
+        self._asides: Counter[str] = Counter()
+
+    def add(self, outcome: _Outcome) -> None:
+        for complaint in outcome.complaints:
+            log.warning("%s", complaint)
+        if outcome.doubt and not self._warned:
+            self._warned = True
+            warn(outcome.doubt, self._job.work.options)
+        self.rows += outcome.rows
+        self._empty += outcome.empty
+        self._heightless += outcome.heightless
+        self._bad += len(outcome.complaints)
+        self._asides += outcome.asides
+
+    def note_asides(self) -> None:
+        for text, count in self._asides.items():
+            log.info(text, count)
+
+    def close(self) -> Report:
+        rows, empty, bad = self.rows, self._empty, self._bad
+        self.note_asides()
+        fill = " If those without a height lie on the surface, pass --default-height 0."
+        fill = fill if self._heightless else ""
+        if rows and empty + bad == rows:
+            raise DataError(
+                f"{self._job.table.label}: none of its {rows} row(s) could be converted: {empty}"
+                f" have an empty coordinate, and {bad} are bad.{fill or ' Check --columns.'}"
+            )
+        if empty:
+            log.info(
+                "%d of %d rows have an empty coordinate, and so empty results.%s", empty, rows, fill
+            )
+        if bad:
+            skipped = self._job.work.options.on_error == "skip"
+            fate = "dropped" if skipped else "left with empty results"
+            log.warning("%d of %d rows were bad, and were %s.", bad, rows, fate)
+        return Report(rows, empty, bad)
 
 
 def convert(
     path: Place, output: Place, options: Options, planner: Planner, progress: Progress | None = None
 ) -> Report:
-    rows = empty = bad = 0
     # The input closes before the output takes its place, for they may be one file.
     with (
         contextlib.ExitStack() as outputs,
-        formats.reading(path, options, formats.is_text(output)) as table,
+        places.reading(path, options, places.is_text(output)) as (_, table),
     ):
         job = planner(table, options)
-        writer = outputs.enter_context(formats.writing(output, job))
+        writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
         with contextlib.closing(_outcomes(job, writer.render)) as outcomes:
             for outcome in outcomes:
-                _report(outcome.complaints)
+                tally.add(outcome)
                 writer.write(outcome.rendered)
-                rows, empty = rows + outcome.rows, empty + outcome.empty
-                bad += len(outcome.complaints)
                 if progress:
-                    progress(table.fraction, rows)
-    if empty:
-        log.info("%d of %d rows have an empty coordinate, and so empty results.", empty, rows)
-    if bad:
-        fate = "dropped" if options.on_error == "skip" else "left with empty results"
-        log.warning("%d of %d rows were bad, and were %s.", bad, rows, fate)
-    return Report(rows, empty, bad)
+                    progress(table.fraction, tally.rows)
+        return tally.close()
 
 
 def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, list[Array]]]:
     """The coordinates of a table, in batches, in metres and degrees."""
-    with formats.reading(path, options, keep_bytes=True) as table:
+    with places.reading(path, options, keep_bytes=True) as (_, table):
         job = planner(table, options)
+        tally = _Tally(job)
         for outcome in _outcomes(job, lambda converted: converted.kept_values):
-            _report(outcome.complaints)
+            tally.add(outcome)
             yield job, outcome.rendered
-
-
-def _report(complaints: list[str]) -> None:
-    for complaint in complaints:
-        log.warning("%s", complaint)
+        tally.note_asides()
 
 
 def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcome, None, None]:
@@ -103,6 +142,9 @@ def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Out
         empty[list(faults)] = False
         for column in values:
             column[list(faults)] = np.nan
+    heightless = 0
+    if job.selection.frame == "geodetic" and empty.any():
+        heightless = int((empty & ~np.isnan(values[0] + values[1])).sum())
     results, refused = job.work.run(values)
     for row in np.flatnonzero(np.isnan(results[-1]) & ~empty).tolist():
         why = refused.get(row, "the result is too large for double precision.")
@@ -116,40 +158,56 @@ def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Out
     if faults and on_error == "skip":
         keep = ~np.isin(np.arange(empty.size), list(faults))
     rendered = render(Converted(batch, values, results, keep))
-    return _Outcome(rendered, empty.size, int(empty.sum()), list(complaints))
+    doubt = "" if job.warned else _stand_in(job, batch, values)
+    return _Outcome(
+        rendered, empty.size, int(empty.sum()), heightless, list(complaints), batch.asides(), doubt
+    )
+
+
+def _stand_in(job: Job, batch: Batch, values: list[Array]) -> str:
+    if not (found := stand_ins.find(job.selection, values, job.work.options)):
+        return ""
+    first = min(int(rows.argmax()) for rows in found.values())
+    return (
+        f"{job.table.label}, from {batch.place(first)}: {stand_ins.complaint(found)} If it means"
+        f" empty, pass --missing {','.join(found)}. To confirm it as read, add --missing none."
+    )
 
 
 def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], Faults]:
     """Metres and degrees, and for each bad row what follows its place in the message."""
     cells = batch.cells(job.selection, job.marks)
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
-    values = []
+    values, options = [], job.work.options
     for column in job.selection.columns:
-        texts = cells[column.fields[0]]
-        if texts.dtype.is_nested() or texts.dtype == pl.Binary:
+        kind = cells[column.field].dtype
+        if kind.is_nested() or kind == pl.Binary:
             raise DataError(
-                f"{job.table.label}: column {column.label} holds {texts.dtype}, not numbers."
+                f"{job.table.label}: column {column.label} holds {kind}, not numbers."
                 " Check --columns."
             )
-        if len(column.fields) > 1:
-            parts = (unquoted(pl.lit(cells[k].cast(pl.String))) for k in column.fields)
-            texts = pl.select(pl.concat_str(*parts, separator=" ", ignore_nulls=True)).to_series()
-        numbers, bad = parse(texts, column.reading, job.marks)
+        numbers, bad = parse(cells, column, job.marks)
         for row in np.flatnonzero(column.reading.impossible(numbers)).tolist():
-            bad[row] = column.reading.complaint(batch.cell(row, column.fields[0])) + _hint(
-                job, column, numbers[row]
-            )
+            bad[row] = column.reading.complaint(column.text(functools.partial(batch.cell, row)))
+            if (
+                column.reading.quantity == "latitude"
+                and abs(numbers[row]) <= 360
+                and options.on_error == "fail"
+            ):
+                bad[row] += _swap_hint(job)
         for row, why in bad.items():
             faults.setdefault(row, f", column {column.label}: {why}")
         values.append(numbers)
+    if stand_ins.ZEROS in options.stand_ins:
+        zeros = stand_ins.zeros(job.selection, values)
+        values = [np.where(zeros, np.nan, column) for column in values]
+    if options.default_height is not None and len(values) == 3 and job.selection.frame:
+        height = options.default_height * LENGTHS[job.selection.columns[2].reading.unit]
+        values[2] = np.where(np.isnan(values[2]), height, values[2])
     return values, faults
 
 
-def _hint(job: Job, column: Column, value: float) -> str:
-    if column.reading.quantity != "latitude":
-        return ""
-    if abs(value) > 360:
-        return " Check --columns and --from."
-    first, second, *third = (c.label.strip('"') for c in job.selection.columns)
-    order = shlex.quote(",".join([second, first, *third]))
-    return f" If the columns are swapped, pass --columns {order}."
+def _swap_hint(job: Job) -> str:
+    first, second, *third = job.selection.picks
+    swapped = flags.columns([second, first, *third], job.table.sample, job.selection.by_number)
+    return f" If the columns are swapped, pass {flags.spell(swapped)}."

@@ -1,14 +1,17 @@
 """What the pipeline asks of a table, whatever its format."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator
 
 import polars as pl
 
 from geoconv.notation.numerals import Marks
-from geoconv.tables.parse import Faults
-from geoconv.tables.reading.columns import Selection
-from geoconv.tables.reading.head import Head
+from geoconv.tables.reading.binding import Selection
+from geoconv.tables.sample import Sample
+
+#: The complaint about each bad row of a batch, by its index.
+Faults = dict[int, str]
 
 
 class Batch(ABC):
@@ -36,11 +39,14 @@ class Batch(ABC):
         """The rows whose fields may not stand under their names."""
         return {}
 
+    def asides(self) -> Counter[str]:
+        """What is counted for a note at the end: sentences with %d, and how often each applies."""
+        return Counter()
+
 
 class Table(ABC):
     label: str
-    head: Head
-    delimiter = ""
+    sample: Sample
     #: Whether reading may wait for a slow writer, so that no batch may be held back.
     live = False
     #: How much has been read, if the size is known.
@@ -51,13 +57,18 @@ class Table(ABC):
         """At least one, though it may be empty."""
 
     @property
+    def layout(self) -> dict[str, str]:
+        """What was found of the format, for `geoconv inspect`."""
+        return {}
+
+    @property
     def column_names(self) -> list[str]:
         """Distinct names, for the formats that need them."""
-        head, found = self.head, list[str]()
-        for k in range(head.width):
-            name = base = (head.names and head.full_name(k)) or f"column_{k + 1}"
-            copies = 1
+        sample, found = self.sample, dict[str, int]()
+        for k in range(sample.width):
+            name = base = (sample.names and sample.full_name(k)) or f"column_{k + 1}"
             while name in found:
-                name = f"{base}_{(copies := copies + 1)}"
-            found.append(name)
-        return found
+                found[base] += 1
+                name = f"{base}_{found[base]}"
+            found[name] = 1
+        return list(found)

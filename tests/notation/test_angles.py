@@ -6,6 +6,7 @@ from geoconv import DataError, format_dms, parse_angle
 from geoconv.notation.numerals import Marks, parse_number
 from geoconv.notation.units import Reading
 from geoconv.tables.parse import parse
+from geoconv.tables.reading.cells import Column
 
 PARIS = 48 + 51 / 60 + 29.6 / 3600
 
@@ -115,10 +116,10 @@ def test_the_vectorised_parser_reads_as_the_plain_one(quantity, marks):
     random = np.random.default_rng(1)
     texts = list(map("".join, zip(*(random.choice(p, 8000) for p in pieces), strict=True)))
     reading = Reading(quantity, "ft" if quantity == "length" else "rad", west=True)
-    values, faults = parse(pl.Series(texts), reading, marks)
+    values, faults = parse({0: pl.Series(texts)}, column := Column((0,), "", reading), marks)
     for index, text in enumerate(texts):
         try:
-            expected = repr(reading.read(text, marks) + 0.0)
+            expected = repr(column.read({0: text}.get, marks) + 0.0)
         except DataError:
             expected = "fault"
         assert ("fault" if index in faults else repr(float(values[index]) + 0.0)) == expected, text

@@ -101,5 +101,5 @@ def test_two_positions_are_asked_about_and_an_orbit_file_is_refused():
     columns = [f"SvPosition{axis}EcefMeters" for axis in "XYZ"]
     rows = rows_of(converted("gsdc2022_device_gnss.csv", "geodetic", columns=columns), ",")
     assert np.nanmin(numbers(rows[1:], [-1])) > 1.8e7
-    with pytest.raises(DataError, match="not a table"):
+    with pytest.raises(DataError, match="is SP3"):
         converted("code_orbits_km.sp3", "geodetic")

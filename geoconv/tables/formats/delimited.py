@@ -1,18 +1,56 @@
-"""Writes delimited text: from text with its bytes kept, or from a typed table."""
+"""Delimited text. It is written from text with its bytes kept, or from a typed table."""
 
 import codecs
+import contextlib
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
 import polars as pl
 
 from geoconv import kernels
+from geoconv.methods.types import Mask
+from geoconv.options import Options
 from geoconv.tables.formats.write import Converted, Writer, flattened, printable
-from geoconv.tables.plan import Job
+from geoconv.tables.job import Job
+from geoconv.tables.reading.cells import is_empty, is_number
+from geoconv.tables.reading.comments import is_marked
+from geoconv.tables.table import Table
 from geoconv.tables.text.batch import TextBatch
+from geoconv.tables.text.encoding import guess
+from geoconv.tables.text.source import Source
 from geoconv.tables.text.table import TextTable
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    if not source.encoding and keep_bytes and options.out_angle == "dms":
+        source.encoding = _look_ahead(source)
+    yield TextTable(source, options, keep_bytes)
+
+
+def _look_ahead(source: Source) -> str | None:
+    """The encoding of a file's first accent: the degree signs written before it must match."""
+    if source.origin is None:
+        return None
+    resume = source.stream.tell()
+    source.stream.seek(source.origin)
+    try:
+        for _, chunk in Source(source.stream, source.label, None).chunks():
+            codecs.utf_8_decode(chunk, "strict", True)
+    except UnicodeDecodeError:
+        return guess(chunk)
+    finally:
+        source.stream.seek(resume)
+    return None
+
+
+def writer(job: Job, stream: BinaryIO, extension: str | None) -> Writer:
+    if isinstance(job.table, TextTable):
+        return TextWriter(job, stream, to_file=extension is not None)
+    delimiter = job.work.options.delimiter or ("\t" if extension == ".tsv" else ",")
+    return CsvWriter(job, stream, delimiter)
 
 
 class TextWriter(Writer):
@@ -22,21 +60,23 @@ class TextWriter(Writer):
         super().__init__(job, stream)
         assert isinstance(job.table, TextTable)
         self.table = table = job.table
-        tabbed = table.delimiter == " " and any("\t" in row.text for row in table.head.sample)
-        self.blanks = table.delimiter == " "
-        self.delimiter = "\t" if tabbed or table.dialect.wide else table.delimiter
+        tabbed = table.dialect.delimiter == " " and any(
+            "\t" in row.text for row in table.sample.rows
+        )
+        self.blanks = table.dialect.delimiter == " "
+        self.delimiter = "\t" if tabbed or table.dialect.wide else table.dialect.delimiter
         self.empty = "NaN" if self.blanks else ""
         self._start = codecs.BOM_UTF8 * (to_file and table.source.bom) + self._heading()
 
     def _heading(self) -> bytes:
-        head, mark = self.table.head, self.delimiter
-        lines = [row.text for row in head.comments]
-        if head.header:
-            lines = [mark.join([head.header.text, *self.job.result_names])]
-        if head.units:
-            padding = [""] * (head.width - len(head.units.cells))
+        sample, mark = self.table.sample, self.delimiter
+        lines = [row.text for row in sample.comments]
+        if sample.header:
+            lines = [mark.join([sample.header.text, *self.job.result_names])]
+        if sample.units:
+            padding = [""] * (sample.width - len(sample.units.cells))
             units = [output.unit for output in self.job.work.outputs]
-            lines.append(mark.join([head.units.text, *padding, *units]))
+            lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
     def write(self, rendered: bytes) -> None:
@@ -65,14 +105,14 @@ class TextWriter(Writer):
         from geoconv.kernels._native import join_rows
 
         starts, stops, counts = scan.starts[rows], scan.stops[rows], scan.counts[rows]
-        if not self.table.head.names and batch.comments.any():
+        if not self.table.sample.names and batch.comments.any():
             return None
         if job.in_place:
-            if sorted(job.selection.fields) != [0, 1, 2]:
+            if not job.selection.is_plain or job.selection.places != [0, 1, 2]:
                 return None
             starts = stops.copy()
             starts[counts > 3] = scan.cuts[scan.first[rows][counts > 3] + 2]
-        elif (counts != self.table.head.width).any():
+        elif (counts != self.table.sample.width).any():
             return None
         keep = slice(None) if converted.keep is None else converted.keep
         values = tuple(np.ascontiguousarray(result[keep]) for result in converted.results)
@@ -99,7 +139,7 @@ class TextWriter(Writer):
             frame = frame.with_columns(tail.alias("tail"))
         if converted.keep is not None:
             frame, rows = frame.filter(converted.keep), rows[converted.keep]
-        if not self.table.head.names and batch.comments.any():
+        if not self.table.sample.names and batch.comments.any():
             spelt = (self._spelt(column).fill_null(self.empty) for column in frame)
             lines = pl.select(pl.concat_str(*spelt, separator=self.delimiter)).to_series()
             comments = np.flatnonzero(batch.comments)
@@ -133,11 +173,14 @@ class TextWriter(Writer):
 
     def _padded(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
         """Each row's text, made as wide as the header, and what stands beyond that width."""
-        scan, width = batch.scan, self.table.head.width
+        scan, width = batch.scan, self.table.sample.width
         counts = scan.counts[batch.rows]
         text, tail = batch.data_of(batch.records.to_frame()).to_series(), None
         if (counts > width).any():
-            text, tail = batch.data_of(scan.read(scan.nth_cuts(width - 1), 2))
+            cuts = scan.nth_cuts(width - 1)
+            if self.blanks:
+                cuts = cuts[~self._ends_in_text(batch)[scan.counts > width]]
+            text, tail = batch.data_of(scan.read(cuts, 2))
             text = text.fill_null("")
             filled = tail.str.strip_chars(f"{self.delimiter} ") != ""
             tail = tail.set(~filled.fill_null(False), None) if filled.any() else None
@@ -146,9 +189,20 @@ class TextWriter(Writer):
             text += paddings.gather(np.maximum(width - counts, 0))
         return [text], tail
 
+    def _ends_in_text(self, batch: TextBatch) -> Mask:
+        """Between blanks, a long row's surplus is likeliest the rest of a text with spaces in it.
+        Those records are kept whole."""
+        scan, width, after = batch.scan, self.table.sample.width, self.job.selection.fields[-1] + 1
+        found = np.zeros(scan.ends.size, bool)
+        for record in np.flatnonzero(scan.counts > width).tolist():
+            cells = [field.strip() for field in scan.fields(record)]
+            has_text = not all(is_number(cell) or is_empty(cell) for cell in cells[after:width])
+            found[record] = has_text and not is_marked(cells[width])
+        return found
+
     def _split(self, batch: TextBatch) -> tuple[Sequence[pl.Series], pl.Series | None]:
         """The fields up to the last coordinate, and the rest of each row."""
-        scan, places = batch.scan, self.job.selection.fields
+        scan, places = batch.scan, self.job.selection.places
         width = max(places) + 1
         goes_on = scan.counts[batch.rows] > width
         if width == len(places) and not goes_on.any():
@@ -162,7 +216,7 @@ class CsvWriter(Writer):
 
     def __init__(self, job: Job, stream: BinaryIO, delimiter: str) -> None:
         super().__init__(job, stream)
-        self._delimiter, self._header = delimiter, bool(job.table.head.names)
+        self._delimiter, self._header = delimiter, bool(job.table.sample.names)
 
     def render(self, converted: Converted) -> pl.DataFrame:
         pairs = zip(self.job.work.outputs, converted.results, strict=True)

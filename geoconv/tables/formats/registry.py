@@ -1,111 +1,99 @@
-"""Opens the reader and the writer that a file's extension calls for."""
+"""The table of formats. To add one, write its module and give it a line here."""
 
-import codecs
-import contextlib
-import gzip
-import os
-import sys
-from collections.abc import Iterator
-from pathlib import Path
-from typing import BinaryIO, cast
+import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import BinaryIO, NamedTuple
 
-from geoconv.errors import UsageError
 from geoconv.options import Options
-from geoconv.tables.atomic import replacing
-from geoconv.tables.formats.delimited import CsvWriter, TextWriter
-from geoconv.tables.formats.typed import ParquetTable, SheetTable
+from geoconv.tables.formats import delimited, geojson, parquet, stk, waypoints, xlsx
 from geoconv.tables.formats.write import Writer
-from geoconv.tables.formats.write_typed import GeoJsonWriter, ParquetWriter, SheetWriter
-from geoconv.tables.plan import Job
+from geoconv.tables.job import Job
 from geoconv.tables.table import Table
-from geoconv.tables.text.encoding import guess
 from geoconv.tables.text.source import Source
-from geoconv.tables.text.table import TextTable
 
-Place = str | os.PathLike[str] | BinaryIO
-
-_WRITERS: dict[str, type[ParquetWriter | SheetWriter | GeoJsonWriter]] = {
-    ".parquet": ParquetWriter,
-    ".pq": ParquetWriter,
-    ".xlsx": SheetWriter,
-    ".geojson": GeoJsonWriter,
-    ".json": GeoJsonWriter,
-}
+#: The last argument says whether the input's bytes must come out again unchanged.
+Reader = Callable[[Source, Options, bool], AbstractContextManager[Table]]
 
 
-def _path(place: Place) -> str | None:
-    return os.fspath(place) if isinstance(place, str | os.PathLike) and place != "-" else None
+class Format(NamedTuple):
+    name: str
+    #: The extensions, between spaces.
+    extensions: str
+    #: A pattern for the first bytes.
+    signature: bytes
+    reader: Reader | None = None
+    writer: Callable[[Job, BinaryIO], Writer] | None = None
+    #: What to do with a file that is known but not read.
+    advice: str = ""
+    #: Text is matched after its encoding is undone, and may be read as plain rows on request.
+    binary: bool = False
+
+    def matches(self, source: Source) -> bool:
+        start = source.start if self.binary else source.text_start
+        return re.match(self.signature, start, re.DOTALL) is not None
 
 
-def _extension(place: Place) -> str:
-    return Path((_path(place) or "").lower().removesuffix(".gz")).suffix
+_ZIP = rb"PK\x03\x04"
+_OGR = "Export its points to CSV, with GDAL's ogr2ogr for one."
+_BABEL = "Convert it to CSV, with GPSBabel for one."
+_EXTRACT = "Extract its positions into a table, with one point on each row."
+_UNPACK = "Unpack it, or pipe its table to geoconv."
+_NEVER = b"(?!)"  # it is read as another format, and only its extension is not written
+_XML = rb"\s*+(?=<).{0,2000}?"
+
+#: What remains when no signature matches. `delimited.writer` writes it.
+TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read)
 
 
-def is_text(place: Place) -> bool:
-    return _extension(place) not in _WRITERS
+def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format:
+    """A binary format that is known, but not read."""
+    return Format(name, extensions, signature, advice=advice, binary=True)
 
 
-@contextlib.contextmanager
-def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    path, extension = _path(place), _extension(place)
-    if _WRITERS.get(extension) is GeoJsonWriter:
-        raise UsageError(f"{path}: geoconv writes GeoJSON, but does not read it. Give a table.")
-    with contextlib.ExitStack() as stack:
-        if path is None:
-            stream = sys.stdin.buffer if place == "-" else cast(BinaryIO, place)
-        else:
-            try:
-                stream = stack.enter_context(open(path, "rb"))
-            except OSError as error:
-                raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-        label = path or ("standard input" if place == "-" else "the input")
-        if _WRITERS.get(extension) is ParquetWriter:
-            yield ParquetTable(label)
-        elif extension in (".xlsx", ".xlsm"):
-            yield SheetTable(stream, label, options)
-        else:
-            encoding = options.encoding
-            if not encoding and keep_bytes and options.out_angle == "dms" and stream.seekable():
-                encoding = _look_ahead(stream, label)
-            yield TextTable(Source(stream, label, encoding), options, keep_bytes)
+# The first that matches wins.
+FORMATS = (
+    Format("Parquet", ".parquet .pq", b"PAR1", parquet.read, parquet.ParquetWriter, binary=True),
+    _binary("OpenDocument", ".ods", _ZIP + b".{26}mimetype", "Save it as .xlsx or CSV."),
+    Format("xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", xlsx.read, xlsx.SheetWriter,
+           binary=True),
+    _binary("KMZ", ".kmz", _ZIP + rb".{26}[ -~]{0,99}?\.kml", _OGR),
+    _binary("zip", ".zip", _ZIP, _UNPACK),
+    _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
+    _binary("xz", ".xz", rb"\xfd7zXZ", _UNPACK),
+    _binary("Zstandard", ".zst", rb"\x28\xb5\x2f\xfd", _UNPACK),
+    _binary("old Excel", ".xls", rb"\xd0\xcf\x11\xe0", "Save it as .xlsx or CSV."),
+    _binary("Excel with macros", ".xlsm .xlsb", _NEVER, ""),
+    _binary("Arrow", ".feather .arrow", rb"ARROW1|FEA1", "Save it as Parquet."),
+    _binary("NetCDF or HDF5", ".nc .h5 .hdf5", rb"CDF[\x01\x02\x05]|\x89HDF", _EXTRACT),
+    _binary("Shapefile", ".shp", rb"\0\0\x27\x0a", _OGR),
+    _binary("GeoPackage or SQLite", ".gpkg .sqlite", b"SQLite format 3", _OGR),
+    _binary("FlatGeobuf", ".fgb", rb"fgb\x03", _OGR),
+    _binary("LAS", ".las .laz", rb"LASF.{0,20}\0", _EXTRACT),
+    _binary("PDF", ".pdf", b"%PDF-", _EXTRACT),
+    Format("MAVLink mission", "", b"QGC WPL 1[12]0", waypoints.read),
+    Format("STK ephemeris", "", rb"\s*+stk\.v\.", stk.read),
+    Format("GPX", ".gpx", _XML + rb"<gpx\b", advice=_BABEL),
+    Format("KML", ".kml", _XML + rb"<kml\b", advice=_OGR),
+    Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT),
+    Format("GeoJSON", ".geojson .json", rb'\s*+\{.{0,9999}?"(features|geometry|coordinates)"',
+           writer=geojson.GeoJsonWriter, advice=_OGR),
+    Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT),
+    Format("NMEA", ".nmea", rb"([^$\r\n.]{0,40}|[^\r\n]{0,90}[\r\n]++)\$[A-Z]{4,7}\d{0,3},",
+           advice=_BABEL),
+    Format("SP3", ".sp3", rb"#[a-d][PV ]\d{4} ", advice=_EXTRACT),
+    Format("SINEX", ".snx", b"%=SNX", advice=_EXTRACT),
+    Format("RINEX", ".rnx", rb"[^\r\n]{60}(RINEX VERSION|CRINEX VERS)", advice=_EXTRACT),
+    Format("CCSDS OEM", ".oem", rb"\s*+CCSDS_OEM_VERS", advice=_EXTRACT),
+)  # fmt: skip
 
 
-def _look_ahead(stream: BinaryIO, label: str) -> str | None:
-    """The encoding of a file's first accent: the degree signs written before it must match."""
-    start = stream.tell()
-    try:
-        for _, chunk in Source(stream, label, None).chunks():
-            codecs.utf_8_decode(chunk, "strict", True)
-    except UnicodeDecodeError:
-        return guess(chunk)
-    finally:
-        stream.seek(start)
-    return None
+def by_extension(extension: str) -> Format:
+    return next((found for found in FORMATS if extension in found.extensions.split()), TEXT)
 
 
-@contextlib.contextmanager
-def writing(place: Place, job: Job) -> Iterator[Writer]:
-    path, extension = _path(place), _extension(place)
-    if extension in (".xls", ".ods", ".zip", ".bz2", ".xz", ".zst", ".shp", ".gpkg", ".kml"):
-        raise UsageError(f"Cannot write {extension}. Use .csv, .parquet, .xlsx, .geojson or .gz.")
-    with contextlib.ExitStack() as stack:
-        if path is None:
-            sys.stdout.flush()
-            stream = sys.stdout.buffer if place == "-" else cast(BinaryIO, place)
-        else:
-            stream = stack.enter_context(replacing(path))
-            if path.lower().endswith(".gz"):
-                if _WRITERS.get(extension) in (ParquetWriter, SheetWriter):
-                    raise UsageError(f"{extension} is compressed already. Drop the .gz.")
-                stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
-        writer: Writer
-        if extension in _WRITERS:
-            writer = _WRITERS[extension](job, stream)
-        elif isinstance(job.table, TextTable):
-            writer = TextWriter(job, stream, to_file=path is not None)
-        else:
-            delimiter = job.work.options.delimiter or ("\t" if extension == ".tsv" else ",")
-            writer = CsvWriter(job, stream, delimiter)
-        stack.callback(writer.close)
-        yield writer
-        writer.finish()
+def identify(source: Source, extension: str) -> Format:
+    """By the signature. Without one, an extension counts only if its format is not text."""
+    named = by_extension(extension)
+    unsigned = named if named.binary and named.reader else TEXT
+    return next((found for found in FORMATS if found.matches(source)), unsigned)

@@ -11,7 +11,7 @@ import polars as pl
 
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
-from geoconv.tables.plan import Job
+from geoconv.tables.job import Job
 from geoconv.tables.table import Batch
 
 

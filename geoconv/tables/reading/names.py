@@ -1,91 +1,53 @@
-"""What a column's name says: which coordinate, in which unit, and of what."""
+"""What a column's name says: which coordinate, in which unit, with which sign, and of what."""
 
 import functools
 import re
-import unicodedata
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from geoconv.frames.table import FRAMES
-from geoconv.notation.units import ANGLES, is_angle
+from geoconv.notation.units import ANGLE_UNITS, is_angle
+from geoconv.tables.reading import vocabulary as v
 
+_LONGEST = 300  # characters of a name that are read
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_LAT = _words(
-    "lat latitude latitud latitudine lattitude breite breitengrad phi fi φ 緯度 纬度 широта"
+# Notations that punctuation would take apart, as words.
+_NOTATIONS = [
+    (re.compile(pattern, re.IGNORECASE), words)
+    for pattern, words in (
+        (r"\bm ?s-1|/ ?(s|h|hr|yr|a|day)\b(?<!\bn/s)(?<!\bn/ s)(?<!\bn / s)", " per "),
+        (r"(?<![a-z])d{2,3}\.mm\.?s{2,9}", " ddpmmss "),
+        (r"(?<![a-z])d{2,3}mmss(\.s{1,9})?", " ddmmss "),
+        (r"(?<![a-z])d{2,3}mm(\.m{1,9})?(?![a-z])", " ddmm "),
+        (r"(?<![a-z])d{1,3}\W{1,2}mm(\W{1,2}(ss|m{1,9}))?(\.s{1,9})?(?![a-z])", " dms "),
+        (r"deg(rees?)?\W{1,2}min(utes?)?\W{1,2}sec(onds?)?", " dms "),
+        (r"(?<![a-z])d{2,3}\.d{1,12}|°", " deg "),
+        (r"10 ?\^ ?-?([67])\b", r" e\1 "),
+    )
+]
+_LETTER = re.compile(r"[^\W\d_]")
+_IDEOGRAPHS = re.compile("[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
+_CJK_WORD = re.compile(
+    f"({'|'.join(sorted(filter(_IDEOGRAPHS.match, v.KNOWN), key=len, reverse=True))})"
 )
-_LON = _words(
-    "lon long lng longitude longitud longitudine lange laenge langengrad lambda lamda lam λ"
-    " 経度 经度 долгота"
-)
-#: Words that mean a height above sea level even when nothing else says so.
-ALTITUDE = _words("alt altitude altitud elev elevation ele 標高")
-_HEIGHT = ALTITUDE | _words(
-    "h height hgt ht hight heigth altura hauteur hohe hoehe hae ellh ellht"
-    " 高さ 楕円体高 高度 высота"
-)
-_EAST, _NORTH = _words("e east easting"), _words("n north northing")
-_ROLES = {
-    "ecef": (_words("x"), _words("y"), _words("z")),
-    "geodetic": (_LAT, _LON, _HEIGHT),
-    "spherical": (_LAT, _LON, _words("r radius")),
-    "enu": (_EAST, _NORTH, _words("u up")),
-    "ned": (_NORTH, _EAST, _words("d down")),
-    "aer": (
-        _words("az azi azim azimuth"),
-        _words("el elev elevation"),
-        _words("r rng range srange distance"),
-    ),
-}
-_UNITS = {
-    word: unit
-    for unit, words in {
-        "m": "m meter meters metre metres metros masl mamsl",
-        "km": "km kms kilometer kilometers kilometre kilometres",
-        "ft": "ft feet foot",
-        "us-ft": "usft ftus",
-        "cm": "cm",
-        "mm": "mm",
-        "deg": "deg degs degree degrees dd dms grau graus grados 度",
-        "rad": "rad rads radian radians",
-        # Units that geoconv does not apply, and so must not ignore.
-        "?": "mi mile miles nm nmi yd yard yards dm au inch inches fathoms gon semicircles mrad",
-    }.items()
-    for word in words.split()
-}
-SEA_LEVEL = _words("msl amsl asl masl mamsl orthometric ortho sea egm navd")
-ELLIPSOIDAL = _words("ellipsoidal ellipsoid ell hae")
-GEOCENTRIC = _words("geocentric planetocentric")
-POSITION = _words("ecef ecf itrf pos position")
-# These say nothing about which of several positions a column belongs to.
-_NEUTRAL = (SEA_LEVEL | ELLIPSOIDAL | GEOCENTRIC | POSITION) | _words(
-    "geodetic geographic planetographic geo wgs grs etrs nad coord coords coordinate decimal dec"
-    " above mean level in of enu ned local slant baseline"
-    " 80 83 84 88 89 96 2008 2014 2020"
-)
-_COMPASS = _words("north n south s east e west w")
-# These make a column something other than a position.
-_DECOYS = _words(
-    "v vel velocity speed rate dot per sec acc accel acceleration gyro mag error err sigma sig sd"
-    " std stdev rms var variance cov unc uncertainty accuracy precision delta diff offset residual"
-    " eci inertial teme j utm pixel px agl geoid geoidal undulation antenna cutoff mask depth"
-    " unit units ref dir hemisphere source type flag"
-)
-_GLUED = re.compile(
-    "(ecef|pos|position|geo|gps|decimal)?(latitude|longitude|altitude|height|lat|long|lon|alt|[xyz])"
-    "(ecef|pos|coord|deg|rad|dd|m|km|ft|msl)?"
-)
+_GEODETIC = v.LATITUDE | v.LONGITUDE | v.HEIGHT
+_CORES = _GEODETIC - {"h"} | {"x", "y", "z"}
+#: These are long enough to be believed inside any word: Stationshoehe.
+_LONG_CORES = sorted((w for w in _CORES if len(w) > 5 or w in ("hohe", "hoehe")), key=len)[::-1]
+_AFFIXES = {w for w in (*v.NEUTRAL, *v.OWNERS, *v.UNITS, *v.UNIT, *v.SIGN) if len(w) > 2}
+_AFFIXES |= {"dd", "m", "km", "ft", "gc", "gd"}
+_PHRASE_STARTS = {phrase[0] for phrase in v.PHRASES}
 
 
 class Name(NamedTuple):
-    """A column's name, taken apart."""
+    """A column's name, or a line of prose, taken apart."""
 
     words: tuple[str, ...]
-    unit: str | None
+    unit: str | None = None
+    #: Whether its coordinate word was found only by comparison with another name.
+    twin: bool = False
 
-    def has(self, words: frozenset[str] | set[str]) -> bool:
+    def has(self, words: Set[str]) -> bool:
         return not words.isdisjoint(self.words)
 
 
@@ -97,64 +59,123 @@ class Role(NamedTuple):
     family: tuple[str, ...]
 
 
-_KNOWN = frozenset().union(*(words for roles in _ROLES.values() for words in roles))
+def _unglued(word: str) -> list[str]:
+    """A word that is several run together: latdeg, gpsalt, lonlat."""
+    if word in v.KNOWN or not 2 <= len(word) <= 40:
+        return [word]
+    for core in _LONG_CORES:
+        if core in word:
+            before, _, after = word.partition(core)
+            return [part for side in (before, core, after) if side for part in _unglued(side)]
+    for start in (k for k in range(len(word)) if k == 0 or word[:k] in _AFFIXES):
+        for end in range(min(len(word), start + 5), start, -1):
+            core, rest = word[start:end], word[end:]
+            pair = len(core) > 1 and len(rest) > 2 and rest in _CORES
+            if core in _CORES and (not rest or rest in _AFFIXES or pair):
+                return [part for part in (word[:start], core, rest) if part]
+    return [word]
 
 
-@functools.lru_cache(maxsize=4096)
-def parse(name: str) -> Name:
-    text = "".join(
-        c
-        for c in unicodedata.normalize("NFKD", name.replace("º", "°"))
-        if not unicodedata.combining(c)
-    )
-    text = re.sub(r"(?i)/\s*(s|h|hr|yr|a|day)\b|\bm\s*s-1", " per ", text).replace("°", " deg ")
-    text = re.sub(
-        r"(?i)(?<![a-z])(us[\W_]*(survey[\W_]*)?f(ee|oo)?t|ft[\W_]*us)(?![a-z])", "usft", text
-    )
-    text = re.sub(r"(?i)m\.? ?a\.s\.l|m s\.?n\.?m", "masl", text)
-    words: list[str] = []
-    for piece in re.findall(r"[^\W\d_]+|\d+", text):
+def _split(text: str) -> Iterator[str]:
+    for piece in re.findall(r"[^\W\d_]+|\d+", _CJK_WORD.sub(r" \1 ", text)):
         lower = piece.casefold()
-        if lower in _KNOWN or lower in _UNITS or lower in _NEUTRAL or not piece.isascii():
-            words.append(lower)
-        elif glued := _GLUED.fullmatch(lower):
-            words += filter(None, glued.groups())
+        if lower in v.KNOWN or piece.isdecimal():
+            yield lower
+        elif piece.isascii() and not (piece.islower() or piece.isupper()):
+            glued = _unglued(lower)
+            cased = [w.lower() for w in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", piece)]
+            known = all(word in v.KNOWN for word in glued)
+            yield from glued if known else (part for word in cased for part in _unglued(word))
         else:
-            words += (word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", piece))
-    units = [_UNITS[word] for word in words if word in _UNITS]
-    return Name(tuple(words), units[-1] if units else None)
+            yield from _unglued(lower)
+
+
+@functools.lru_cache(maxsize=8192)
+def parse(name: str) -> Name:
+    text = v.bare(name[:_LONGEST])
+    for pattern, spelt in _NOTATIONS:
+        text = pattern.sub(spelt, text)
+    words = list(_split(text))
+    for k, word in enumerate(words):
+        if word in _PHRASE_STARTS:
+            size = next((n for n in (4, 3, 2) if tuple(words[k : k + n]) in v.PHRASES), 1)
+            words[k : k + size] = ["".join(words[k : k + size])]
+    units = [v.UNITS[word] for word in words if word in v.UNITS]
+    if "dm" in words and not (v.LATITUDE | v.LONGITUDE).isdisjoint(words):
+        units = ["ddmm"]
+    notations = [unit for unit in units if unit in ANGLE_UNITS and unit != "deg"]
+    return Name(tuple(words), next(reversed(notations or units), None))
+
+
+def parse_all(labels: Sequence[str]) -> list[Name]:
+    """A header's names, each in the light of the others."""
+    parsed = _with_twins([parse(label) for label in labels])
+    # A word on both a latitude and a longitude is no direction: lat_s and lon_s, for the start.
+    on_lat, on_lon = (
+        {word for name in parsed if name.has(axis) and not name.has(other) for word in name.words}
+        for axis, other in ((v.LATITUDE, v.LONGITUDE), (v.LONGITUDE, v.LATITUDE))
+    )
+    shared = on_lat & on_lon & v.COMPASS
+    return [
+        name._replace(words=tuple(f"_{word}" if word in shared else word for word in name.words))
+        if name.has(shared) and name.has(_GEODETIC)
+        else name
+        for name in parsed
+    ]
+
+
+def _with_twins(parsed: list[Name]) -> list[Name]:
+    """Two names that differ only as lat and lon do are those: stlat and stlon."""
+    plain = {"".join(n.words): k for k, n in enumerate(parsed) if not n.has(_GEODETIC)}
+    for text, k in plain.items():
+        for found in re.finditer("lat|(?<=^..)la$", text):
+            before, after = text[: found.start()], text[found.end() :]
+            twins = (plain.get(before + word + after) for word in ("lon", "long", "lng", "lo"))
+            if (other := next((t for t in twins if t is not None), None)) is not None:
+                for field, word in ((k, "lat"), (other, "lon")):
+                    name = parse(f"{before} {word} {after}")
+                    parsed[field] = name._replace(twin=True)
+    return parsed
 
 
 def suits(unit: str | None, quantity: str) -> bool:
-    return unit in (None, "?") or (unit in ANGLES) == is_angle(quantity)
+    return unit in (None, "?") or (unit in ANGLE_UNITS) == is_angle(quantity)
 
 
+@functools.lru_cache(maxsize=1 << 15)
 def role(name: Name, frame: str) -> Role | None:
-    found = [(k, w) for k, words in enumerate(_ROLES[frame]) for w in name.words if w in words]
-    if not found or name.has(_DECOYS):
+    found = [(k, w) for k, words in enumerate(v.ROLES[frame]) for w in name.words if w in words]
+    if not found or name.has(v.DECOYS):
         return None
     # A spelt-out word outranks a letter: "east" in east_d, "north" in n_north.
     position, word = max(found, key=lambda pair: len(pair[1]) > 1)
     quantity = FRAMES[frame].quantities[position]
-    if not suits(name.unit, quantity) or (frame == "geodetic" and name.has(GEOCENTRIC)):
+    if not suits(name.unit, quantity) or (frame == "geodetic" and name.has(v.GEOCENTRIC)):
         return None
-    if FRAMES[frame].local and name.has(_LAT | _LON):  # lat_north
+    if frame == "geodetic" and position == 2 and name.has(v.RELATIVE):
         return None
-    ignored = _NEUTRAL | (_COMPASS | {"d"} if is_angle(quantity) else frozenset())
-    family = tuple(w for w in name.words if w != word and w not in ignored and w not in _UNITS)
-    return Role(position, family)
+    if FRAMES[frame].local and name.has(v.LATITUDE | v.LONGITUDE):  # lat_north
+        return None
+    ignored = v.NEUTRAL | (v.COMPASS | v.HEMISPHERE | {"d"} if is_angle(quantity) else set())
+    synonyms = v.ROLES[frame][position] if len(word) > 1 else {word}
+    family = (w for w in name.words if w not in synonyms and w not in ignored and w not in v.UNITS)
+    return Role(position, tuple(family))
 
 
-def names_coordinates(cells: list[str]) -> bool:
+def names_coordinates(cells: Sequence[str]) -> bool:
     """Whether a row names the first two coordinates of some frame."""
-    parsed = [parse(cell) for cell in cells if len(cell) < 100]
+    parsed = parse_all([cell for cell in cells if len(cell) < 100 and _LETTER.search(cell)])
+    # In a long text, a lone N or X is no coordinate.
+    parsed = [name for name in parsed if len(name.words) < 7 or name.has(_GEODETIC - {"h"})]
     return any(
         {0, 1} <= {found.position for name in parsed if (found := role(name, frame))}
-        for frame in _ROLES
+        for frame in v.ROLES
     )
 
 
 def is_coordinate(cell: str) -> bool:
+    if len(cell) > 100 or not _LETTER.search(cell):
+        return False
     return any(role(parse(cell), frame) for frame in ("ecef", "geodetic"))
 
 
@@ -162,5 +183,25 @@ def is_unit(cell: str) -> bool:
     """Whether a cell says a unit and little else, as in a row of units."""
     name = parse(cell)
     return name.unit is not None and all(
-        word in _UNITS or word in _NEUTRAL or word in _COMPASS for word in name.words
+        word in v.UNITS or word in v.NEUTRAL or word in v.COMPASS for word in name.words
     )
+
+
+def is_reversed(text: str, usual: v.Words, other: v.Words) -> bool | None:
+    """Whether the text makes the `other` direction the positive one; None if it does not say.
+
+    >>> [is_reversed(text, v.EAST, v.WEST) for text in ("lon W", "+E/-W", "negative west", "E/W")]
+    [True, False, False, None]
+    """
+    # A dash is a minus only where it does not join or part two words.
+    text = re.sub(r"(?<![\w-])[-−](?=\w)|[-−](?= ?(?:$|[^\w ]))", " negative ", text[:_LONGEST])
+    words = parse(text.replace("+", " positive ").replace("/", " or ")).words
+    ways = [word in other for word in words if word in usual or word in other]
+    signs = [word in v.POSITIVE for word in words if word in v.POSITIVE or word in v.NEGATIVE]
+    if ways and signs:
+        if len(signs) == 1 < len(ways):  # "E/W, west negative": the direction nearest the sign
+            at = next(k for k, word in enumerate(words) if word in v.POSITIVE | v.NEGATIVE)
+            near = min((abs(k - at), -k) for k, word in enumerate(words) if word in usual | other)
+            ways = [words[-near[1]] in other]
+        return ways[-1] == signs[-1]
+    return ways[0] if len(set(ways)) == 1 else None

@@ -1,9 +1,10 @@
 """Pairs names with fields in text that spaces delimit, where their counts need not agree."""
 
+import bisect
 import re
 
 from geoconv.tables.reading import names
-from geoconv.tables.reading.head import Head, Row, Span
+from geoconv.tables.sample import Row, Sample, Span
 
 _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d\S*)?")
@@ -24,22 +25,29 @@ def join_brackets(row: Row) -> Row:
     return row._replace(cells=[cells.get(s, row.text[slice(*s)]) for s in spans], spans=spans)
 
 
-def fit(head: Head) -> None:
-    """Give `head` one name for each field, where the text shows how."""
-    assert head.header
-    header = join_brackets(head.header)
-    head.names = header.cells
-    if not head.sample:
+def fit(sample: Sample) -> None:
+    """Give `sample` one name for each field, where the text shows how."""
+    assert sample.header
+    header = join_brackets(sample.header)
+    sample.names = header.cells
+    if not sample.rows:
         return
-    widths = [len(row.cells) for row in head.sample]
-    row = head.sample[widths.index(max(widths))]
+    widths = [len(row.cells) for row in sample.rows]
+    row = sample.rows[widths.index(max(widths))]
     if len(header.cells) < max(widths):
-        head.names = _spread(header.cells, row.cells)
-    if not min(widths) <= len(head.names) <= max(widths):
-        head.names = _by_position(header, row) or head.names
-    if head.units and len(head.units.cells) != len(head.names):
-        units = [_cell_under(head.units, span) for span in row.spans]
-        head.units = head.units._replace(cells=units)
+        sample.names = _spread(header.cells, row.cells)
+        placed = _by_position(header, row)
+        if placed and _coordinates(placed) != _coordinates(sample.names):
+            sample.names = placed
+    if not min(widths) <= len(sample.names) <= max(widths):
+        sample.names = _by_position(header, row) or sample.names
+    if sample.units and len(sample.units.cells) != len(sample.names):
+        units = [_cell_under(sample.units, span) for span in row.spans]
+        sample.units = sample.units._replace(cells=units)
+
+
+def _coordinates(words: list[str]) -> list[int]:
+    return [k for k, word in enumerate(words) if names.is_coordinate(word)]
 
 
 def _spread(words: list[str], cells: list[str]) -> list[str]:
@@ -59,7 +67,8 @@ def _spread(words: list[str], cells: list[str]) -> list[str]:
 
 
 def _overlapping(row: Row, span: Span) -> list[int]:
-    return [k for k, (start, end) in enumerate(row.spans) if start < span[1] and span[0] < end]
+    first = bisect.bisect_right(row.spans, span[0], key=lambda other: other[1])
+    return list(range(first, bisect.bisect_left(row.spans, span[1], key=lambda other: other[0])))
 
 
 def _cell_under(row: Row, span: Span) -> str:
@@ -92,10 +101,10 @@ def _by_position(header: Row, row: Row) -> list[str] | None:
     return found + [f"column_{n + 1}" for n in range(len(found), len(row.cells))]
 
 
-def reach(head: Head, column: int) -> int | None:
+def reach(sample: Sample, column: int) -> int | None:
     """In aligned text, the position at which the field after `column` begins."""
-    full = [row for row in head.sample if len(row.cells) == head.width]
-    if column + 1 >= head.width or not any("  " in row.text.strip() for row in head.sample):
+    full = [row for row in sample.rows if len(row.cells) == sample.width]
+    if column + 1 >= sample.width or not any("  " in row.text.strip() for row in sample.rows):
         return None
     spans = [row.spans[column] for row in full]
     if not any(len(set(edges)) == 1 for edges in zip(*spans, strict=True)):

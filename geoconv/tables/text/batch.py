@@ -1,6 +1,7 @@
 """Rows of a text table, which keep their text."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,21 +10,16 @@ import polars as pl
 from geoconv.errors import DataError
 from geoconv.methods.types import Mask
 from geoconv.notation.numerals import Marks
-from geoconv.tables.parse import Faults
-from geoconv.tables.reading import names
-from geoconv.tables.reading.columns import Selection
-from geoconv.tables.reading.head import is_number
-from geoconv.tables.table import Batch, Table
+from geoconv.tables.reading import comments
+from geoconv.tables.reading.binding import Selection
+from geoconv.tables.reading.cells import is_number
+from geoconv.tables.sample import Row
+from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text import aligned
-from geoconv.tables.text.scan import (
-    SHEET_ERROR,
-    Dialect,
-    Positions,
-    Quoted,
-    Scan,
-    unquote,
-    unquoted,
-)
+from geoconv.tables.text.quotes import Dialect, Positions, Quoted
+from geoconv.tables.text.scan import Scan, unquote, unquoted
+
+_STRAYS = '%d quote(s) (") that would have joined whole rows into one field were taken as text.'
 
 
 class TextBatch(Batch):
@@ -32,6 +28,7 @@ class TextBatch(Batch):
     ) -> None:
         self.table, self._dialect, self.encoding = table, dialect, encoding
         self._line, self._text, self._quoted = line, text, quoted
+        self._asides = Counter({_STRAYS: quoted.strays})
         self._records: pl.Series | None = None
 
     def load(self) -> None:
@@ -48,21 +45,24 @@ class TextBatch(Batch):
         return self._records
 
     def _find_comments(self) -> Mask:
-        if b"#" not in self._text and b"%" not in self._text:
-            return np.zeros(self.scan.ends.size, bool)
-        marked = self.records.str.contains(r"^[ \t]*[#%]")
-        found = (marked & ~self.records.str.contains(f"^{SHEET_ERROR}")).to_numpy(writable=True)
-        head = self.table.head
-        if head.names and not names.is_coordinate(head.names[0]):
-            # "#12,48.8,2.3" is a row whose label starts with #, if it has the right shape.
-            labelled = self.records.str.contains(r"^[#%][^\s#%]").to_numpy()
-            for record in np.flatnonzero(labelled & (self.scan.counts == head.width)).tolist():
-                cells = map(unquote, self.scan.fields(record))
-                found[record] = sum(map(is_number, cells)) < 2
+        found, sample = np.zeros(self.scan.ends.size, bool), self.table.sample
+        if not any(marker.encode() in self._text for marker in comments.MARKERS):
+            return found
+        first = self.records.str.strip_chars_start(" \t").str.slice(0, 1)
+        for record in np.flatnonzero(first.is_in(list(comments.MARKERS))).tolist():
+            if comments.is_marked(text := self.records[record]):
+                row = Row(0, list(map(unquote, self.scan.fields(record))), text, comment=True)
+                found[record] = comments.is_comment(row, sample)
+                # Without a header, comments stay in the output for all to see.
+                if found[record] and sample.names and comments.looks_like_row(row, sample):
+                    self._asides[comments.LEFT_OUT] += 1
         return found
 
+    def asides(self) -> Counter[str]:
+        return +self._asides
+
     def _find_blanks(self) -> Mask:
-        empty = f'\r\n\t "{self.table.delimiter}'
+        empty = f'\r\n\t "{self._dialect.delimiter}'
         suspects = np.isin(self.scan.data[self.scan.starts], list(empty.encode()))
         if not suspects.any():
             return suspects
@@ -83,7 +83,7 @@ class TextBatch(Batch):
         width = max(fields) + 2
         cuts, comma = scan.first_cuts(width - 1), marks.mark == ","
         frame = None
-        if len(fields) == len(selection.columns) and not (comma and self._has_point(fields)):
+        if selection.is_plain and not (comma and self._has_point(fields)):
             with contextlib.suppress(pl.exceptions.ComputeError):  # some cell is not plain
                 frame = scan.read(cuts, width, fields, comma)
         frame = self.data_of(scan.read(cuts, width) if frame is None else frame)
@@ -98,9 +98,9 @@ class TextBatch(Batch):
         return bool(np.isin(np.searchsorted(self.scan.cuts, points) - first, fields).any())
 
     def frame(self) -> pl.DataFrame:
-        width, mark = self.table.head.width, self.table.delimiter
+        width, mark = self.table.sample.width, self._dialect.delimiter
         long = np.flatnonzero(self.scan.counts[self.rows] > width)
-        if long.size and not self.table.head.names:
+        if long.size and not self.table.sample.names:
             raise DataError(
                 f"{self.table.label} {self.place(long[0])} has more fields than the first rows, and"
                 " this format has no column for them. Add a header, or write text."
@@ -114,13 +114,14 @@ class TextBatch(Batch):
         return frame.select(unquoted(pl.col(old)).alias(new) for old, new in columns)
 
     def misshapen(self, selection: Selection) -> Faults:
-        head, dialect = self.table.head, self._dialect
+        sample, dialect = self.table.sample, self._dialect
         counts, last = self.scan.counts[self.rows], max(selection.fields)
         faults: Faults = {}
-        if not head.names:
+        if not sample.names:
+            last = selection.places[-1]
             for row in np.flatnonzero(counts <= last).tolist():
                 faults[row] = f"it has {counts[row]} field(s), and coordinates need {last + 1}."
-            if len(selection.columns) == 2 and not selection.by_number:
+            if len(selection.columns) == 2 and last == 1 and not selection.by_number:
                 for row in np.flatnonzero(counts > 2).tolist():
                     if is_number(self.cell(row, 2)):
                         faults[row] = (
@@ -128,17 +129,18 @@ class TextBatch(Batch):
                             " Give every row one, or pass --columns 1,2."
                         )
             return faults
-        if selection.by_number or (counts == head.width).all():
+        if selection.by_number or (counts == sample.width).all():
             return faults
 
         def doubt(row: int) -> str:
             return (
-                f"it has {counts[row]} fields under {head.width} names, so the coordinates may have"
-                " shifted. Mend the row, or give --columns by number to take them as they stand."
+                f"it has {counts[row]} fields under {sample.width} names, so the coordinates may"
+                " have shifted. Mend the row, or give --columns by number to take them as they"
+                " stand."
             )
 
         # Had a field before the coordinates' end been split, a number would follow that end.
-        long = np.flatnonzero(counts > head.width)
+        long = np.flatnonzero(counts > sample.width)
         if long.size:
             after = self.data_of(self.scan.read(self.scan.cuts, last + 2))[:, -1].gather(long)
             for row in long[after.str.contains("[0-9]").fill_null(False).to_numpy()].tolist():
@@ -146,7 +148,7 @@ class TextBatch(Batch):
                 # With nothing before the coordinates, a text at the end explains the surplus.
                 explained = last < len(selection.fields) and not is_number(cells[-1])
                 explained &= dialect.delimiter != ","  # unless decimal commas split the numbers
-                if is_number(cells[last + 1]) and any(cells[head.width :]) and not explained:
+                if is_number(cells[last + 1]) and any(cells[sample.width :]) and not explained:
                     faults[row] = doubt(row)
         if dialect.delimiter == " ":
             for row in self._with_gaps(counts, selection):
@@ -155,10 +157,10 @@ class TextBatch(Batch):
 
     def _with_gaps(self, counts: Positions, selection: Selection) -> Iterator[int]:
         """The short rows of aligned text in which an empty cell has pulled fields to the left."""
-        head, first, last = self.table.head, min(selection.fields), max(selection.fields)
-        reach = aligned.reach(head, last)
-        always_short = all(len(row.cells) < head.width for row in head.sample)
-        for row in np.flatnonzero(counts < head.width).tolist():
+        sample, first, last = self.table.sample, min(selection.fields), max(selection.fields)
+        reach = aligned.reach(sample, last)
+        always_short = all(len(row.cells) < sample.width for row in sample.rows)
+        for row in np.flatnonzero(counts < sample.width).tolist():
             fields = self.scan.fields(self.rows[row])
             if reach is not None:
                 if len(" ".join(fields[: last + 1]).rstrip()) > reach:

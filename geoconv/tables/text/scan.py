@@ -5,87 +5,14 @@ mark, and does not tell how many fields a row had, or on which line.
 """
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-Positions = NDArray[np.intp]
+from geoconv.tables.text.quotes import Dialect, Positions, Quoted
 
 _RECORD, _FIELD = 0x1E, 0x1F
-_LF, _CR, _QUOTE, _SPACE = b'\n\r" '
-
-#: What a spreadsheet writes for a failed formula. It starts with #, but is no comment.
-SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
-#: One number of an angle, with its mark if it has one.
-ANGLE_PART = "[0-9.,]+(?:°|º|'|′|’|\"|″|”)?"
-
-
-class Dialect(NamedTuple):
-    #: A space stands for any run of spaces and tabs.
-    delimiter: str
-    #: One space alone does not end a field.
-    wide: bool = False
-    #: How many numbers an angle has, if spaces stand inside it: 3 in 48 51 29.6 N.
-    angle_parts: int = 0
-
-
-class Quoted(NamedTuple):
-    """The opening and closing positions of the stretches in which nothing delimits."""
-
-    edges: Positions
-    #: The position of a quote that is still open at the end, else -1.
-    unclosed: int = -1
-
-    def outside(self, positions: Positions) -> Positions:
-        if not self.edges.size:
-            return positions
-        return positions.compress(np.searchsorted(self.edges, positions) & 1 == 0)
-
-
-def find_quoted(text: bytes, dialect: Dialect) -> Quoted:
-    """A quote opens a field only at its start, so 29.6"N and 5" pipe are plain text."""
-    if dialect.delimiter == " ":
-        pattern = rb'"(?<!\S")(?:[^"\r\n]|"")*+"(?!\S)'
-        if dialect.angle_parts:
-            numbers = " +".join([ANGLE_PART] * dialect.angle_parts)
-            angle = rf"{numbers} ?[NSEW]|[NSEW-]?(?=[0-9]+(?:°|º)){numbers}"
-            pattern += rf"|(?<!\S)(?:{angle})(?!\S)".encode()
-        spans = [(m.start(), m.end() - 1) for m in re.finditer(pattern, text)]
-        return Quoted(np.array(spans, dtype=np.intp).reshape(-1))
-    if _QUOTE not in text:
-        return Quoted(np.empty(0, np.intp))
-    data = np.frombuffer(text, np.uint8)
-    quotes = np.flatnonzero(data == _QUOTE)
-    bounds = [ord(dialect.delimiter), _LF, _CR]
-    before, after = data[quotes - 1], data[quotes + 1]  # the text ends with a line end
-    if not np.isin(before, [*bounds, _SPACE]).any():
-        return Quoted(quotes[:0])
-    neighbours = np.concatenate([before[::2], after[1::2]])
-    if quotes.size % 2 == 0 and np.isin(neighbours, [*bounds, _QUOTE]).all():
-        return Quoted(quotes)
-    return _find_quoted_among_strays(text, re.escape(dialect.delimiter).encode())
-
-
-def _find_quoted_among_strays(text: bytes, mark: bytes) -> Quoted:
-    field = re.compile(
-        rb'"(?:(?<![^%s\r\n]")|(?<=%s "))(?:[^"]++|"")*+(")?( *[%s\r\n])?' % (mark, mark, mark)
-    )
-    edges: list[int] = []
-    at = 0
-    while match := field.search(text, at):
-        start, at = match.start(), match.end(1)
-        if b"\n" in match[0][:-1] or b"\r" in match[0][:-1] or not match[1]:
-            line = max(text.rfind(b"\n", 0, start), text.rfind(b"\r", 0, start)) + 1
-            # Only a field that closes properly, and not in a comment, may swallow lines.
-            if text[line] in b"#%" or (match[1] and not match[2]):
-                at = start + 1
-                continue
-            if not match[1]:
-                return Quoted(np.array(edges, np.intp), start)
-        edges += start, at - 1
-    return Quoted(np.array(edges, np.intp))
+_LF, _CR, _SPACE = b"\n\r "
 
 
 class Scan:

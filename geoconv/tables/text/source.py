@@ -1,14 +1,18 @@
 """The bytes of a text table, as chunks of whole lines in an encoding that extends ASCII."""
 
 import codecs
+import contextlib
+import functools
 import gzip
 import io
+import itertools
 import os
 import re
 import select
 import stat
+import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -24,11 +28,6 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = {
-    b"PK\x03\x04": "If it is a workbook, name it .xlsx; if it is a zip archive, unpack it.",
-    b"PAR1": "If it is Parquet, name it .parquet and give its path.",
-    b"\xd0\xcf\x11\xe0": "Save this old Excel workbook as .xlsx or CSV.",
-}
 
 
 def count_lines(data: bytes) -> int:
@@ -37,21 +36,69 @@ def count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + lone
 
 
+def line_start(data: bytes, count: int) -> int:
+    """The position after so many lines, or the end if there are fewer."""
+    ends = itertools.islice(re.finditer(rb"\r\n?|\n", data), count - 1, None) if count > 0 else None
+    return 0 if ends is None else next((end.end() for end in ends), len(data))
+
+
 class Source:
     """An open stream. It undoes gzip, a byte order mark and UTF-16."""
 
-    def __init__(self, stream: BinaryIO, label: str, encoding: str | None) -> None:
+    def __init__(
+        self, stream: BinaryIO, label: str, encoding: str | None, path: str | None = None
+    ) -> None:
+        self.path = path
         self.label, self.encoding, self.bom = label, encoding, False
-        self.stream = stream
+        self.stream, self.wide = stream, ""
         self._reader: Any = stream
+        #: Where the stream began, if it can go back there.
+        self.origin = stream.tell() if getattr(stream, "seekable", bool)() else None
         self.size: int | None = None
         self.live = False  # whether a read may have to wait for a slow writer
+        self.ended = False  # whether a pipe is known to have no more
         try:
             status = os.fstat(stream.fileno())
             self.live = not stat.S_ISREG(status.st_mode)
             self.size = None if self.live else status.st_size
         except (OSError, AttributeError):  # a stream in memory
             pass
+
+    @functools.cached_property
+    def start(self) -> bytes:
+        """The first bytes, inside any gzip, by which the format is known."""
+        data = self._read()
+        if isinstance(data, str):
+            raise TypeError('Open the stream in binary mode, "rb": geoconv finds the encoding.')
+        if data.startswith(b"\x1f\x8b"):
+            self._reader = gzip.GzipFile(fileobj=_Resumed(data, self.stream))
+            self.live = self.ended = False
+            with self._reading(lambda: 1):
+                data = self._read()
+        return data
+
+    @functools.cached_property
+    def text_start(self) -> bytes:
+        """`start` without a byte order mark, and in UTF-8 if it was in UTF-16."""
+        data, wide = self.start[: 1 << 16], self._wide_encoding(self.start)
+        return data.decode(wide, "ignore").encode() if wide else data.removeprefix(codecs.BOM_UTF8)
+
+    @contextlib.contextmanager
+    def as_file(self) -> Iterator[str]:
+        """The path of the unzipped bytes, for the formats that are not read from start to end."""
+        data = self.start
+        if self.path and self.size is not None and self._reader is self.stream:
+            yield self.path
+            return
+        with tempfile.TemporaryDirectory(prefix="geoconv") as folder:
+            with (
+                open(path := os.path.join(folder, "input"), "wb") as copy,
+                self._reading(lambda: 1),
+            ):
+                while data:
+                    copy.write(data)
+                    data = self._read()
+            yield path
 
     @property
     def fraction(self) -> float | None:
@@ -61,23 +108,24 @@ class Source:
         """A full chunk, or from a pipe whatever has arrived."""
         if not self.live:
             return self._reader.read(CHUNK)  # type: ignore[no-any-return]
+        if self.ended:
+            return b""
         read = getattr(self._reader, "read1", self._reader.read)
         data = bytearray(read(CHUNK))
         while 0 < len(data) < CHUNK and os.name == "posix":
-            if not select.select([self._reader], [], [], 0.02)[0] or not (more := read(CHUNK)):
+            if not select.select([self._reader], [], [], 0.02)[0]:
+                break
+            if not (more := read(CHUNK)):
+                self.ended = True
                 break
             data += more
         return bytes(data)
 
     def _pieces(self) -> Iterator[bytes]:
-        data = self._read()
-        if isinstance(data, str):
-            raise TypeError('Open the stream in binary mode, "rb": geoconv finds the encoding.')
-        if data.startswith(b"\x1f\x8b"):
-            self._reader, self.live = gzip.GzipFile(fileobj=_Resumed(data, self.stream)), False
-            data = self._read()
+        data = self.start
         wide = self._wide_encoding(data)
         if wide:
+            self.wide = wide
             self.bom, self.encoding = wide in ("utf-16", "utf-32"), "utf-8"
         elif data.startswith(codecs.BOM_UTF8):
             data, self.bom = data[3:] or self._read(), True
@@ -105,7 +153,7 @@ class Source:
     def chunks(self) -> Iterator[tuple[int, bytes]]:
         """Each chunk, with the number of its first line. It ends with a line end."""
         line, rest = 1, b""
-        try:
+        with self._reading(lambda: line):
             for piece in self._pieces():
                 data = rest + piece
                 self._require_text(data, line)
@@ -121,27 +169,31 @@ class Source:
                 if chunk:
                     yield line, chunk
                     line += count_lines(chunk)
+        if rest := rest.rstrip(b"\x1a"):  # DOS ends a file so
+            yield line, rest + b"\n"
+
+    @contextlib.contextmanager
+    def _reading(self, line: Callable[[], int]) -> Iterator[None]:
+        try:
+            yield
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise DataError(
-                f"{self.label}: the gzip data breaks off after line {line - 1} ({error})."
+                f"{self.label}: the gzip data breaks off after line {line() - 1} ({error})."
                 " Fetch or compress the file again."
             ) from None
         except UnicodeError as error:
             raise DataError(
-                f"{self.label}, from line {line}: {error}. The file is cut short, or --encoding"
+                f"{self.label}, from line {line()}: {error}. The file is cut short, or --encoding"
                 " must name its encoding."
             ) from None
-        if rest := rest.rstrip(b"\x1a"):  # DOS ends a file so
-            yield line, rest + b"\n"
 
     def _require_text(self, data: bytes, line: int) -> None:
         # The scanner marks records and fields with the last two.
         found = [at for control in b"\x00\x1e\x1f" if (at := data.find(control)) >= 0]
         if found:
-            hints = (hint for magic, hint in _BINARY.items() if data.startswith(magic))
             raise DataError(
                 f"{self.label} line {line + count_lines(data[: min(found)])} holds binary data,"
-                f" not text. {next(hints, 'Give a text table, Parquet or xlsx.')}"
+                " not text. Give a text table, Parquet or xlsx."
             )
 
 

@@ -10,7 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from geoconv import DataError, convert_file
-from geoconv.tables.formats import typed, write_typed
+from geoconv.tables.formats import parquet
 from geoconv.tables.text import source
 
 TEXT = 'id,lat,lon,h,note\n007,0,270,1.10,=1+1\n008,,0,0,"São, ""x"""\n'
@@ -24,8 +24,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_parquet_keeps_its_types(monkeypatch):
-    monkeypatch.setattr(typed, "_PARQUET_CELLS", 1)
-    monkeypatch.setattr(write_typed, "_GROUP_BYTES", 1)
+    monkeypatch.setattr(parquet, "_BATCH_CELLS", 1)
+    monkeypatch.setattr(parquet, "_GROUP_BYTES", 1)
     frame = pl.select(
         n=pl.int_range(2500, dtype=pl.UInt16), lat=pl.lit(0, pl.Float32), lon=pl.lit("90°E"),
         day=datetime.date(2020, 1, 2), tags=pl.lit([1, 2]), kind=pl.lit("a", pl.Categorical),

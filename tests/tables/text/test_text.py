@@ -99,11 +99,16 @@ def test_an_ordinary_table_gives_the_same_numbers(table, text):
         ),
         ("Title\n# note\nlat,lon,h\n", {}, "lat,lon,h,x,y,z\n"),
         ("lat,lon,X,y_out\n", {}, "lat,lon,X,y_out,x_out2,y_out2,z_out2\n"),
-        ("lat,lon,h,a\nNA,2,3,b\n1,2\n", {}, "lat,lon,h,a,x,y,z\nNA,2,3,b,,,\n1,2,,,,,\n"),
         (
-            "lat lon h a\nnull 2 3 b\n1 2\n",
-            {},
-            "lat lon h a x y z\nnull 2 3 b NaN NaN NaN\n1 2 NaN NaN NaN NaN NaN\n",
+            "lat,lon,h,a\nNA,2,3,b\n1,2\n0,0,0\n",
+            {"precision": 0},
+            "lat,lon,h,a,x,y,z\nNA,2,3,b,,,\n1,2,,,,,\n0,0,0,,6378137,0,0\n",
+        ),
+        (
+            "lat lon h a\nnull 2 3 b\n1 2\n0 0 0 c\n",
+            {"precision": 0},
+            "lat lon h a x y z\nnull 2 3 b NaN NaN NaN\n1 2 NaN NaN NaN NaN NaN\n"
+            "0 0 0 c 6378137 0 0\n",
         ),
         (
             "lat,lon,h,a\n48.5,2.25,330.5,b,c\n",
@@ -117,7 +122,11 @@ def test_an_ordinary_table_gives_the_same_numbers(table, text):
         ),
         ("a,90,0,b\n", {"columns": "3,2", "precision": 0}, "a,0,6378137,0,b\n"),
         ("0,0,\n", {"precision": 0}, "6378137,0,0,\n"),
-        ("lat\tlon\th\t\n1\t2\t\t9\n", {}, "lat\tlon\th\t\tx\ty\tz\n1\t2\t\t9\t\t\t\n"),
+        (
+            "lat\tlon\th\t\n0\t0\t\t9\n",
+            {"default_height": 1, "precision": 0},
+            "lat\tlon\th\t\tx\ty\tz\n0\t0\t\t9\t6378138\t0\t0\n",
+        ),
         ("90 0 1\n", {"columns": "2,1,3", "precision": 0}, "0 6378138 0\n"),
         ("0 0\n", {"precision": "full", "out_unit": "km"}, "6378.137 0.0 0.0\n"),
         (
@@ -140,7 +149,11 @@ def test_an_ordinary_table_gives_the_same_numbers(table, text):
             {"on_error": "skip", "precision": 0},
             "lat,lon,x,y,z\n0,0,6378137,0,0\n",
         ),
-        ("lat,lon\n99,0\n", {"on_error": "blank"}, "lat,lon,x,y,z\n99,0,,,\n"),
+        (
+            "lat,lon\n99,0\n0,0\n",
+            {"on_error": "blank", "precision": 0},
+            "lat,lon,x,y,z\n99,0,,,\n0,0,6378137,0,0\n",
+        ),
     ],
 )
 def test_the_output_keeps_the_inputs_text(table, text, options, expected):
@@ -198,14 +211,14 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         ("5\n6\n", "not a table"),
         ("A 1 2 3\nB 1 2 3\n", "--columns 2,3,4"),
         ("a,b,c\n1,2,3\n", "no columns for lat,lon,h.*--columns"),
-        ("x,y,z\n1,2,3\n", "--from ecef"),
+        ("x,y,z\n4201152,168331,4780461\n", "--from ecef"),
         ("lat_geocentric,lon,radius\n1,2,3\n", "--from spherical"),
         ("lat,lon,lat\n1,2,3\n", "--columns 1,lon or --columns 3,lon"),
         ("lat,lon,alt,height\n1,2,3,4\n", '"alt" or "height"'),
         ("start_lat,start_lon,end_lat,end_lon\n1,2,3,4\n", '"start_lat" or "end_lat"'),
         ("lat,lon,h (mi)\n1,2,3\n", "--in-unit"),
         ('lat,lon,h\n1,2,"1,234"\n', "could be 1234 or 1.234.*--decimal"),
-        ('n,lat,lon\na,1,2\n"b,1,2\nc,1,2\n', "line 3: a quote"),
+        ('n,lat,lon\na,1,2\n"b,1,2\nc\n', "line 3: a quote"),
         ("", "is empty"),
         ("Dear reader,\nthis is a letter.\n", "holds no table"),
         (b"\x89PNG\r\n\x1a\n\0\0", "binary"),
@@ -242,7 +255,7 @@ def test_bad_options(table, options, message):
         (
             "lat,lon,depth\n1,2,3\n",
             "ecef",
-            'heights are 0. To use the depth, pass --columns "lat,lon,-depth"',
+            "heights are 0. If the points lie at their depths, pass --columns lat,lon,-depth.",
         ),
         ("lat;lon;h\n48,5;2,25;330.125\n", "ecef", '"330.125" was read as 330125'),
         ("x,y,z\n4201,168,4780\n", "geodetic", "--in-unit km"),

@@ -1,0 +1,32 @@
+"""The decision about a table, as plain values."""
+
+from geoconv.frames.table import FRAMES
+from geoconv.options import Options
+from geoconv.tables import plan
+from geoconv.tables.formats import places
+from geoconv.tables.reading import flags, wording
+from geoconv.tables.report import Inspection
+
+
+def inspect(path: places.Place, options: Options) -> Inspection:
+    with places.reading(path, options, keep_bytes=True) as (kind, table):
+        sample, found = table.sample, plan.decision(table, options, any_frame=True)
+        layout = {"format": kind.name, **table.layout}
+    if not sample.header or sample.header.line:
+        layout["header"] = f"{sample.noun} {sample.header.line}" if sample.header else "none"
+    said = list(found.notes), list(found.doubts), found.refusal or None, list(found.advice)
+    if not (case := found.case):
+        return Inspection(layout, sample.names, None, {}, None, None, None, *said)
+    if sample.delimiter:
+        layout["decimal"] = case.marks.mark
+    frame, values = case.selection.frame, wording.first_values(case)
+    return Inspection(
+        layout,
+        sample.names,
+        frame,
+        wording.columns(case),
+        dict(zip(FRAMES[frame].names, values, strict=False)) if values else None,
+        wording.first_point(case) or None,
+        flags.spell({"source": frame, **case.choosing(), **wording.units(case)}),
+        *said,
+    )

@@ -1,0 +1,180 @@
+"""From a choice of columns to a whole reading: each one's unit and sign, and the decimal mark."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from geoconv.conventions.arguments import default_reading
+from geoconv.frames.table import FRAMES
+from geoconv.notation.numerals import Marks, evidence
+from geoconv.notation.units import Reading, is_angle
+from geoconv.options import Options
+from geoconv.tables.reading import attendants, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.cells import WAYS, Column, number
+from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.reading.flags import Pick
+
+
+class Selection(NamedTuple):
+    """A frame, and where each of its coordinates stands."""
+
+    frame: str
+    columns: list[Column]
+    #: Whether --columns gave positions, which settles any doubt about what belongs to which name.
+    by_number: bool = False
+
+    @property
+    def fields(self) -> list[int]:
+        """Every field that is read."""
+        return sorted({field for column in self.columns for field in column.all_fields})
+
+    @property
+    def places(self) -> list[int]:
+        """The fields that hold the coordinates' numbers."""
+        return sorted({field for column in self.columns for field in column.fields})
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each coordinate is the whole of one field."""
+        return all(len(c.all_fields) == 1 and c.part is None for c in self.columns)
+
+    @property
+    def picks(self) -> list[Pick]:
+        return [Pick(c.fields, c.part, c.reading.negate) for c in self.columns]
+
+
+def bind(
+    seen: Evidence, frame: str, chosen: Sequence[Pick], options: Options, by_number: bool = False
+) -> Selection:
+    quantities = FRAMES[frame].quantities[: len(chosen)]
+    taken = {field for pick in chosen for field in pick.fields}
+    columns = []
+    for pick, quantity, unit in zip(
+        chosen, quantities, _units(seen, chosen, quantities, options), strict=True
+    ):
+        field, reading = pick.fields[0], default_reading(quantity, options)
+        west = _reversed_by_name(seen, field, quantity)
+        reading = Reading(quantity, unit, reading.west if west is None else west, pick.negate)
+        fields = pick.fields
+        if quantity in WAYS and len(fields) == 1 and pick.part is None:
+            fields += tuple(k for k in angle_parts(seen, field) if k not in taken)
+        label = seen.label(field) + ("" if pick.part is None else f":{pick.part + 1}")
+        column = Column(fields, label, reading, pick.part, missing=options.stand_ins)
+        columns.append(replace(column, letter_o=attendants.letter_o(seen, options)))
+    if frame in ("geodetic", "spherical"):
+        columns[:2] = attendants.with_hemispheres(seen, *columns[:2])
+    if frame == "geodetic" and len(columns) == 3:
+        columns[2] = attendants.with_sign_and_unit(seen, columns[2], options)
+    return Selection(frame, columns, by_number)
+
+
+def stated_unit(options: Options, quantity: str) -> str | None:
+    return options.in_angle if is_angle(quantity) else options.in_unit
+
+
+def _units(
+    seen: Evidence, chosen: Sequence[Pick], quantities: Sequence[str], options: Options
+) -> list[str]:
+    """A flag's unit, else the name's, else that of the columns of the same kind."""
+    named = [named_unit(seen, pick, q) for pick, q in zip(chosen, quantities, strict=True)]
+    units = []
+    for quantity, unit in zip(quantities, named, strict=True):
+        pairs = zip(named, quantities, strict=True)
+        siblings = {u for u, q in pairs if u and is_angle(q) == is_angle(quantity)}
+        shared = siblings.pop() if len(siblings) == 1 else None
+        usual = default_reading(quantity, options).unit
+        units.append(stated_unit(options, quantity) or unit or shared or usual)
+    return units
+
+
+def named_unit(seen: Evidence, pick: Pick, quantity: str) -> str | None:
+    unit = seen.name(pick.fields[0]).unit
+    if unit == "?" or not names.suits(unit, quantity):
+        return None
+    if unit in ("ddmm", "ddmmss", "e7", "e6"):  # a name outlives the conversion of its values
+        sizes = [abs(number(cell.strip("NSEW "))) for cell in seen.cells(pick.fields[0])]
+        whole = all(size % 1 == 0 for size in sizes) and unit != "ddmm"
+        return unit if whole or any(size > 90 for size in sizes) else None
+    return unit
+
+
+def _reversed_by_name(seen: Evidence, field: int, quantity: str) -> bool | None:
+    """Whether the name makes south or west positive; None if it does not say."""
+    if quantity not in WAYS:
+        return None
+    (usual, other), name = WAYS[quantity], seen.name(field)
+    if not name.has(usual | other | v.HEMISPHERE):
+        return None
+    found = names.is_reversed(seen.labels[field], usual, other)
+    if not found or name.has(v.POSITIVE | v.NEGATIVE) or "+" in seen.labels[field]:
+        return found
+    # Beside lon_east, lon_west is an edge of a box.
+    if any(
+        n.has(attendants.AXES[quantity]) and n.has(usual) and not n.has(other) for n in seen.names
+    ):
+        return None
+    return None if is_signed_already(seen, field) else True
+
+
+def is_signed_already(seen: Evidence, field: int) -> bool:
+    """Whether a column named for the south or west holds negative numbers alone."""
+    ours = re.fullmatch(r"lon_west(_rad|_dms)?(_out\d*)?( \(\w+\))?", seen.labels[field])
+    cells = seen.cells(field)
+    return not ours and bool(cells) and all(cell.startswith(("-", "−")) for cell in cells)
+
+
+def angle_parts(seen: Evidence, field: int) -> list[int]:
+    """The columns after an angle's degrees that hold its minutes and seconds."""
+    parts: list[int] = []
+    own = set(seen.name(field).words)
+    for words in (v.MINUTES, v.SECONDS):
+        name = seen.name(field + len(parts) + 1)
+        # A reader of repeated names may have numbered them: min, min.1
+        rest = {word for word in name.words if not word.isdecimal()} - own
+        if not name.has(words) or not rest <= words | _ANGLE_WORDS:
+            break
+        parts.append(field + len(parts) + 1)
+    whole = parts and all(re.fullmatch(r"[-+]?\d+(\.0+)?°?", cell) for cell in seen.cells(field))
+    return parts if whole else []
+
+
+_ANGLE_WORDS = v.LATITUDE | v.LONGITUDE | v.NEUTRAL
+
+
+def decimal_marks(seen: Evidence, selection: Selection, options: Options) -> Marks:
+    """The decimal mark, from the coordinates' cells, else the others, else the delimiter."""
+    if options.decimal:
+        return Marks(options.decimal, "stated")
+    rows, fields = seen.sample.rows, selection.fields
+    # No angle reaches a thousand, so its mark is the decimal one even before three digits.
+    own = [
+        cell + "0" * (is_angle(column.reading.quantity) and cell[-4:-3] in (".", ","))
+        for column in selection.columns
+        for field in column.fields
+        for cell in (row.cell(field) for row in rows)
+        if column.part is None
+    ]
+    others = (cell for row in rows for k, cell in enumerate(row.cells) if k not in fields)
+    for group in (own, others):
+        if found := [mark for cell in group if (mark := evidence(cell))]:
+            usual = max(".,", key=found.count)
+            return Marks(usual, "seen" if len(set(found)) == 1 else "assumed")
+    # Semicolons are there because the comma is the decimal mark.
+    commas = seen.sample.delimiter == ";" and any("," in cell for cell in own)
+    return Marks("," if commas else ".")
+
+
+def resolution(seen: Evidence, column: Column) -> float:
+    """About the size of the last digit that is written, in metres or degrees."""
+    steps = []
+    for row in seen.rows[:50]:
+        text = " ".join(map(row.cell, column.fields))[:200]
+        if numbers := re.findall(r"\d+(?:[.,]\d*)?", text)[:3]:
+            places = len(re.sub(r"\d*[.,]?", "", numbers[-1], count=1))
+            parts = len(numbers) - 1 if column.part is None and "e" not in text else 0
+            steps.append(10.0**-places / 60**parts)
+    size = {"dd.mmss": 3.0}.get(column.reading.unit) or abs(column.reading.scale(1.0))
+    return min(steps, default=math.inf) * size

@@ -1,0 +1,16 @@
+"""The checks. To add one, write a function in the module of its subject and mark it `@check`."""
+
+from geoconv.tables.reading.checks import angles, cartesian, clues, heights, unnamed, values
+from geoconv.tables.reading.checks.case import CHECKS, Case, Finding
+
+__all__ = ["angles", "cartesian", "clues", "examine", "heights", "unnamed", "values"]
+
+
+def examine(case: Case) -> list[Finding]:
+    """What every check that applies makes of a reading."""
+    return [
+        finding._replace(check=function.__name__)
+        for function, frames in CHECKS
+        if not frames or case.selection.frame in frames
+        for finding in function(case)
+    ]

@@ -1,0 +1,195 @@
+"""Checks of latitude and longitude: their order, signs and notation."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.frames.table import FRAMES
+from geoconv.tables.reading import attendants, named, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.binding import is_signed_already
+from geoconv.tables.reading.cells import WAYS
+from geoconv.tables.reading.checks.case import (
+    Case,
+    Finding,
+    Remedy,
+    caution,
+    check,
+    contradiction,
+    doubt,
+    support,
+)
+
+_ANGULAR = ("geodetic", "spherical")
+#: So many independent pairs of digits are all below 60 by chance once in a thousand tables.
+_UNLIKELY = 14
+
+
+@check(*FRAMES)
+def order_follows_the_names(case: Case) -> Iterator[Finding]:
+    frame = FRAMES[case.selection.frame]
+    for position, column in enumerate(case.columns):
+        name = case.seen.name(column.field)
+        role = names.role(name, case.selection.frame)
+        if role and role.position != position and column.part is None and not case.hopeless:
+            # Values that fit no other way show the names to be wrong.
+            if position < 2 and np.abs(case.known(1)).max(initial=0) > 90 and not frame.local:
+                return
+            yield caution(
+                f"Column {column.label} was taken as {frame.names[position]}: --columns goes in"
+                f" the order {','.join(frame.names)}, not the file's."
+            )
+
+
+@check(*_ANGULAR)
+def order_in_one_cell(case: Case) -> Iterator[Finding]:
+    lat = case.columns[0]
+    if lat.part is None or not case.seen.cells(lat.field):
+        return
+    lon_first = named.is_lon_first(case.seen, lat.field)
+    if lon_first is not None and lat.part == lon_first:
+        yield support("The cell's notation or name gives the order.")
+    elif not case.chosen_by_user and np.abs(case.known(1)).max(initial=0) <= 90:
+        first = "latitude" if lat.part == 0 else "longitude"
+        yield doubt(
+            f"Nothing says which angle comes first in column {case.seen.label(lat.field)}, and"
+            f" {first} was taken to.",
+            Remedy("it is the other", case.swapped()),
+            settle=case.choosing(),
+        )
+
+
+@check(*_ANGULAR)
+def letters_show_the_angles(case: Case) -> Iterator[Finding]:
+    def is_lettered(position: int) -> bool:
+        column, pattern = case.columns[position], ("^[NS]|[NS]$", "^[EW]|[EW]$")[position]
+        cells = case.seen.cells(column.field)[:1]
+        return column.sign is not None or any(re.search(pattern, cell) for cell in cells)
+
+    if is_lettered(0) and is_lettered(1) and not case.hopeless:
+        yield support("Both angles have their hemispheres.")
+
+
+@check(*_ANGULAR)
+def hemispheres_are_used(case: Case) -> Iterator[Finding]:
+    seen, angles = case.seen, case.columns[:2]
+    if case.chosen_by_user:
+        return
+    used = case.selection.fields
+    loose = [
+        [k for k in attendants.lettered(seen, c.reading.quantity) if k not in used] for c in angles
+    ]
+    if not seen.labels and all(loose) and all(column.sign is None for column in angles):
+        yield contradiction(
+            "there is no header, and letters show the angles to be in later fields."
+        )
+        return
+    for position, column in enumerate(angles):
+        if column.sign is not None or (case.known(position) < 0).any():
+            continue
+        telling = v.HEMISPHERE | attendants.AXES[column.reading.quantity]
+        for field in loose[position]:
+            negative = any(column.sign_of(cell) == -1 for cell in seen.cells(field))
+            if negative and (seen.name(field).has(telling) or loose[1 - position]):
+                yield doubt(
+                    f"Column {seen.label(field)} holds hemispheres, which were not applied to"
+                    f" column {column.label}.",
+                    Remedy("its values are all south or west", case.negated(position)),
+                    settle=case.choosing(),
+                )
+
+
+@check(*_ANGULAR)
+def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
+    """It may be the direction of a bus, if the other angle has none and its name does not say."""
+    signed = [column for column in case.columns[:2] if column.sign is not None]
+    if case.chosen_by_user or len(signed) != 1 or (field := signed[0].sign) is None:
+        return
+    column, seen = signed[0], case.seen
+    negates = any(column.sign_of(cell) == -1 for cell in seen.cells(field))
+    if negates and field not in attendants.named_signs(seen, column.field, column.reading.quantity):
+        yield doubt(
+            f"Column {seen.label(field)} was taken as the hemisphere of column {column.label}."
+            " If it is something else, move it.",
+            settle=case.choosing(),
+        )
+
+
+@check(*_ANGULAR)
+def names_and_signs_agree(case: Case) -> Iterator[Finding]:
+    for position, column in enumerate(case.columns[:2]):
+        usual, other = WAYS[column.reading.quantity]
+        name = case.seen.name(column.field)
+        if case.chosen_by_user or not name.has(other) or name.has(usual | v.POSITIVE | v.NEGATIVE):
+            continue
+        way = ("south", "west")[position]
+        if not column.reading.west and is_signed_already(case.seen, column.field):
+            yield doubt(
+                f"Column {column.label} is named for the {way}, but its values are negative"
+                f" already, so they were taken as {way}.",
+                Remedy(f"{way} is positive there", case.negated(position)),
+                settle=case.choosing(),
+            )
+
+
+@check(*_ANGULAR)
+def packed_angles_have_signs(case: Case) -> Iterator[Finding]:
+    """Receivers write DDMM without a sign, and its letter is easily left behind."""
+    lon = case.columns[1]
+    if lon.reading.unit not in ("ddmm", "ddmmss") or lon.sign is not None or lon.reading.west:
+        return
+    cells = [cell for column in case.columns[:2] for cell in case.seen.cells(column.field)]
+    if not case.chosen_by_user and all(
+        cell[0].isdecimal() and cell[-1].isdecimal() for cell in cells
+    ):
+        yield doubt(
+            "No sign or letter gives the hemispheres, so they were taken as north and east.",
+            Remedy("longitudes are west", case.negated(1)),
+            Remedy("latitudes are south", case.negated(0)),
+            settle=case.choosing(),
+        )
+
+
+@check(*_ANGULAR)
+def degrees_are_not_radians(case: Case) -> Iterator[Finding]:
+    lat, lon = np.abs(case.known(0)), np.abs(case.known(1))
+    if case.has_unit(0) or not lat.size or lat.max() > np.pi / 2 or lon.max() > 2 * np.pi:
+        return
+    cells = case.seen.cells(case.columns[0].field)
+    if any(re.fullmatch(r"[-+]?\d?[.,]\d{4}0*+[1-9].*", cell[:40]) for cell in cells):
+        yield doubt(
+            "Every point lies in the Gulf of Guinea, as angles in radians would.",
+            Remedy("they are radians", {"in_angle": "rad"}),
+            settle={"in_angle": "deg"},
+            likely=True,
+        )
+
+
+@check(*_ANGULAR)
+def decimals_are_not_minutes(case: Case) -> Iterator[Finding]:
+    """In DD.MMSS, neither of the first two pairs of decimals reaches 60."""
+    if case.options.in_angle or case.columns[0].reading.unit != "deg":
+        return
+    pairs = 0
+    for column in case.columns[:2]:
+        cells = case.seen.cells(column.field)
+        found = [re.fullmatch(r"[-+NSEW]?(\d{1,3})(?:[.,](\d*+))?[NSEW]?", cell) for cell in cells]
+        digits = [(f[1], (f[2] or "").ljust(4, "0")) for f in found if f]
+        if len(column.fields) > 1 or 2 * len(digits) <= len(cells):
+            return
+        if any(tail[0] > "5" or tail[2] > "5" for _, tail in digits):
+            return
+        # Neighbours share their leading digits, and round numbers prove nothing.
+        minutes = {(whole, tail[:2]) for whole, tail in digits if int(tail[:2]) % 5}
+        degrees = len({whole for whole, _ in minutes})
+        pairs += len(minutes) if degrees > 2 else degrees
+        pairs += len({(whole, tail[:2]) for whole, tail in digits if int(tail[2:4]) % 5})
+    is_named = case.seen.name(case.columns[0].field).has({"dms", "ddmm", "ddmmss"})
+    if pairs >= _UNLIKELY or is_named:
+        yield doubt(
+            "The decimals of the angles never reach 60, as in DD.MMSS.",
+            Remedy("they are minutes and seconds", {"in_angle": "dd.mmss"}),
+            settle={"in_angle": "deg"},
+            likely=True,
+        )

@@ -1,0 +1,127 @@
+"""Checks of x, y and z against the body, and of angles against x, y and z."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.body import Body, is_earth
+from geoconv.conventions import plausibility
+from geoconv.frames import routes
+from geoconv.methods.types import Array
+from geoconv.notation.units import LENGTHS
+from geoconv.options import Options
+from geoconv.tables.reading import guesses, named
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.binding import bind, resolution
+from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, support
+from geoconv.tables.reading.evidence import Evidence, remembered
+
+_METRES_IN_A_DEGREE = 111_000
+_EARTH_RATE = 7.292115e-5  # radians in a second
+
+
+def _points(case: Case) -> list[Array]:
+    return [values.numbers[case.complete] for values in case.values]
+
+
+@check("ecef")
+def points_fit_the_body(case: Case) -> Iterator[Finding]:
+    points, options = _points(case), case.options
+    if not points[0].size:
+        return
+    found = plausibility.misplaced(points, case.body, case.columns[0].reading.unit)
+    if found is None:
+        if plausibility.on_surface(points, case.body):
+            yield support("The points lie on the surface.")
+        return
+    if plausibility.is_confirmed(found, options):
+        return
+    if not found.deep and case.seen.name(case.columns[0].field).has(v.ECEF):
+        return
+    if found.cause in LENGTHS:
+        remedy = Remedy(f"they are in {found.cause}", {"in_unit": found.cause})
+        yield doubt(found.text, remedy, settle={"in_unit": "m"}, likely=True)
+        return
+    x, y, z = case.selection.picks
+    degrees = {"source": "geodetic", **case.choosing([y, x, z])}
+    remedies = [Remedy("they are", degrees)] if found.cause == "degrees" else []
+    yield doubt(found.text, *remedies, settle={"source": "ecef"})
+
+
+@check("ecef")
+def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
+    """In an inertial frame an orbit keeps its plane. In ECEF the plane drifts westwards."""
+    points = np.transpose(_points(case))
+    if case.options.source == "ecef" or len(points) < 10 or not is_earth(case.body):
+        return
+    radii = np.linalg.norm(points, axis=1)
+    if radii.min() < 6.5e6 or radii.max() > 1e12:
+        return
+    ways = points / radii[:, None]
+    arc = np.linalg.norm(np.diff(ways, axis=0), axis=1)
+    _, sizes, axes = np.linalg.svd(ways, full_matrices=False)
+    # While a satellite covers an arc, the Earth turns by this much and bends its track.
+    turn = arc.sum() * _EARTH_RATE * np.sqrt(np.median(radii) ** 3 / 3.986e14)
+    bend = min(turn * min(arc.sum(), 2) * np.hypot(*axes[2, :2]), 1) / 30
+    if arc.max() < 1 and bend > 2e-4 and sizes[2] / len(points) ** 0.5 < bend / 8:
+        yield doubt(
+            "The points keep to one plane, as an orbit does in an inertial frame. Read as ECEF,"
+            " their longitudes are not a ground track.",
+            settle={"source": "ecef"},
+        )
+
+
+@remembered
+def _witness(seen: Evidence, body: Body) -> list[Array] | None:
+    """The latitudes, longitudes and heights of a set of x, y and z that lies on the surface."""
+    options = Options("geodetic", body=body)
+    found = [picks for rank in named.ranks(seen, "ecef", options)[:1] for picks in rank]
+    if not seen.labels:
+        found = [guess.picks for guess in guesses.triples(seen) if guess.score > 2]
+    for picks in found[:3]:
+        case = Case(seen, options, bind(seen, "ecef", picks, options))
+        if case.complete.any() and plausibility.on_surface(_points(case), body):
+            route = routes.find("ecef", "geodetic", body, "eberly", True)
+            return list(route([values.numbers for values in case.values], 1))
+    return None
+
+
+@check("geodetic")
+def two_sets_agree(case: Case) -> Iterator[Finding]:
+    if not (witness := _witness(case.seen, case.body)):
+        return
+    rows = case.placed & ~np.isnan(witness[0])
+    if not rows.any():
+        return
+    lat, lon, *h = (
+        own.numbers[rows] - other[rows] for own, other in zip(case.values, witness, strict=False)
+    )
+    east = ((lon + 180) % 360 - 180) * np.cos(np.radians(witness[0][rows]))
+    apart = np.median(np.hypot(lat, east)) * _METRES_IN_A_DEGREE
+    slack = 500 + 2 * _METRES_IN_A_DEGREE * resolution(case.seen, case.columns[0])
+    rise = np.abs(h[0][~np.isnan(h[0])]) if h else np.empty(0)
+    if apart <= slack:
+        yield support("The angles agree with x, y and z.")
+        if rise.size and np.median(rise) < 2:
+            yield support("The height agrees with x, y and z.")
+        elif rise.size and np.median(rise) > 150 and not case.options.in_unit:
+            ratio = np.nanmedian(witness[2][rows]) / np.nanmedian(
+                case.values[2].numbers[rows] + 1e-9
+            )
+            units = [unit for unit, size in LENGTHS.items() if 0.7 < ratio / size < 1.4]
+            yield doubt(
+                f"The heights differ from those of x, y and z by {np.median(rise):.0f} m.",
+                *(Remedy(f"they are in {unit}", {"in_unit": unit}) for unit in units[:1]),
+                settle={"in_unit": case.columns[2].reading.unit},
+                likely=True,
+            )
+    elif case.options.source != "geodetic":
+        yield doubt(
+            f"The angles and the columns of x, y and z are {apart / 1000:.0f} km apart.",
+            Remedy("the decimals are minutes and seconds", {"in_angle": "dd.mmss"}),
+            Remedy("the angles are radians", {"in_angle": "rad"}),
+            Remedy("the columns are swapped", case.swapped()),
+            Remedy("longitude grows westwards", case.negated(1)),
+            settle={"source": "geodetic"},
+            likely=True,
+        )

@@ -1,0 +1,176 @@
+"""What a check is given, and what it returns."""
+
+import enum
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconv.body import Body, as_body
+from geoconv.methods.types import Array, Mask
+from geoconv.notation.numerals import Marks
+from geoconv.options import Options
+from geoconv.tables.reading import flags, stand_ins
+from geoconv.tables.reading.binding import Selection, decimal_marks, named_unit, stated_unit
+from geoconv.tables.reading.cells import Column
+from geoconv.tables.reading.evidence import Evidence, Values
+from geoconv.tables.reading.flags import Flags, Pick
+
+
+class Verdict(enum.Enum):
+    #: The values bear the reading out, so that it may be taken though nothing states it.
+    SUPPORT = enum.auto()
+    #: An assumption that the user should know of, though nothing speaks against it.
+    NOTE = enum.auto()
+    DOUBT = enum.auto()
+    CONTRADICTION = enum.auto()
+
+
+class Remedy(NamedTuple):
+    """Flags to try. They are offered only if the reading that they give passes the checks."""
+
+    #: What follows "If". Without one, the advice shows the first point that the flags give.
+    condition: str
+    flags: Flags
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    text: str
+    remedies: Sequence[Remedy] = ()
+    #: The flags that say the reading is right as it stands.
+    settle: Flags | None = None
+    #: Whether a doubt is likelier than not, so that advice should include its remedy.
+    likely: bool = False
+    check: str = ""
+
+
+def support(text: str) -> Finding:
+    return Finding(Verdict.SUPPORT, text)
+
+
+def note(text: str, *remedies: Remedy) -> Finding:
+    return Finding(Verdict.NOTE, text, remedies)
+
+
+def doubt(text: str, *remedies: Remedy, settle: Flags | None, likely: bool = False) -> Finding:
+    return Finding(Verdict.DOUBT, text, remedies, settle, likely)
+
+
+def caution(text: str) -> Finding:
+    """A doubt about the user's own flags, which no other flag can settle."""
+    return Finding(Verdict.DOUBT, text)
+
+
+def contradiction(text: str, *remedies: Remedy) -> Finding:
+    return Finding(Verdict.CONTRADICTION, text, remedies)
+
+
+@dataclass
+class Case:
+    """One reading of a sample."""
+
+    seen: Evidence
+    options: Options
+    selection: Selection
+
+    @property
+    def columns(self) -> list[Column]:
+        return self.selection.columns
+
+    @functools.cached_property
+    def body(self) -> Body:
+        return as_body(self.options.body)
+
+    @functools.cached_property
+    def marks(self) -> Marks:
+        return decimal_marks(self.seen, self.selection, self.options)
+
+    @functools.cached_property
+    def values(self) -> list[Values]:
+        found = [self.seen.values(column, self.marks) for column in self.columns]
+        if stand_ins.ZEROS not in self.options.stand_ins:
+            return found
+        zeros = stand_ins.zeros(self.selection, [values.numbers for values in found])
+        return [Values(np.where(zeros, np.nan, numbers), faults) for numbers, faults in found]
+
+    @functools.cached_property
+    def bad_rows(self) -> list[int]:
+        return sorted({row for values in self.values for row in values.faults})
+
+    @functools.cached_property
+    def placed(self) -> Mask:
+        """The rows that have their first two coordinates."""
+        return ~np.isnan(self.values[0].numbers + self.values[1].numbers)
+
+    @functools.cached_property
+    def complete(self) -> Mask:
+        """The rows that would be converted."""
+        needed = self.values if self.options.default_height is None else self.values[:2]
+        found: Mask = np.logical_and.reduce([~np.isnan(values.numbers) for values in needed])
+        found[self.bad_rows] = False
+        return found
+
+    @functools.cached_property
+    def stand_ins(self) -> dict[str, Mask]:
+        return stand_ins.find(self.selection, [v.numbers for v in self.values], self.options)
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether the columns are wrong, rather than some rows."""
+        good = int(self.complete.sum())
+        return bool(self.seen.rows) and (good == 0 or len(self.bad_rows) > good)
+
+    def known(self, position: int) -> Array:
+        """One coordinate, of the rows that have it and a place."""
+        numbers = self.values[position].numbers[self.placed]
+        return numbers[~np.isnan(numbers)]
+
+    @property
+    def chosen_by_user(self) -> bool:
+        return self.options.columns is not None
+
+    def has_unit(self, position: int) -> bool:
+        """Whether a flag, a name, a column or the cells state this coordinate's unit."""
+        column = self.columns[position]
+        quantity, cells = column.reading.quantity, self.seen.cells(column.field)
+        return bool(
+            stated_unit(self.options, quantity)
+            or named_unit(self.seen, Pick(column.fields), quantity)
+            or column.reading.unit not in ("m", "deg")
+            or column.unit is not None
+            or (quantity == "length" and any(cell[-1].isalpha() for cell in cells[:20]))
+        )
+
+    def choosing(self, chosen: Sequence[Pick] | None = None) -> Flags:
+        """The --columns of these, by default of this reading."""
+        picks = self.selection.picks if chosen is None else chosen
+        return flags.columns(picks, self.seen.sample, self.selection.by_number)
+
+    def swapped(self) -> Flags:
+        first, second, *third = self.selection.picks
+        return self.choosing([second, first, *third])
+
+    def negated(self, position: int) -> Flags:
+        picks = self.selection.picks
+        picks[position] = picks[position]._replace(negate=not picks[position].negate)
+        return self.choosing(picks)
+
+    def with_third(self, field: int, negate: bool = False) -> Flags:
+        return self.choosing([*self.selection.picks[:2], Pick((field,), None, negate)])
+
+
+Check = Callable[[Case], Iterator[Finding]]
+CHECKS: list[tuple[Check, tuple[str, ...]]] = []
+
+
+def check(*frames: str) -> Callable[[Check], Check]:
+    """Register a check, for readings in these frames; with none, for all."""
+
+    def register(function: Check) -> Check:
+        CHECKS.append((function, frames))
+        return function
+
+    return register

@@ -1,0 +1,178 @@
+"""Clues above the table, in its names and in its other columns, that a reading leaves out."""
+
+import re
+from collections.abc import Iterator
+
+from geoconv import catalog
+from geoconv.body import is_earth
+from geoconv.notation.numerals import shown
+from geoconv.notation.units import ANGLE_UNITS, is_angle
+from geoconv.tables.reading import names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.cells import WAYS
+from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt
+from geoconv.tables.reading.evidence import Evidence, remembered
+
+#: What geoconv takes as WGS84 without a word: they are within two metres of it.
+_MODERN = {4326, 4979, 4978, 4258, 4269, 4283, 4674, 4612, 6668, 4490, 4171, 7844, 6318, 4167}
+
+
+@remembered
+def _clauses(seen: Evidence) -> list[tuple[str, str, names.Name]]:
+    """The prose in pieces that each say one thing: where each is, its text, and its words."""
+    return [
+        (f"{seen.sample.noun.capitalize()} {row.line}", piece, names.parse(piece))
+        for row, text in seen.prose
+        for piece in re.split(r"[;,](?![^(]{0,40}\))|\. ", text)[:50]
+        if piece.strip()
+    ]
+
+
+@remembered
+def _statements(seen: Evidence) -> list[tuple[str, str, names.Name]]:
+    """The prose, and the cells of the columns that are named for a datum or a frame."""
+    found = list(_clauses(seen))
+    for field, name in enumerate(seen.names):
+        if name.has(v.REFERENCE | {"epsg", "srid", "frame"}) and not name.has(v.HEIGHT):
+            prefix = "EPSG:" if name.has({"epsg", "srid"}) else ""
+            texts = (prefix + cell for cell in list(dict.fromkeys(seen.cells(field)))[:20])
+            found += ((f"Column {seen.label(field)}", t, names.parse(t)) for t in texts)
+    return found
+
+
+def _with_own_names(case: Case) -> list[tuple[str, str, names.Name]]:
+    own = [c for c in case.columns if c.field < len(case.seen.labels)]
+    named = [(f"Column {c.label}", case.seen.labels[c.field], case.seen.name(c.field)) for c in own]
+    return named + _statements(case.seen)
+
+
+def epsg_codes(text: str) -> list[int]:
+    return [int(code) for code in re.findall(r"(?i)epsg\W{0,3}(\d{4,5})\b", text)]
+
+
+@check("geodetic", "spherical", "ecef", "enu", "ned")
+def units_in_prose_are_used(case: Case) -> Iterator[Finding]:
+    """A unit counts if it stands with the coordinate's name, with "units", or nearly alone."""
+    for position in (0, 2) if is_angle(case.columns[0].reading.quantity) else (0,):
+        if position >= len(case.columns) or case.has_unit(position):
+            continue
+        column = case.columns[position]
+        angle = is_angle(column.reading.quantity)
+        about = v.UNIT | v.ROLES[case.selection.frame][position] - {"h"}
+        about |= (
+            {"z", "h", "vertical"} if position == 2 else {"coordinates", "position", "positions"}
+        )
+        last = _clauses(case.seen)[-1:] if not case.seen.labels else []
+        for place, text, name in _clauses(case.seen):
+            unit = name.unit
+            if unit in (None, "?", "m", "deg") or (unit in ANGLE_UNITS) != angle:
+                continue
+            counted = any(word.isdecimal() for word in name.words) or unit in ("cm", "mm")
+            said = name.has(about) or (
+                not counted and (names.is_unit(text) or place in (p for p, *_ in last))
+            )
+            if said and not name.has(v.THINGS | v.DECOYS - v.UNIT):
+                flag = "in_angle" if angle else "in_unit"
+                yield doubt(
+                    f"{place} says {shown(text)}, but column {column.label} was read in"
+                    f" {column.reading.unit}.",
+                    Remedy("that is its unit", {flag: str(unit)}),
+                    settle={flag: column.reading.unit},
+                    likely=True,
+                )
+                break
+
+
+@check("geodetic", "spherical")
+def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
+    for position, column in enumerate(case.columns[:2]):
+        if column.reading.west or column.sign is not None or case.chosen_by_user:
+            continue
+        usual, other = WAYS[column.reading.quantity]
+        for place, text, name in _clauses(case.seen):
+            signed = name.has(v.POSITIVE | v.NEGATIVE) or re.search(r"\+[A-Z]\b|\b[A-Z]\+", text)
+            measured = name.has(v.UNIT_WORDS["deg"] | v.ROLES["geodetic"][position])
+            long_word = name.has({word for word in other if len(word) > 2})
+            unsigned = measured and long_word and not (case.known(position) < 0).any()
+            if (signed or unsigned) and names.is_reversed(text, usual, other):
+                way = ("south", "west")[position]
+                yield doubt(
+                    f"{place} says {shown(text)}, but {way} was taken as negative.",
+                    Remedy(f"{way} is positive", case.negated(position)),
+                    settle=case.choosing(),
+                )
+                break
+
+
+@check("ecef")
+def frame_is_earth_fixed(case: Case) -> Iterator[Finding]:
+    for place, text, name in _with_own_names(case) if case.options.source != "ecef" else ():
+        if name.has(v.INERTIAL):
+            yield doubt(
+                f"{place} names an inertial frame in {shown(text)}, but the points were read as"
+                " ECEF, so their longitudes are not a ground track.",
+                settle={"source": "ecef"},
+            )
+            return
+
+
+@check("geodetic", "ecef")
+def datum_is_the_usual_one(case: Case) -> Iterator[Finding]:
+    frame = case.selection.frame
+    if case.options.source == frame or case.body.name != "WGS84":
+        return
+    for place, text, name in _with_own_names(case):
+        old = [v.OLD_DATUMS[word] for word in name.words if word in v.OLD_DATUMS]
+        old += [f"EPSG:{code}" for code in epsg_codes(text) if _is_other_system(code, frame)]
+        if old:
+            yield doubt(
+                f"{place} names another reference system in {shown(text)}. The points were taken"
+                " as WGS84, and geoconv shifts no datum.",
+                settle={"source": frame},
+            )
+            return
+
+
+def _is_other_system(code: int, frame: str) -> bool:
+    """A map grid is no clue against a latitude: it is likelier to describe other columns."""
+    if code in _MODERN:
+        return False
+    import pyproj
+
+    try:
+        crs = pyproj.CRS.from_epsg(code)
+    except pyproj.exceptions.CRSError:
+        return False
+    if crs.is_projected:
+        return frame == "ecef"
+    return crs.ellipsoid is not None and abs(crs.ellipsoid.semi_major_metre - 6378137) > 0.5
+
+
+@check("geodetic", "ecef", "spherical")
+def body_is_the_one_named(case: Case) -> Iterator[Finding]:
+    if not is_earth(case.body) or case.options.source or not case.seen.prose:
+        return
+    bodies = {e.name.casefold(): e.name for e in catalog.entries() if abs(e.axes[0] - 6378e3) > 2e4}
+    for place, text, name in _clauses(case.seen):
+        for word in bodies.keys() & name.words if name.has(v.REFERENCE) else ():
+            yield doubt(
+                f"{place} says {shown(text)}, but the points were placed on Earth.",
+                Remedy("they are not", {"body": bodies[word]}),
+                settle={"source": case.selection.frame},
+            )
+            return
+
+
+@check("geodetic")
+def latitude_is_geodetic(case: Case) -> Iterator[Finding]:
+    for place, text, name in _clauses(case.seen) if not case.options.source else ():
+        if name.has(v.GEOCENTRIC) and name.has(v.LATITUDE) and case.body.a != case.body.c:
+            yield doubt(
+                f"{place} says {shown(text)}, but latitudes were taken as geodetic.",
+                Remedy(
+                    "they are geocentric",
+                    {"source": "spherical", **case.choosing(case.selection.picks[:2])},
+                ),
+                settle={"source": "geodetic"},
+            )
+            return

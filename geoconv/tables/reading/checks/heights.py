@@ -1,0 +1,201 @@
+"""Checks of the height: whether it is one, what it is measured from, and in which unit."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.body import is_earth
+from geoconv.tables.reading import named, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.cells import unit_of
+from geoconv.tables.reading.checks.case import Case, Finding, Remedy, caution, check, doubt, note
+from geoconv.tables.reading.evidence import Evidence, remembered
+
+_HIGHEST_GROUND = 8900  # metres
+_HIGHEST_IN_USA = 4421  # without Alaska
+_IN_METRES = {"in_unit": "m"}
+
+
+@remembered
+def _subjects(seen: Evidence) -> frozenset[str]:
+    """Every word in the names."""
+    return frozenset(word for name in seen.names for word in name.words)
+
+
+@check("spherical")
+def radius_is_missing(case: Case) -> Iterator[Finding]:
+    if len(case.columns) == 2:
+        yield note("There is no radius column, so the points lie on the surface.")
+
+
+@check("geodetic")
+def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
+    seen, fallback = case.seen, case.options.default_height
+    if len(case.columns) == 3:
+        return
+    text = f"There is no height column, so heights are {fallback or 0:g}."
+    found = [
+        k
+        for k, name in enumerate(seen.names)
+        if name.has(v.HEIGHT | v.DEPTH) and k not in case.selection.fields and _has_digits(seen, k)
+    ]
+    unused = [k for k in found if _may_be_height(case, k)]
+    depths = [k for k in found if _is_depth(seen.names[k])]
+    if unused and not case.chosen_by_user and fallback is None:
+        yield doubt(
+            f"Heights were taken as 0, though there is a column {seen.label(unused[0])}.",
+            *(Remedy(f"{seen.label(k)} is the height", case.with_third(k)) for k in unused[:3]),
+            settle={"default_height": "0"},
+        )
+    elif depths:
+        flags = dict(case.with_third(depths[0], negate=True))
+        if seen.names[depths[0]].unit is None and _subjects(seen) & v.QUAKES:
+            flags["in_unit"] = "km"
+        yield note(text, Remedy("the points lie at their depths", flags))
+    else:
+        yield note(text)
+
+
+def _has_digits(seen: Evidence, field: int) -> bool:
+    return any(re.match(r"[-+.]?\d", cell) for cell in seen.cells(field)[:20])
+
+
+def _is_depth(name: names.Name) -> bool:
+    return name.has(v.DEPTH) and not name.has(v.DECOYS - v.DEPTH | v.THINGS) and name.unit != "?"
+
+
+def _may_be_height(case: Case, field: int) -> bool:
+    seen = case.seen
+    name = seen.names[field]
+    if name.has(v.THINGS) or not (role := names.role(name, "geodetic")) or role.position != 2:
+        return False
+    if (azimuth := named.azimuth_of(seen, field)) is not None:
+        # An angle stands beside its azimuth, and a height after its longitude.
+        return abs(azimuth - field) > 1 or field == max(case.selection.fields) + 1
+    other = named.families(seen, "geodetic").get(role.family, [[]])
+    is_letter = not name.has(v.HEIGHT - {"h"})
+    return not is_letter and not (role.family and other[0])
+
+
+@check("geodetic")
+def height_is_a_position(case: Case) -> Iterator[Finding]:
+    if len(case.columns) < 3 or case.chosen_by_user:
+        return
+    column, subjects = case.columns[2], _subjects(case.seen)
+    name = case.seen.name(column.field)
+    if (
+        name.has(v.HEIGHT - v.ALTITUDE)
+        and not name.has(v.NEUTRAL | v.OWNERS)
+        and subjects & v.TREES
+    ):
+        yield doubt(
+            f"Column {column.label} was taken as the height of each point, but may be a tree's.",
+            Remedy("it is", case.choosing(case.selection.picks[:2])),
+            settle=case.choosing(),
+        )
+    for field, other in enumerate(case.seen.names):
+        if other.has(v.HEIGHT) and field != column.field and not case.seen.is_numeric(field):
+            cells = set(case.seen.cells(field)[:50])
+            if any(names.parse(cell[:40]).has(v.RELATIVE) for cell in cells):
+                yield doubt(
+                    f"Column {case.seen.label(field)} says that heights are above the ground or"
+                    " the start, but they were taken as above the ellipsoid.",
+                    settle=case.choosing(),
+                )
+
+
+@check("geodetic")
+def height_has_its_reference(case: Case) -> Iterator[Finding]:
+    if len(case.columns) < 3:
+        return
+    column, geoid = case.columns[2], case.options.geoid
+    name, label = case.seen.name(column.field), column.label
+    if name.has(v.DEPTH) and not name.has(v.HEIGHT):
+        if not column.reading.negate and (case.known(2) > 0).any():
+            text = f"Column {label} was taken as a height."
+            yield doubt(text, Remedy("it grows downwards", case.negated(2)), settle=None)
+        if not case.has_unit(2):
+            text = f"Column {label} was read in metres."
+            yield doubt(text, Remedy("it is in kilometres", {"in_unit": "km"}), settle=_IN_METRES)
+    elif geoid is not None and name.has(v.ELLIPSOIDAL):
+        yield caution(f"Column {label} says ellipsoid, but --geoid takes it as above sea level.")
+    elif geoid is None and name.has(v.SEA_LEVEL):
+        yield note(
+            f"{label} is above sea level, but was taken as above the ellipsoid: on Earth they"
+            " differ by up to 107 m. To correct that, pass --geoid EGM96."
+        )
+    elif (
+        geoid is None
+        and name.has(v.ALTITUDE)
+        and not name.has(v.ELLIPSOIDAL | {"wgs"})
+        and is_earth(case.body)
+    ):
+        yield note(f"If {label} is above sea level, not the ellipsoid, pass --geoid EGM96.")
+
+
+@check("geodetic")
+def metres_are_plausible(case: Case) -> Iterator[Finding]:
+    """Where nothing states a height's unit, the values and the subject may speak against metres."""
+    if len(case.columns) < 3 or case.has_unit(2) or not case.known(2).any():
+        return
+    if is_earth(case.body) and (found := _other_unit(case)):
+        unit, reason, likely = found
+        word = {"ft": "feet", "km": "kilometres", "mm": "millimetres"}[unit]
+        yield doubt(
+            f"Column {case.columns[2].label} was read in metres, but {reason}.",
+            Remedy(f"it is in {word}", {"in_unit": unit}),
+            settle=_IN_METRES,
+            likely=likely,
+        )
+
+
+def _other_unit(case: Case) -> tuple[str, str, bool] | None:
+    """The unit, the reason, and whether it is the likelier one."""
+    seen, heights = case.seen, case.known(2)
+    name, subjects = seen.name(case.columns[2].field), _subjects(seen)
+    whole, top = not (heights % 1).any(), float(np.quantile(heights, 0.9))
+    english = not name.words or name.has({"alt", "altitude", "elev", "elevation", "height"})
+    for field, other in enumerate(seen.names):
+        if other.has(v.UNIT) and (v.UNIT | v.HEIGHT | v.NEUTRAL | {"z"}).issuperset(other.words):
+            said = {unit_of(cell, "length") for cell in seen.cells(field)}
+            for unit in (unit for unit in ("ft", "km") if unit in said):
+                return unit, f"column {seen.label(field)} says {unit}", False
+    if case.options.in_angle == "e7" and whole and top >= 100:
+        return (
+            "mm",
+            "whole numbers beside angles in 1e-7 degrees are often millimetres",
+            top >= 2000,
+        )
+    lat, lon, low = case.known(0), case.known(1), heights.min()
+    # Places all over the globe are never all at much the same height, unless they are in orbit.
+    is_shell = heights.size > 4 and np.ptp(lat) > 30 and top < 2 * low and not 8000 < top < 14000
+    is_named = any(
+        other.has({"satellite"}) and not seen.is_numeric(k) for k, other in enumerate(seen.names)
+    )
+    if low > 150 and top < 5e4 and (subjects & v.ORBITS or is_named or (is_shell and not whole)):
+        return "km", "no satellite flies so low", True
+    if not english:
+        return None
+    if subjects & v.FLIGHTS and whole and (top > 14000 or np.mean(heights % 25 == 0) > 0.8):
+        return "ft", "its values look like an aircraft's feet", True
+    if name.has({"elev", "elevation"}) and _HIGHEST_GROUND < top < 30000:
+        return "ft", "no ground is so high", True
+    in_usa = (np.abs(lat - 37) < 12).all() and (np.abs(lon + 96) < 29).all()
+    if in_usa and whole and _HIGHEST_IN_USA < low < 15000:
+        return "ft", "no ground is so high in the United States, where feet are usual", True
+    if whole and (subjects & v.AIRFIELDS or _mentions_airfields(seen)):
+        return "ft", "airfields are usually listed in feet", top > 4500 or not name.words
+    if subjects & v.IMPERIAL and not subjects & v.METRIC:
+        return "ft", "other columns are in feet or miles", False
+    return None
+
+
+@remembered
+def _mentions_airfields(seen: Evidence) -> bool:
+    words = (
+        set(re.findall("[a-z]+", " ".join(row.cells)[:2000].lower())) for row in seen.rows[:20]
+    )
+    return not seen.labels and 2 * sum(bool(found & v.AIRFIELDS) for found in words) > len(
+        seen.rows[:20]
+    )

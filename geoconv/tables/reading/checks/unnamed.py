@@ -1,0 +1,86 @@
+"""Checks of a table without names, whose first fields are taken on trust."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.conventions import plausibility
+from geoconv.tables.reading import guesses, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
+from geoconv.tables.reading.checks.clues import epsg_codes
+
+_MANY = 5  # numeric fields: with so many, the first three are a mere guess
+
+
+def _is_trusted(case: Case) -> bool:
+    return not (case.seen.labels or case.chosen_by_user or case.hopeless)
+
+
+def _others(case: Case) -> list[Remedy]:
+    """The best readings of other fields."""
+    found = guesses.guesses(case.seen, case.options)
+    fitting = (g for g in found if g.frame == case.selection.frame and g.score > 0)
+    others = (g for g in fitting if g.picks[:2] != case.selection.picks[:2])
+    return [Remedy("", case.choosing(guess.picks)) for guess in others][:6]
+
+
+@check("geodetic", "ecef")
+def first_fields_are_coordinates(case: Case) -> Iterator[Finding]:
+    if not _is_trusted(case):
+        return
+    looks = [guesses.look(case.seen, k) for k in guesses.searched(case.seen)]
+    numeric = [found for found in looks if found]
+    first = looks[0]
+    if not first or len(numeric) < 3:
+        return
+    if case.selection.frame == "ecef":
+        points = [values.numbers[case.complete] for values in case.values]
+        if len(numeric) == 3 or plausibility.on_surface(points, case.body):
+            return
+    is_whole = first.places == 0 and not first.marked
+    finer = any(found.places for found in numeric[1:])
+    if is_whole and finer and (first.counts or len(numeric) > 3):
+        reason = "the first holds whole numbers, like an id or a date"
+    elif len(numeric) > 3 and (first.counts or numeric[1].places == 0) and finer:
+        reason = "they look like counters or flags"
+    elif len(numeric) >= _MANY and case.selection.frame == "geodetic":
+        reason = f"there are {len(numeric)} fields of numbers"
+    else:
+        return
+    yield doubt(
+        f"There is no header, and the first fields were taken as the coordinates, but {reason}.",
+        *_others(case),
+        settle=case.choosing(),
+    )
+
+
+@check("geodetic")
+def latitude_comes_first(case: Case) -> Iterator[Finding]:
+    if not _is_trusted(case) or case.columns[0].part is not None:
+        return
+    lat, lon = (guesses.look(case.seen, column.field) for column in case.columns[:2])
+    if (
+        (lat and lat.letters)
+        or (lon and lon.letters)
+        or np.abs(case.known(1)).max(initial=91 * (not case.placed.any())) > 90
+    ):
+        return
+    swap = Remedy("longitude comes first", case.swapped())
+    for row, text in reversed(case.seen.prose):
+        words = names.parse(text).words
+        order = [word in v.LONGITUDE for word in words if word in v.LATITUDE | v.LONGITUDE]
+        if order[:2] == [False, True]:
+            return
+        if order[:2] == [True, False]:
+            text = f"{case.seen.sample.noun.capitalize()} {row.line} puts longitude first."
+            yield doubt(text, swap, settle=case.choosing())
+            return
+        if epsg_codes(text) or "proj=" in text:
+            text = "The file names a reference system, and such files often put longitude first."
+            yield doubt(text, swap, settle=case.choosing())
+            return
+    yield note(
+        "There is no header, so latitude was taken to come first.",
+        swap._replace(condition="it does not"),
+    )

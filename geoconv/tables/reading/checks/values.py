@@ -1,0 +1,158 @@
+"""Checks that the cells can be read at all, and that none is a stand-in."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.notation.numerals import evidence
+from geoconv.notation.units import is_angle
+from geoconv.tables.reading import names, stand_ins
+from geoconv.tables.reading.binding import stated_unit
+from geoconv.tables.reading.cells import is_number, number
+from geoconv.tables.reading.checks.case import (
+    Case,
+    Finding,
+    Remedy,
+    caution,
+    check,
+    contradiction,
+    doubt,
+)
+
+GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
+
+
+@check()
+def units_are_known(case: Case) -> Iterator[Finding]:
+    for column in case.columns if case.selection.frame else ():
+        quantity, unit = column.reading.quantity, case.seen.name(column.field).unit
+        stated = stated_unit(case.options, quantity)
+        flag = "--in-angle" if is_angle(quantity) else "--in-unit"
+        if not stated and (unit == "?" or not names.suits(unit, quantity)):
+            yield contradiction(
+                f'the unit of "{case.seen.labels[column.field]}" is none that geoconv reads for a'
+                f" {quantity}. Check --columns and --from, or state the unit with {flag}."
+            )
+        elif stated and unit not in (None, "?", stated) and (unit != "deg" or stated == "rad"):
+            text = f"{column.label} names the unit {unit}, but was read in {stated} as asked."
+            yield caution(text)
+
+
+@check()
+def cells_are_readable(case: Case) -> Iterator[Finding]:
+    """A few bad rows are the stream's to report, unless the first of them would end the run."""
+    fails = case.options.on_error == "fail"
+    if not case.bad_rows or not (fails or case.hopeless):
+        return
+    at = case.bad_rows[0]
+    position = next(k for k, values in enumerate(case.values) if at in values.faults)
+    place = (
+        f"{case.seen.sample.noun} {case.seen.rows[at].line}, column {case.columns[position].label}"
+    )
+    text = f"{place}: {case.values[position].faults[at]}"
+    if fails:
+        yield contradiction(text, *_remedies(case, position))
+    else:
+        yield doubt(f"Most rows are bad, from {text}", *_remedies(case, position), settle=None)
+
+
+def _remedies(case: Case, position: int) -> Iterator[Remedy]:
+    column, rare = case.columns[position], len(case.bad_rows) * 10 < len(case.seen.rows)
+    if found := _stand_ins(case):
+        yield Remedy(f"{' or '.join(found[:3])} means empty", _missing(case, found))
+    if is_angle(column.reading.quantity) and not rare:
+        yield from (notations := list(_notations(case)))
+        swappable = case.selection.frame in ("geodetic", "spherical")
+        if swappable and (not notations or case.columns[0].reading.unit != "deg"):
+            yield Remedy("the columns are swapped", case.swapped())
+    if position == 2 and case.selection.frame == "geodetic" and case.hopeless:
+        yield Remedy(f"{column.label} is no height", case.choosing(case.selection.picks[:2]))
+    if not case.hopeless:
+        yield GO_ON
+
+
+def _notations(case: Case) -> Iterator[Remedy]:
+    """By the size of the numbers: 4807.038 could be 0°48'07.038", but is not."""
+    cells = [cell for column in case.columns[:2] for cell in case.seen.cells(column.field)]
+    sizes = np.abs([number(cell.strip("NSEW "), case.marks) for cell in cells])
+    sizes = sizes[sizes > 0]
+    if case.columns[0].reading.unit != "deg":
+        yield Remedy("the angles are degrees", {"in_angle": "deg"})
+    elif sizes.size and (usual := np.median(sizes)) > 100 and np.quantile(sizes, 0.75) > 360:
+        whole, largest = not (sizes % 1).any(), sizes.max()
+        if largest <= 36000:
+            yield Remedy("the angles are degrees and minutes run together", {"in_angle": "ddmm"})
+        elif largest <= 3.6e6:
+            yield Remedy("", {"in_angle": "ddmmss"})
+        if whole and largest > 1e7 and usual > 1e6:
+            for unit in ("e7", "e6") if largest > 1.8e8 else ("e6", "e7"):
+                yield Remedy("", {"in_angle": unit})
+
+
+def _stand_ins(case: Case) -> list[str]:
+    """The few texts that the bad cells share, if they look like ways to write nothing."""
+    texts = {
+        case.seen.rows[row].cell(column.field)
+        for column, values in zip(case.columns, case.values, strict=True)
+        for row in values.faults
+    }
+    plain = all(re.fullmatch(r"\D{1,20}", text) or stand_ins.is_nines(text) for text in texts)
+    is_header = any(text in case.seen.sample.names for text in texts)
+    return (
+        sorted(texts) if plain and len(texts) <= 4 and case.placed.any() and not is_header else []
+    )
+
+
+def _missing(case: Case, found: list[str]) -> dict[str, str]:
+    """--missing with every stand-in in sight, for that flag ends the search for more."""
+    line = io.StringIO()
+    csv.writer(line).writerow(dict.fromkeys([*case.options.stand_ins, *found, *case.stand_ins]))
+    return {"missing": line.getvalue().rstrip()}
+
+
+@check()
+def some_row_is_complete(case: Case) -> Iterator[Finding]:
+    if case.complete.any() or case.bad_rows or not case.seen.rows:
+        return
+    pairs = zip(case.columns, case.values, strict=True)
+    empty = [column.label for column, values in pairs if np.isnan(values.numbers).all()]
+    cause = f"column {empty[0]} is empty" if empty else "a coordinate is empty"
+    remedies = []
+    if case.selection.frame == "geodetic" and case.placed.any():
+        remedies.append(Remedy("the points lie on the surface", {"default_height": "0"}))
+    if case.seen.sample.whole:
+        yield contradiction(f"{cause} in every row, so no row can be converted.", *remedies)
+    elif remedies and len(case.seen.rows) > 20:
+        text = f"Column {case.columns[2].label} is empty in the first rows, so they get no results."
+        yield doubt(text, *remedies, settle=None, likely=True)
+
+
+@check()
+def no_stand_ins(case: Case) -> Iterator[Finding]:
+    if found := case.stand_ins:
+        yield doubt(
+            stand_ins.complaint(found),
+            Remedy("it means empty", _missing(case, [])),
+            settle={"missing": "none"},
+            likely=True,
+        )
+
+
+@check()
+def thousands_are_shown(case: Case) -> Iterator[Finding]:
+    other = case.marks.other
+    for column in case.columns:
+        if case.marks.basis != "seen" or is_angle(column.reading.quantity):
+            continue
+        cells = case.seen.cells(column.field)
+        grouped = [cell for cell in cells if other in cell and is_number(cell)]
+        if grouped and not any(map(evidence, cells)):
+            yield doubt(
+                f'In column {column.label}, "{grouped[0]}" was read as'
+                f" {grouped[0].replace(other, '')}, because other columns have the decimal mark"
+                f' "{case.marks.mark}". If that is wrong, give the file one decimal mark.',
+                settle={"decimal": case.marks.mark},
+            )

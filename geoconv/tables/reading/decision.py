@@ -1,0 +1,181 @@
+"""The one place that decides how a table is read."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconv.frames.table import FRAMES
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.reading import flags, guesses, proposals
+from geoconv.tables.reading.advice import Adviser, Trial, judge
+from geoconv.tables.reading.binding import resolution
+from geoconv.tables.reading.checks.case import Case, Finding, Verdict
+from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.sample import Sample
+
+_MOST = 3  # pieces of advice in one message
+
+
+class Decision(NamedTuple):
+    #: The reading that stands. If none does, or several, `refusal` says so.
+    case: Case | None
+    notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+    refusal: str = ""
+    #: The flags of every other reading that the messages offer, the likeliest first.
+    advice: Sequence[str] = ()
+
+
+def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
+    """`frames` are those that the table may show, in order; the last is the default."""
+    seen = Evidence(sample)
+    adviser = Adviser(seen, options, frames)
+    groups = [
+        _best([judge(Case(seen, options, selection)) for selection in tied])
+        for tied in proposals.stated(seen, options, frames)
+    ]
+    # Of two frames, such as a map grid and latitudes, the one that the checks like better.
+    tied = min(groups, key=lambda g: (g[0].case.hopeless, _is_misplaced(g[0])), default=[])
+    if len(tied) > 1:
+        return _refuse_a_tie(tied, adviser)
+    if tied and not tied[0].found(Verdict.CONTRADICTION):
+        return _accept(tied[0], adviser)
+
+    mended = list(itertools.islice(adviser.mended(tied[0]), _MOST)) if tied else []
+    trusted = bool(tied) and (bool(seen.labels) or options.columns is not None)
+    if trusted and mended:
+        return _refuse(seen, _objection(seen, tied, frames), mended)
+    guessed = adviser.guessed()
+    is_open = options.columns is None and (not mended or tied[0].case.hopeless)
+    if is_open and (sure := _borne_out(guessed, frames)):
+        return _accept(sure, adviser)
+    few_are_bad = bool(tied) and not tied[0].case.hopeless and len(mended) == 1
+    offered = mended + guessed if few_are_bad and not _is_led_by_id(seen) else guessed + mended
+    return _refuse(seen, _objection(seen, tied, frames), offered)
+
+
+def _is_led_by_id(seen: Evidence) -> bool:
+    return not (first := guesses.look(seen, 0)) or first.places == 0
+
+
+def _is_misplaced(trial: Trial) -> bool:
+    return any(f.check == "points_fit_the_body" for f in trial.found(Verdict.DOUBT))
+
+
+def _best(tied: list[Trial]) -> list[Trial]:
+    """Without those whose columns cannot be right; and if the rest agree, the finest alone."""
+    standing = [trial for trial in tied if not trial.case.hopeless] or tied[:1]
+    if all(_agree(standing[0].case, other.case) for other in standing[1:]):
+        return [min(standing, key=lambda t: (-t.case.complete.sum(), _steps(t.case)))]
+    return standing
+
+
+def _steps(case: Case) -> list[float]:
+    return [resolution(case.seen, column) for column in case.columns]
+
+
+def _agree(one: Case, other: Case) -> bool:
+    """Whether two readings give the same points, to the last digit of the coarser."""
+    rows = one.complete & other.complete
+    if len(one.columns) != len(other.columns) or not rows.any():
+        return False
+    steps = np.maximum(_steps(one), _steps(other))
+    return all(
+        (np.abs(a.numbers - b.numbers)[rows] <= step * 0.6 + 1e-9).all()
+        for a, b, step in zip(one.values, other.values, steps, strict=True)
+    )
+
+
+def _borne_out(guessed: list[Trial], frames: Sequence[str]) -> Trial | None:
+    """The guess that needs no flag but its columns, if the values support it and no other."""
+    supported = [trial for trial in guessed if trial.found(Verdict.SUPPORT)]
+    if not supported or supported[0] is not guessed[0]:
+        return None
+    best = supported[0]
+    case, picks = best.case, best.case.selection.picks
+    if case.selection.frame not in frames or best.flags.keys() - {"columns", "source"}:
+        return None
+    rivals = (t.case.selection.picks for t in supported[1:])
+    # Without names, a height is sure only if no other number follows.
+    beyond = range(case.selection.fields[-1] + 1, case.seen.width)
+    open_ended = (
+        not case.seen.labels
+        and case.selection.frame != "ecef"
+        and any(map(case.seen.is_numeric, beyond))
+    )
+    return None if open_ended or any(p != picks[: len(p)] for p in rivals) else best
+
+
+def _accept(trial: Trial, adviser: Adviser) -> Decision:
+    advice: list[str] = []
+
+    def say(finding: Finding) -> str:
+        others = list(itertools.islice(adviser.answers(trial, finding), 2))
+        advice.extend(flags.spell(o.flags) for o in others if finding.verdict is Verdict.DOUBT)
+        sentences = [finding.text, *(other.sentence for other in others)]
+        if finding.settle:
+            sentences.append(f"To confirm it as read, add {flags.spell(finding.settle)}.")
+        return " ".join(sentences)
+
+    doubts = [say(finding) for finding in trial.found(Verdict.DOUBT)]
+    notes = [*trial.case.seen.sample.notes, *map(say, trial.found(Verdict.NOTE))]
+    return Decision(trial.case, notes, doubts, advice=advice)
+
+
+def _refuse(seen: Evidence, objection: str, offered: Iterable[Trial]) -> Decision:
+    distinct: dict[str, Trial] = {}
+    for trial in offered:
+        distinct.setdefault(
+            flags.spell(dict(sorted({**trial.flags, **trial.case.choosing()}.items()))), trial
+        )
+    best = list(distinct.values())[:_MOST]
+    advice = [flags.spell(trial.flags) for trial in best]
+    text = " ".join([objection, *(trial.sentence for trial in best)])
+    return Decision(None, refusal=text if advice else f"{text} {_last_resort(seen)}", advice=advice)
+
+
+def _last_resort(seen: Evidence) -> str:
+    if guesses.holds_a_grid(seen):
+        return "Its numbers look like a map grid, such as UTM, which PROJ's cs2cs converts."
+    return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
+
+
+def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:
+    seen = tied[0].case.seen
+    rivals = (
+        dict.fromkeys(column.label for column in columns)
+        for columns in itertools.zip_longest(
+            *(t.case.columns for t in tied), fillvalue=tied[0].case.columns[-1]
+        )
+    )
+    named = "; ".join(" or ".join(labels) for labels in rivals if len(labels) > 1)
+    chosen = (
+        t._replace(flags=flags.columns(t.case.selection.picks, seen.sample)) for t in tied[:6]
+    )
+    mended = (next(adviser.mended(trial), trial) for trial in chosen)
+    advice = [flags.spell(trial.flags) for trial in mended]
+    text = f"more than one column could be meant: {named}. Pass {' or '.join(advice)}."
+    return Decision(None, refusal=text, advice=advice)
+
+
+def _objection(seen: Evidence, tied: list[Trial], frames: Sequence[str]) -> str:
+    """Why the reading that the table states, if it states one, does not stand."""
+    if not tied:
+        wanted = ",".join(FRAMES[frames[-1]].names)
+        return f"no columns for {wanted} were found. {flags.listing(seen)}"
+    case, text = tied[0].case, tied[0].found(Verdict.CONTRADICTION)[0].text
+    if seen.width < 2:
+        return "this is not a table of coordinates: its rows have one field each. Try --delimiter."
+    by_cells = tied[0].found(Verdict.CONTRADICTION)[0].check == "cells_are_readable"
+    if seen.labels or case.chosen_by_user or not (case.hopeless and by_cells):
+        return text
+    row = seen.rows[case.bad_rows[0]]
+    if len({len(row.cells) for row in seen.sample.rows}) > 3 and not guesses.look(seen, 1):
+        return (
+            f"{seen.sample.noun} {row.line}: this is not a table with one point on each row:"
+            f" {shown(' '.join(row.cells))}. Extract the rows that are, or skip those above them with --skip-rows."
+        )
+    return f"{text} There is no header, so the first fields were tried."

@@ -1,0 +1,232 @@
+"""Proposes columns by their values, where no name settles them.
+
+The scores only order the proposals: the checks decide. A point is about what two more decimals say.
+"""
+
+import itertools
+import math
+import re
+import statistics
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from geoconv.conventions import plausibility
+from geoconv.options import Options
+from geoconv.tables.reading import named
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.cells import number
+from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.tables.reading.flags import Pick, picks
+
+_ROWS = 40  # that show what a column is like
+_FIELDS = 300  # in a wider table, coordinates come early or have names
+_MOST = 6  # pairs or triples that are worth checking
+
+
+class Guess(NamedTuple):
+    #: How much the columns look like coordinates; below 0, hardly at all.
+    score: float
+    frame: str
+    picks: list[Pick]
+
+
+class Look(NamedTuple):
+    """What a numeric column looks like."""
+
+    low: float
+    high: float
+    places: float
+    #: Its hemisphere letters, in its cells or beside them: "NS", "EW" or none.
+    letters: str
+    #: Whether it is written in degrees and minutes.
+    marked: bool
+    #: Whether it grows by equal steps, as a count or a clock does.
+    counts: bool
+
+    @property
+    def size(self) -> float:
+        return max(-self.low, self.high)
+
+
+def searched(seen: Evidence) -> range:
+    return range(min(seen.width, _FIELDS))
+
+
+def _letters(cells: list[str]) -> str:
+    found = {letter for cell in cells for letter in re.findall("^[NSEWO]|[NSEWO]$", cell)}
+    return "NS" if found and found <= {*"NS"} else "EW" if found and found <= {*"EWO"} else ""
+
+
+def _letters_in(seen: Evidence, field: int) -> str:
+    cells = seen.cells(field)[:_ROWS]
+    return _letters(cells) if all(len(cell) == 1 and cell in "NSEWO" for cell in cells) else ""
+
+
+@remembered
+def look(seen: Evidence, field: int) -> Look | None:
+    if not seen.is_numeric(field):
+        return None
+    cells = seen.cells(field)[:_ROWS]
+    marked = any(re.search(r"\d ?[°º度d]|\d[ :]\d\d?[ :]\d", cell[:60]) for cell in cells)
+    if marked and all(re.fullmatch(r"([01]\d|2[0-4]):\d\d:[\d.]+", cell) for cell in cells):
+        return None  # times of day
+    leads = (re.search(r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", cell[:60]) for cell in cells)
+    texts = [lead[0].replace(",", ".") for lead in leads if lead]
+    plain = sum(not math.isnan(number(cell.strip("NSEWO "))) for cell in cells)
+    if not marked and 2 * plain < len(cells):
+        return None  # dates
+    values = [value for value in map(number, texts) if not math.isnan(value)] or [0.0]
+    places = [len(text.partition(".")[2].rstrip("0")) for text in texts] or [0]
+    steps = {round(b - a, 9) for a, b in itertools.pairwise(values)}
+    counts = len(steps) == 1 and steps != {0} and (len(values) > 2 or steps == {1})
+    letters = _letters(cells) or _letters_in(seen, field + 1)
+    return Look(min(values), max(values), statistics.median_high(places), letters, marked, counts)
+
+
+def guesses(seen: Evidence, options: Options) -> list[Guess]:
+    """The likeliest first."""
+    angles = sorted([*_pairs(seen), *_split_angles(seen)], key=lambda guess: -guess.score)
+    found = [full for guess in angles[:_MOST] for full in _with_heights(seen, guess, options)]
+    found += triples(seen)
+    for field in [k for k in searched(seen) if seen.holds_positions(k)][:_MOST]:
+        first, second, *third = named.position_picks(seen, field)
+        for score, pair in ((4, [first, second]), (3, [second, first])):
+            found += _with_heights(seen, Guess(score, "geodetic", pair + third), options)
+    return sorted(found, key=lambda guess: -guess.score)
+
+
+def holds_a_grid(seen: Evidence) -> bool:
+    """Whether two neighbours have the sizes of an easting and a northing."""
+    looks = [look(seen, k) for k in searched(seen)]
+    pairs = itertools.pairwise(looks)
+    return any(a and b and plausibility.is_grid_sized(a.size, b.size) for a, b in pairs)
+
+
+@remembered
+def least_score(seen: Evidence) -> float:
+    """What a guess must reach: the more else the numbers could be, the more."""
+    if holds_a_grid(seen):
+        return 6.5
+    numeric = sum(look(seen, k) is not None for k in searched(seen))
+    return 1 if seen.labels or numeric > 4 else -3
+
+
+def _hint(seen: Evidence, field: int) -> tuple[int | None, float]:
+    """Which angle the name hints at, and how strongly."""
+    name = seen.name(field)
+    if name.has(v.GEOCENTRIC) or (name.has(v.HEIGHT) and not name.has(v.LATITUDE | v.LONGITUDE)):
+        return None, -20
+    for axis, words, hints in ((0, v.LATITUDE, v.NORTHWARD), (1, v.LONGITUDE, v.EASTWARD)):
+        if name.has(words) or name.has(hints):
+            return axis, (3 if name.has(words) else 2) - 2.5 * name.has(v.DECOYS)
+    for axis, stem in enumerate(("lat", "lon")):
+        if any(word.startswith(stem) or word.endswith(stem) for word in name.words):
+            return axis, 1
+    return None, -1.0 * bool(name.words)
+
+
+def _pairs(seen: Evidence) -> Iterator[Guess]:
+    looks = {k: found for k in searched(seen) if (found := look(seen, k))}
+    pairs = {
+        (k, k + step)
+        for k in looks
+        for step in (1, 2)
+        if k + step in looks and (step == 1 or k + 1 not in looks)
+    }
+    hinted = [[k for k in looks if _hint(seen, k)[0] == axis][:_MOST] for axis in (0, 1)]
+    pairs |= {(min(a, b), max(a, b)) for a in hinted[0] for b in hinted[1]}
+    for first, second in sorted(pairs):
+        for lat, lon in ((first, second), (second, first)):
+            score = (
+                _score(looks[lat], looks[lon])
+                + 0.4 * (lat < lon)
+                - 0.3 * min(second - first - 1, 3)
+            )
+            for axis, field in enumerate((lat, lon)):
+                hint, weight = _hint(seen, field)
+                score += weight if hint in (axis, None) else -abs(weight)
+            yield Guess(score, "geodetic", picks(lat, lon))
+
+
+def _score(lat: Look, lon: Look) -> float:
+    score = 0.0
+    for found, letters, limit in ((lat, "NS", 90), (lon, "EW", 360)):
+        score += 2.5 if found.marked else 0.5 * min(found.places, 5)
+        score += 3 * ((found.letters == letters) - (found.letters not in ("", letters)))
+        score -= 2 * found.counts + 1.5 * (found.size <= 1)
+        if found.size > limit:  # it would have to be packed or scaled
+            scaled = found.places == 0 and 1e6 < found.size <= limit * 1e7
+            score += 1 if scaled and min(lat.size, lon.size) > 1e6 else -4 * (not found.letters)
+    # Few points lie near a pole.
+    return score + 0.5 * (abs(lat.places - lon.places) <= 1) - 0.6 * (72 < lat.size <= 90)
+
+
+def _split_angles(seen: Evidence) -> Iterator[Guess]:
+    """Degrees, minutes and perhaps seconds, each in a field of its own."""
+
+    def fits(start: int, parts: int) -> bool:
+        found = [look(seen, k) for k in range(start, start + parts)]
+        known = [part for part in found if part and not part.marked and not part.counts]
+        whole = all(part.places == 0 for part in known[:-1])
+        sixtieths = all(part.low >= 0 and part.high <= 60 for part in known[1:])
+        return len(known) == parts and whole and sixtieths and known[0].size <= 360
+
+    for start in searched(seen):
+        for parts in (3, 2):
+            if not fits(start, parts):
+                continue
+            letters = _letters_in(seen, start + parts)
+            other = start + parts + bool(letters)
+            if fits(other, parts):
+                a, b = (Pick(tuple(range(k, k + parts))) for k in (start, other))
+                ends = [look(seen, pick.fields[-1]) for pick in (a, b)]
+                score = parts - 1 + 4 * all(end and end.places for end in ends)
+                score += 7 * bool(letters) - 2 * bool(seen.name(start).has(v.TIME))
+                yield Guess(score, "geodetic", [b, a] if letters == "EW" else [a, b])
+
+
+def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Guess]:
+    """The height that a name offers; without names, perhaps the next number."""
+    if len(guess.picks) == 3:
+        yield guess
+        return
+    if seen.labels:
+        z = named.families(seen, "ecef")
+        beside = [
+            k
+            for roles in z.values()
+            if guess.picks[1].fields[0] in roles[0] + roles[1]
+            for k in roles[2]
+        ]
+        fields = named.heights(seen, options, ()) or beside
+        scores = [0.2] * len(fields)
+    else:
+        last = max(field for pick in guess.picks for field in pick.fields)
+        start = last + 1 + bool(_letters_in(seen, last + 1))
+        fields = [k for k in (start, start + 1) if _could_be_height(look(seen, k))]
+        scores = [0.2 if k == start else -3 for k in fields]
+    for field, score in zip(fields[:3], scores, strict=False):
+        yield Guess(guess.score + score, "geodetic", guess.picks + picks(field))
+    yield guess
+
+
+def _could_be_height(found: Look | None) -> bool:
+    if not found or found.marked or found.size > 5e7:
+        return False
+    is_year = 1900 < found.low <= found.high < 2050 and found.places not in (1, 2, 3)
+    return not (is_year or (found.counts and found.places == 0 and 0 <= found.low <= 1))
+
+
+@remembered
+def triples(seen: Evidence) -> list[Guess]:
+    """Three neighbours that could be x, y and z, the likeliest first."""
+    found = []
+    looks = [look(seen, k) for k in searched(seen)]
+    for k in searched(seen)[:-2]:
+        three = [one for one in looks[k : k + 3] if one and not one.marked]
+        if len(three) == 3:
+            sizes = sorted(one.size for one in three)
+            alike = sizes[0] * 300 > sizes[2] > 3000
+            score = 3 * alike + sum(0.3 * bool(f.places) - 2 * f.counts for f in three)
+            found.append(Guess(score - bool(seen.labels), "ecef", picks(k, k + 1, k + 2)))
+    return sorted(found, key=lambda guess: -guess.score)[:_MOST]

@@ -1,0 +1,162 @@
+"""Proposes the columns that a header names."""
+
+import itertools
+import re
+from collections import defaultdict
+
+from geoconv.conventions.arguments import third_is_optional
+from geoconv.options import Options
+from geoconv.tables.reading import attendants, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.binding import angle_parts
+from geoconv.tables.reading.cells import number, split_position
+from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.tables.reading.flags import Pick, picks
+
+Family = tuple[str, ...]
+
+_MOST = 12  # readings that tie
+_SURE = (v.LATITUDE | v.LONGITUDE) - v.MAYBE_LATITUDE - v.MAYBE_LONGITUDE
+
+
+def is_plain(family: Family) -> bool:
+    """Our own results, which end in _out, are as good as the columns they were named after."""
+    return re.fullmatch(r"(out\d*)?", "".join(family)) is not None
+
+
+@remembered
+def families(seen: Evidence, frame: str) -> dict[Family, list[list[int]]]:
+    """For each family, the columns that could be each of the frame's coordinates."""
+    found: dict[Family, list[list[int]]] = defaultdict(lambda: [[], [], []])
+    roles = {k: role for k, name in enumerate(seen.names) if (role := names.role(name, frame))}
+    parts = {
+        part for k, role in roles.items() if role.position < 2 for part in angle_parts(seen, k)
+    }
+    for field, role in roles.items():
+        name = seen.names[field]
+        if frame in ("geodetic", "spherical") and (
+            field in parts
+            or (name.has(v.LATITUDE) and name.has(v.LONGITUDE) and seen.holds_positions(field))
+            or (
+                role.position == 2
+                and (azimuth_of(seen, field) is not None or _is_hour(seen, field))
+            )
+        ):
+            continue
+        found[role.family][role.position].append(field)
+    return dict(found)
+
+
+def azimuth_of(seen: Evidence, field: int) -> int | None:
+    """The azimuth that makes this elevation an angle, if it has one and never passes ±90."""
+    if not (role := names.role(seen.names[field], "aer")) or role.position != 1:
+        return None
+    roles = [names.role(name, "aer") for name in seen.names]
+    if names.Role(0, role.family) not in roles or attendants.unit_field(seen, field) is not None:
+        return None
+    if any(abs(number(cell)) > 90 or re.search("(m|ft)$", cell) for cell in seen.cells(field)):
+        return None
+    return roles.index(names.Role(0, role.family))
+
+
+def _is_hour(seen: Evidence, field: int) -> bool:
+    beside = (seen.name(k).words for k in (field - 1, field + 1) if k >= 0)
+    return seen.names[field].words == ("h",) and any(len(w) == 1 and w[0] in v.TIME for w in beside)
+
+
+def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list[list[list[Pick]]]:
+    """The readings that the names allow, in ranks from the likeliest. Those of one rank tie."""
+    found = families(seen, frame)
+    needed = 2 if third_is_optional(frame) else needed
+    whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
+    if not whole and frame != "ecef":  # qualified unalike: start_lat and longitude
+        merged = [[k for roles in found.values() for k in roles[n]] for n in range(3)]
+        whole = {("?",): merged} if all(merged[:needed]) else {}
+        if whole and frame == "geodetic":
+            merged[2] = []
+    ranked: dict[tuple[bool, ...], list[list[Pick]]] = defaultdict(list)
+    for family, roles in whole.items():
+        thirds = heights(seen, options, family) if frame == "geodetic" else roles[2]
+        first, second = roles[0][:_MOST], roles[1][:_MOST]
+        pairs = zip(first, second, strict=True) if len(first) == len(second) else None
+        for a, b in pairs or itertools.product(first, second):
+            rank = _rank(seen, frame, family, a, b)
+            if needed < 3 and not (thirds and third_is_optional(frame)):
+                ranked[rank].append(picks(a, b)[:needed])
+            else:
+                ranked[rank] += (picks(a, b, c) for c in thirds[:_MOST])
+    if frame == "geodetic":
+        for field in range(len(seen.names)):
+            if seen.names[field].has(v.PLACE | _SURE) and seen.holds_positions(field):
+                pair = position_picks(seen, field)
+                thirds = heights(seen, options, ()) if len(pair) == 2 else []
+                ranked[(True,) * 4] += [pair + picks(c) for c in thirds] or [pair]
+    return [ranked[rank][:_MOST] for rank in sorted(ranked) if rank != _UNSURE]
+
+
+_UNSURE = (False, True, True, False)
+
+
+def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> tuple[bool, ...]:
+    """Less is likelier. A qualified width and length, such as a road's, are `_UNSURE`."""
+    both = [seen.names[k] for k in fields]
+    angles = frame in ("geodetic", "spherical")
+    return (
+        frame == "spherical" and not both[0].has(v.GEOCENTRIC),
+        not is_plain(family) or any(name.twin for name in both),
+        angles and not any(name.has(_SURE) for name in both),
+        any(name.twin for name in both),
+    )
+
+
+def position_picks(seen: Evidence, field: int) -> list[Pick]:
+    """The coordinates in a cell that holds them all, in the order that it or its name states."""
+    cell = seen.cells(field)[0]
+    parts, _ = split_position(cell)
+    order = (
+        [1, 0, 2]
+        if is_lon_first(seen, field) or (cell[0] == "[" and is_lon_first(seen, field) is None)
+        else [0, 1, 2]
+    )
+    return [Pick((field,), part) for part in order[: max(2, len(parts))]]
+
+
+def is_lon_first(seen: Evidence, field: int) -> bool | None:
+    """None if neither the cell's notation, its letters nor its name says."""
+    cell = seen.cells(field)[0]
+    parts, lon_first = split_position(cell)
+    if lon_first or cell.startswith("geo:"):
+        return lon_first
+    if letter := re.search("[NSEW]", "".join(parts[:1])):
+        return letter[0] in "EW"
+    for word in seen.name(field).words:
+        if word in v.LATITUDE or word in v.LONGITUDE or word in ("xy", "yx"):
+            return word in v.LONGITUDE or word == "xy"
+    return None
+
+
+def heights(seen: Evidence, options: Options, family: Family) -> list[int]:
+    """The best heights for a family's latitude and longitude; more than one is a tie."""
+    found = families(seen, "geodetic")
+    loose = {f: roles[2] for f, roles in found.items() if not all(roles[:2])}
+    owned = [k for f, fields in loose.items() if v.OWNERS.issuperset(f) for k in fields]
+    own = found.get(family, [[], [], []])[2]
+    best = own or loose.get(()) or owned
+    exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(seen, k, own + owned)]
+    if options.geoid is None:
+        best = [k for k in exact if k in best] or [k for k in exact if seen.cells(k)] or best
+    elif others := [k for k in best if k not in exact]:
+        best = [k for k in others if seen.names[k].has(v.SEA_LEVEL)] or others
+    if best:
+        return sorted(best, key=lambda k: seen.names[k].has(v.SEA_LEVEL))
+    # z is a height where no x and y claim it.
+    x, y, z = families(seen, "ecef").get((), [[], [], []])
+    return [] if x or y else z
+
+
+def is_ellipsoidal(seen: Evidence, field: int, among: list[int]) -> bool:
+    """By its name, or as h is beside H."""
+    name, labels = seen.names[field], [seen.labels[k] for k in among]
+    if name.has(v.SEA_LEVEL):
+        return False
+    return name.has(v.ELLIPSOIDAL | {"wgs"}) or (seen.labels[field] == "h" and "H" in labels)

@@ -1,0 +1,99 @@
+"""The readings that the flags and the names state."""
+
+from collections.abc import Sequence
+
+from geoconv.conventions.arguments import third_is_optional
+from geoconv.errors import DataError, UsageError
+from geoconv.frames.table import FRAMES
+from geoconv.notation.units import Reading
+from geoconv.options import Options
+from geoconv.tables.reading import flags, named, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.binding import Selection, bind
+from geoconv.tables.reading.cells import Column
+from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.reading.flags import Pick, picks
+
+
+def stated(seen: Evidence, options: Options, frames: Sequence[str]) -> list[list[Selection]]:
+    """For each frame that the table shows, the readings that tie.
+
+    `frames` are those that it may show, in order; the last is the default.
+    """
+    if options.columns is not None:
+        return [[asked(seen, options, frames)]]
+    if not seen.labels:
+        frame = frames[-1]
+        flat = seen.sample.width <= 3 and not any(row.cell(2) for row in seen.sample.rows)
+        chosen = picks(0, 1) if third_is_optional(frame) and flat else picks(0, 1, 2)
+        return [[bind(seen, frame, chosen, options)]]
+    shown = {frame: named.ranks(seen, frame, options) for frame in dict.fromkeys(frames)}
+    usable = [frame for frame, ranks in shown.items() if ranks]
+    firsts = {frame: seen.name(shown[frame][0][0][0].fields[0]) for frame in usable}
+    geocentric = "spherical" in usable and firsts["spherical"].has(v.GEOCENTRIC)
+    if not geocentric and frames[-1] != "spherical":  # a plain latitude is geodetic
+        usable = [frame for frame in usable if frame != "spherical"]
+    if usable[:2] == ["ecef", "geodetic"]:  # imu_x is no match for a latitude
+        role = names.role(firsts["ecef"], "ecef")
+        if role and not (named.is_plain(role.family) or firsts["ecef"].has(v.EARTH_FIXED)):
+            del usable[0]
+    return [[bind(seen, frame, chosen, options) for chosen in shown[frame][0]] for frame in usable]
+
+
+def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
+    """The reading that --columns gives."""
+    chosen = [flags.resolve(entry, seen) for entry in flags.entries(options)]
+    if 0 < len(chosen) < 3 and chosen[0].part is None and seen.holds_positions(chosen[0].fields[0]):
+        chosen[:1] = named.position_picks(seen, chosen[0].fields[0])[: 4 - len(chosen)]
+    frame = _frame_named_by(seen, chosen, frames)
+    distinct = len({(pick.fields, pick.part) for pick in chosen}) == len(chosen)
+    if not (3 - third_is_optional(frame) <= len(chosen) <= 3 and distinct):
+        order = ",".join(FRAMES[frame].names)
+        raise UsageError(f"--columns needs a different column for each of {order}.")
+    return bind(seen, frame, chosen, options, _by_number(options))
+
+
+def _by_number(options: Options) -> bool:
+    return options.columns is not None and all(map(str.isdecimal, flags.wanted(options)))
+
+
+def _frame_named_by(seen: Evidence, chosen: list[Pick], frames: Sequence[str]) -> str:
+    parsed = [seen.name(pick.fields[0]) for pick in chosen]
+    for frame in frames[:-1]:
+        places = [role and role.position for role in (names.role(n, frame) for n in parsed)]
+        fits = places == [0, 1, 2] or (places == [0, 1] and third_is_optional(frame))
+        if fits and (frame != "spherical" or parsed[0].has(v.GEOCENTRIC)):
+            return frame
+    return frames[-1]
+
+
+def cartesian(seen: Evidence, options: Options, dimension: int) -> Selection:
+    """The columns of points in any dimension: x, y and z by name, else all or the first."""
+    chosen = [flags.resolve(entry, seen) for entry in flags.entries(options)]
+    ranks = named.ranks(seen, "ecef", options, dimension) if dimension <= 3 else []
+    if not chosen and ranks:
+        if len(ranks[0]) > 1:
+            choices = " or ".join(
+                flags.spell(flags.columns(tied, seen.sample)) for tied in ranks[0]
+            )
+            raise DataError(f"more than one column could be meant. Pass {choices}.")
+        chosen = ranks[0][0]
+    elif not chosen and (not seen.sample.names or seen.sample.width == dimension):
+        chosen = picks(*range(dimension))
+    if len({pick.fields for pick in chosen}) != dimension or len(chosen) != dimension:
+        raise UsageError(
+            f"the shape has dimension {dimension}, so --columns must name {dimension} different"
+            f" columns. {flags.listing(seen) if seen.sample.names else ''}"
+        )
+    # A shape has no unit of its own, so none is applied.
+    columns = [
+        Column(
+            pick.fields,
+            seen.label(pick.fields[0]),
+            Reading("length", "m", negate=pick.negate),
+            pick.part,
+            missing=options.stand_ins,
+        )
+        for pick in chosen
+    ]
+    return Selection("", columns, _by_number(options))

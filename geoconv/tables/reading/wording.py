@@ -1,0 +1,60 @@
+"""A reading in words."""
+
+import numpy as np
+
+from geoconv.frames.table import FRAMES
+from geoconv.notation.angles import HEMISPHERES
+from geoconv.notation.units import is_angle
+from geoconv.tables.reading.checks.case import Case
+
+
+def first_values(case: Case) -> list[float] | None:
+    """The first point that would be converted, in metres and degrees."""
+    if not (rows := np.flatnonzero(case.complete)).size:
+        return None
+    found = [float(values.numbers[rows[0]]) for values in case.values]
+    return [value for value in found if not np.isnan(value)]
+
+
+def first_point(case: Case) -> str:
+    """Such as 20.5°N 45.25°E at 100 m."""
+    frame, words = FRAMES[case.selection.frame], []
+    for name, quantity, value in zip(
+        frame.names, frame.quantities, first_values(case) or (), strict=False
+    ):
+        if quantity in HEMISPHERES:
+            words.append(f"{round(abs(value), 6):.10g}°{HEMISPHERES[quantity][value < 0]}")
+        elif name == "h":
+            words.append(f"at {round(value, 3) + 0:.12g} m")
+        else:
+            words.append(
+                f"{name} = {round(value, 3) + 0:.12g}{'°' if is_angle(quantity) else ' m'}"
+            )
+    return " ".join(words)
+
+
+def columns(case: Case) -> dict[str, str]:
+    """For each coordinate, where it stands and how it is read."""
+    seen, found = case.seen, {}
+    for name, column in zip(FRAMES[case.selection.frame].names, case.columns, strict=False):
+        reading = column.reading
+        details = [reading.unit if column.unit is None else f"unit in {seen.label(column.unit)}"]
+        if column.sign is not None:
+            details.append(f"sign in {seen.label(column.sign)}")
+        if reading.west:
+            details.append("west-positive" if reading.quantity == "longitude" else "south-positive")
+        if reading.negate:
+            details.append("negated")
+        place = " + ".join([column.label, *map(seen.label, column.fields[1:])])
+        found[name] = f"column {place} ({', '.join(details)})"
+    return found
+
+
+def units(case: Case) -> dict[str, str]:
+    """The flags for the units, where one flag can say them."""
+    found = {}
+    for flag, angles in (("in_angle", True), ("in_unit", False)):
+        kind = [c for c in case.columns if is_angle(c.reading.quantity) == angles]
+        if len({c.reading.unit for c in kind}) == 1 and all(c.unit is None for c in kind):
+            found[flag] = kind[0].reading.unit
+    return found
