@@ -112,24 +112,20 @@ def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Mark
     def each(field: int, meaning: Callable[[str], float | None], usual: float) -> Array:
         cells = rows[str(field)]
         known = {c: usual if is_empty(c) else meaning(c) for c in cells.unique()[:50]}
-        return cells.replace_strict(known, default=None, return_dtype=pl.Float64).to_numpy()
+        sure = {cell: float(value) for cell, value in known.items() if value is not None}
+        return cells.replace_strict(sure, default=None, return_dtype=pl.Float64).to_numpy()
 
     text = text.set(text.str.contains("[A-Za-z]").fill_null(True), None)  # it may say otherwise
     bare = Reading(reading.quantity, reading.unit if column.unit is None else "m")
     values = step(text, replace(column, reading=bare), marks)
     if column.unit is not None:
-        sizes = each(
-            column.unit, lambda c: LENGTHS.get(unit_of(c, "length") or ""), LENGTHS[reading.unit]
+        usual = LENGTHS[reading.unit]
+        values = values * each(
+            column.unit, lambda c: LENGTHS.get(unit_of(c, "length") or ""), usual
         )
-        values = values * sizes
-    ways = (
-        np.zeros(1)
-        if column.sign is None
-        else each(
-            column.sign, lambda c: None if (w := column.sign_of(c)) is None else float(w), 0.0
-        )
-    )
-    lettered = np.where((ways > 0) & (values < 0), np.nan, np.abs(values) * ways)
+    ways = np.zeros(1) if column.sign is None else each(column.sign, column.sign_of, 0.0)
+    unsure = np.isinf(values) | ((ways > 0) & (values < 0))
+    lettered = np.where(unsure, np.nan, np.abs(values)) * ways
     return np.where(ways == 0, values * reading.sign(False), lettered * reading.sign(True))
 
 

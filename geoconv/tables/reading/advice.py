@@ -118,7 +118,9 @@ class Adviser:
 
     def _scored(self, guess: Guess) -> tuple[float, Trial] | None:
         sample = self._seen.sample
-        shifted = sample.delimiter == " " and sample.width != sample.widest
+        shifted = sample.widest > sample.width or (
+            sample.delimiter == " " and sample.width != sample.widest
+        )
         given = dict(flags.columns(guess.picks, sample, by_number=shifted))
         if self._options.source not in (None, guess.frame):
             given["source"] = guess.frame

@@ -67,6 +67,9 @@ def with_hemispheres(seen: Evidence, lat: Column, lon: Column) -> list[Column]:
         for b in letters[1][:_MOST]
         if abs(a - b) == 1 or any(a - lat.fields[k] == b - lon.fields[k] for k in (0, -1))
     ]
+    # Far from the angles, N and O are likelier to be no and oui.
+    near = range(min(lat.field, lon.field) - 2, max(*lat.fields, *lon.fields) + 4)
+    mirrored = [both for both in mirrored if both[0] in near and both[1] in near]
     mirrored.sort(key=lambda both: abs(both[0] - lat.fields[-1] - 0.5))
     for k, column in enumerate(pair):
         signed = any(cell.startswith("-") for cell in seen.cells(column.field))

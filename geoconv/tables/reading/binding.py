@@ -13,9 +13,10 @@ from geoconv.notation.units import Reading, is_angle
 from geoconv.options import Options
 from geoconv.tables.reading import attendants, names
 from geoconv.tables.reading import vocabulary as v
-from geoconv.tables.reading.cells import WAYS, Column, number
+from geoconv.tables.reading.cells import WAYS, Column, is_number, number
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Pick
+from geoconv.tables.sample import Sample
 
 
 class Selection(NamedTuple):
@@ -40,6 +41,16 @@ class Selection(NamedTuple):
     def is_plain(self) -> bool:
         """Whether each coordinate is the whole of one field."""
         return all(len(c.all_fields) == 1 and c.part is None for c in self.columns)
+
+    def may_have_shifted(self, cells: list[str], sample: Sample) -> bool:
+        """For a row with more fields than names. Had a field before the coordinates' end been
+        split, a number would follow that end."""
+        last = self.fields[-1]
+        if not any(cells[sample.width :]) or not is_number("".join(cells[last + 1 : last + 2])):
+            return False
+        # With nothing before the coordinates, a text at the end explains the surplus; unless
+        # decimal commas split the numbers.
+        return last >= len(self.fields) or is_number(cells[-1]) or sample.delimiter == ","
 
     @property
     def picks(self) -> list[Pick]:

@@ -66,11 +66,15 @@ def _is_misplaced(trial: Trial) -> bool:
 
 
 def _best(tied: list[Trial]) -> list[Trial]:
-    """Without those whose columns cannot be right; and if the rest agree, the finest alone."""
+    """Without those whose columns cannot be right; and if the rest agree, the best alone."""
     standing = [trial for trial in tied if not trial.case.hopeless] or tied[:1]
     if all(_agree(standing[0].case, other.case) for other in standing[1:]):
-        return [min(standing, key=lambda t: (-t.case.complete.sum(), _steps(t.case)))]
+        return [min(standing, key=_plainness)]
     return standing
+
+
+def _plainness(trial: Trial) -> tuple[int, int, list[float]]:
+    return -int(trial.case.complete.sum()), len(trial.found(Verdict.DOUBT)), _steps(trial.case)
 
 
 def _steps(case: Case) -> list[float]:
@@ -176,6 +180,7 @@ def _objection(seen: Evidence, tied: list[Trial], frames: Sequence[str]) -> str:
     if len({len(row.cells) for row in seen.sample.rows}) > 3 and not guesses.look(seen, 1):
         return (
             f"{seen.sample.noun} {row.line}: this is not a table with one point on each row:"
-            f" {shown(' '.join(row.cells))}. Extract the rows that are, or skip those above them with --skip-rows."
+            f" {shown(' '.join(row.cells))}. Extract the rows that are, or skip those above them"
+            " with --skip-rows."
         )
     return f"{text} There is no header, so the first fields were tried."

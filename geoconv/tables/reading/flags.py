@@ -24,6 +24,9 @@ class Pick(NamedTuple):
     part: int | None = None
     negate: bool = False
 
+    def moved(self, shift: int) -> "Pick":
+        return self._replace(fields=tuple(field + shift for field in self.fields))
+
 
 def picks(*fields: int) -> list[Pick]:
     return [Pick((field,)) for field in fields]
@@ -46,9 +49,8 @@ def resolve(entry: str, evidence: Evidence) -> Pick:
     negate, entry = entry.startswith("-"), entry.removeprefix("-")
     if (field := _field(entry, evidence)) is not None:
         return Pick((field,), None, negate)
-    if (found := re.fullmatch("(.+):([123])", entry)) and (
-        field := _field(found[1], evidence)
-    ) is not None:
+    found = re.fullmatch("(.+):([123])", entry)
+    if found and (field := _field(found[1], evidence)) is not None:
         return Pick((field,), int(found[2]) - 1, negate)
     parts = [_field(part.strip(), evidence) for part in entry.split("+")]
     if len(parts) <= 3 and None not in parts:

@@ -70,7 +70,7 @@ def look(seen: Evidence, field: int) -> Look | None:
     marked = any(re.search(r"\d ?[°º度d]|\d[ :]\d\d?[ :]\d", cell[:60]) for cell in cells)
     if marked and all(re.fullmatch(r"([01]\d|2[0-4]):\d\d:[\d.]+", cell) for cell in cells):
         return None  # times of day
-    leads = (re.search(r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", cell[:60]) for cell in cells)
+    leads = (re.search(r"-?(?:\d*[.,])?\d+(?:[eE][-+]?\d+)?", cell[:60]) for cell in cells)
     texts = [lead[0].replace(",", ".") for lead in leads if lead]
     plain = sum(not math.isnan(number(cell.strip("NSEWO "))) for cell in cells)
     if not marked and 2 * plain < len(cells):

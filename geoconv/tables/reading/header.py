@@ -22,6 +22,7 @@ def find_header(rows: list[Row], wanted: Sequence[str]) -> Sample | None:
     start = data[0] if data else len(rows)
     while start and not rows[start - 1].comment and _is_gap(rows[start - 1]):
         start -= 1
+    start = _after_preamble(rows, start)
     above = [k for k in range(start) if not _is_rule(rows[k])]
     if len(above) > 1 and _holds_units(rows[above[-1]]):
         above.pop()
@@ -44,9 +45,18 @@ def find_header(rows: list[Row], wanted: Sequence[str]) -> Sample | None:
     return _headed(rows, earlier, recognised=True)
 
 
+def _after_preamble(rows: list[Row], start: int) -> int:
+    """Lines of many lengths that begin with words are no rows, whatever numbers they hold, if a
+    line of words parts them from many rows of one length that begin with numbers."""
+    first = next((k for k in range(start, len(rows)) if is_number(rows[k].cells[0])), start)
+    before, after = ({len(row.cells) for row in part} for part in (rows[start:first], rows[first:]))
+    is_preamble = len(before) > 2 and len(after) == 1 and not is_data(rows[first - 1])
+    return first if is_preamble and len(rows) - first >= 5 else start
+
+
 def headerless(rows: list[Row], start: int, remarks: Sequence[str] = ()) -> Sample:
     sample = Sample([row for row in rows[start:] if not row.comment], above=rows[:start])
-    sample.remarks = list(remarks) or _numbered(sample.above, sample.width)
+    sample.remarks = list(remarks) or _numbered(sample.above, sample.width) or _listed(sample)
     return sample
 
 
@@ -103,6 +113,15 @@ def _numbered(above: list[Row], width: int) -> list[str]:
     if not names.names_coordinates(list(legend.values())) or not 1 <= min(legend) <= width:
         return []
     return [legend.get(k + 1, "") for k in range(width)]
+
+
+def _listed(sample: Sample) -> list[str]:
+    """The names in a line such as `Data: time, lat, lon, alt(m)`."""
+    for row in reversed(sample.above[-20:]):
+        listed = [name.strip() for name in row.text[:2000].split(":", 1)[-1].split(",")]
+        if len(listed) == sample.width and names.names_coordinates(listed):
+            return listed
+    return []
 
 
 def _is_gap(row: Row) -> bool:

@@ -199,9 +199,9 @@ SEA_LEVEL = _words(
     sv="möh", no="moh", id="mdpl", zh="海拔", ja="海抜", ko="해발",
 )  # fmt: skip
 ELLIPSOIDAL = _words(
-    "hae", en="ellipsoidal ellipsoid ell ellip ellips ellh ellht", de="ellipsoidisch ellipsoidische",
-    fr="ellipsoïdale", es="elipsoidal", it="ellissoidica", nl="ellipsoïdische", pl="elipsoidalna",
-    ru="эллипсоидальная", zh="大地高", ja="楕円体高",
+    "hae", en="ellipsoidal ellipsoid ell ellip ellips ellh ellht",
+    de="ellipsoidisch ellipsoidische", fr="ellipsoïdale", es="elipsoidal", it="ellissoidica",
+    nl="ellipsoïdische", pl="elipsoidalna", ru="эллипсоидальная", zh="大地高", ja="楕円体高",
 )  # fmt: skip
 #: Heights above the ground or the start.
 RELATIVE = _words("agl hag", en="relative rel takeoff above-ground", de="über-grund", ja="地上")
@@ -268,6 +268,7 @@ TIME = _words("d hh mi mn", en="day min minute")
 
 # What a table is about, where that hints at a unit.
 
+MOTION = _words(en="speed velocity heading course track pitch roll yaw satellites hdop")
 FLIGHTS = _words("icao-24", en="callsign squawk groundspeed flight aircraft registration tail")
 AIRFIELDS = _words("icao iata faa", en="airport airports airfield runway heliport")
 METRIC = UNIT_WORDS["m"] | UNIT_WORDS["km"] | _words("kph kmh")

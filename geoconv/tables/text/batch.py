@@ -139,16 +139,12 @@ class TextBatch(Batch):
                 " stand."
             )
 
-        # Had a field before the coordinates' end been split, a number would follow that end.
         long = np.flatnonzero(counts > sample.width)
         if long.size:
             after = self.data_of(self.scan.read(self.scan.cuts, last + 2))[:, -1].gather(long)
             for row in long[after.str.contains("[0-9]").fill_null(False).to_numpy()].tolist():
                 cells = list(map(unquote, self.scan.fields(self.rows[row])))
-                # With nothing before the coordinates, a text at the end explains the surplus.
-                explained = last < len(selection.fields) and not is_number(cells[-1])
-                explained &= dialect.delimiter != ","  # unless decimal commas split the numbers
-                if is_number(cells[last + 1]) and any(cells[sample.width :]) and not explained:
+                if selection.may_have_shifted(cells, sample):
                     faults[row] = doubt(row)
         if dialect.delimiter == " ":
             for row in self._with_gaps(counts, selection):

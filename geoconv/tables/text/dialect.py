@@ -66,7 +66,8 @@ def _merit(dialect: Dialect, sample: Sample) -> tuple[bool, ...]:
         re.search(glue, cell[:200]) for row in rows[:5] for cell in row.cells[:3]
     )
     # Under the wrong delimiter, some row far down may happen to look like a header.
-    by_chance = not mostly_data and sum(not row.comment for row in sample.above) > 10
+    far_down = sum(not row.comment for row in sample.above) > 10
+    by_chance = (far_down and not mostly_data) or sample.widest == 1 < sample.width
     return sample.recognised and not by_chance, any(map(is_data, rows)), mostly_data, not glued
 
 

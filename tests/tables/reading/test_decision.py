@@ -61,6 +61,11 @@ CLEAN = [
     ("#  flag   lat    lon date       time / 1     _  20.5  45.25 2020-01-01 12:00", NE),
     ("".join(f"* {k} {k} {'x ' * (k % 7)} / " for k in range(150)) + "lat lon / 20.5 45.25", NE),
     ("name,lat,lon,h / # 12,20.5,45.25,100 / % cover,20.5,45.25,1", HIGH),
+    (
+        "Run 1 of 2 / At 3 4 / Gain 1 2 3 4 5 / Data: t, lon, lat / BEGIN" + " / 7 45.25 20.5" * 5,
+        NE,
+    ),
+    ("fret;voyageurs;a;b;c;lat;lon / N;O;1;2;3;20.5;45.25", NE),
     # Units.
     ("#deg,deg,ft / Latitude,Longitude,Alt / 20.5,45.25,1000", FEET),
     ("lat,lon,elevation,elevation_units / 20.5,45.25,1000,ft", FEET),
@@ -153,6 +158,10 @@ ADVISED = [
     ("lat,lon,elevation,azimuth / 20.5,45.25,10,20", (*NE, 10)),
     ("lat,lon,height,dbh / 20.5,45.25,12,40", NE),
     ("lat,lon,height / 20.5,45.25,tall", NE),
+    ("lat;lon;id;nombre;calle;altura / 20,5;45,25;1;a;b;1550", NE),
+    ("lat,lon,altitude,enhanced_altitude / 20.5,45.25,,100", HIGH),
+    ("name,lat,lon / 0,Oak,20.5,45.25 / 1,Elm,21.5,46.25", NE),
+    ("CoordN;CoordE / 20,5000;45,2500 / -,4321;-,9876", NE),
     ("lat,lon,h / 20.5,45.25,100 / 21,45,-9999", HIGH),
     ("lat,lon,h / 20.5,45.25,100 / -999,-999,- / 21,45,7", HIGH),
     ("lat,lon / 20.5,45.25 / 0,0 / 20.61,45.3", NE),

@@ -28,7 +28,9 @@ _UNLIKELY = 14
 
 @check(*FRAMES)
 def order_follows_the_names(case: Case) -> Iterator[Finding]:
-    frame = FRAMES[case.selection.frame]
+    frame, sample = FRAMES[case.selection.frame], case.seen.sample
+    if case.selection.by_number and sample.widest > sample.width:
+        return  # the names may not stand over their fields
     for position, column in enumerate(case.columns):
         name = case.seen.name(column.field)
         role = names.role(name, case.selection.frame)

@@ -84,13 +84,14 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
         return
     column, subjects = case.columns[2], _subjects(case.seen)
     name = case.seen.name(column.field)
-    if (
-        name.has(v.HEIGHT - v.ALTITUDE)
-        and not name.has(v.NEUTRAL | v.OWNERS)
-        and subjects & v.TREES
-    ):
+    # These words are also the size of a thing, and in places the number of a house.
+    is_vague = name.has(v.HEIGHT - v.ALTITUDE - {"h"}) and not name.has(v.NEUTRAL | v.OWNERS)
+    gap = min(abs(column.field - k) for angle in case.columns[:2] for k in angle.all_fields)
+    is_apart = gap > 3 and not subjects & v.MOTION
+    if is_vague and (is_apart or subjects & v.TREES):
         yield doubt(
-            f"Column {column.label} was taken as the height of each point, but may be a tree's.",
+            f"Column {column.label} was taken as the height of each point, but may be something"
+            " else, such as the size of what stands there.",
             Remedy("it is", case.choosing(case.selection.picks[:2])),
             settle=case.choosing(),
         )
@@ -162,11 +163,8 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
             for unit in (unit for unit in ("ft", "km") if unit in said):
                 return unit, f"column {seen.label(field)} says {unit}", False
     if case.options.in_angle == "e7" and whole and top >= 100:
-        return (
-            "mm",
-            "whole numbers beside angles in 1e-7 degrees are often millimetres",
-            top >= 2000,
-        )
+        reason = "whole numbers beside angles in 1e-7 degrees are often millimetres"
+        return "mm", reason, top >= 2000
     lat, lon, low = case.known(0), case.known(1), heights.min()
     # Places all over the globe are never all at much the same height, unless they are in orbit.
     is_shell = heights.size > 4 and np.ptp(lat) > 30 and top < 2 * low and not 8000 < top < 14000
@@ -193,9 +191,6 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
 
 @remembered
 def _mentions_airfields(seen: Evidence) -> bool:
-    words = (
-        set(re.findall("[a-z]+", " ".join(row.cells)[:2000].lower())) for row in seen.rows[:20]
-    )
-    return not seen.labels and 2 * sum(bool(found & v.AIRFIELDS) for found in words) > len(
-        seen.rows[:20]
-    )
+    texts = [" ".join(row.cells)[:2000].lower() for row in seen.rows[:20]]
+    count = sum(not v.AIRFIELDS.isdisjoint(re.findall("[a-z]+", text)) for text in texts)
+    return not seen.labels and 2 * count > len(texts)

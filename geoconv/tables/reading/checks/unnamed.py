@@ -60,11 +60,8 @@ def latitude_comes_first(case: Case) -> Iterator[Finding]:
     if not _is_trusted(case) or case.columns[0].part is not None:
         return
     lat, lon = (guesses.look(case.seen, column.field) for column in case.columns[:2])
-    if (
-        (lat and lat.letters)
-        or (lon and lon.letters)
-        or np.abs(case.known(1)).max(initial=91 * (not case.placed.any())) > 90
-    ):
+    is_lettered = (lat and lat.letters) or (lon and lon.letters)
+    if is_lettered or not case.placed.any() or np.abs(case.known(1)).max() > 90:
         return
     swap = Remedy("longitude comes first", case.swapped())
     for row, text in reversed(case.seen.prose):

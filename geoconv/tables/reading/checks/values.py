@@ -9,7 +9,8 @@ import numpy as np
 
 from geoconv.notation.numerals import evidence
 from geoconv.notation.units import is_angle
-from geoconv.tables.reading import names, stand_ins
+from geoconv.tables.reading import flags, named, names, stand_ins
+from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
 from geoconv.tables.reading.checks.case import (
@@ -23,6 +24,26 @@ from geoconv.tables.reading.checks.case import (
 )
 
 GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
+
+
+@check()
+def fields_stand_under_their_names(case: Case) -> Iterator[Finding]:
+    """R and pandas write a row's number under no name. The stream finds single odd rows."""
+    sample, selection = case.seen.sample, case.selection
+    if not (sample.names and sample.delimiter) or selection.by_number:
+        return
+    rows = [row for row in case.seen.rows if selection.may_have_shifted(row.cells, sample)]
+    if 2 * len(rows) > len(case.seen.rows) and case.options.on_error == "fail":
+        count = len(rows[0].cells)
+        # Where commas are decimal marks too, no choice of fields is right.
+        is_whole = sample.delimiter != "," or any("." in cell for cell in rows[0].cells)
+        shifts = (count - sample.width, 0) if is_whole else ()
+        moved = ([pick.moved(shift) for pick in selection.picks] for shift in shifts)
+        yield contradiction(
+            f"{sample.noun} {rows[0].line}: it has {count} fields under {sample.width} names, so"
+            " the coordinates may have shifted.",
+            *(Remedy("", flags.columns(picks, sample, by_number=True)) for picks in moved),
+        )
 
 
 @check()
@@ -122,6 +143,11 @@ def some_row_is_complete(case: Case) -> Iterator[Finding]:
     cause = f"column {empty[0]} is empty" if empty else "a coordinate is empty"
     remedies = []
     if case.selection.frame == "geodetic" and case.placed.any():
+        others = named.families(case.seen, "geodetic").values()
+        for field in [k for roles in others if not roles[0] for k in roles[2]][:4]:
+            if case.seen.is_numeric(field) and not case.seen.name(field).has(v.THINGS):
+                label = case.seen.label(field)
+                remedies.append(Remedy(f"{label} is the height", case.with_third(field)))
         remedies.append(Remedy("the points lie on the surface", {"default_height": "0"}))
     if case.seen.sample.whole:
         yield contradiction(f"{cause} in every row, so no row can be converted.", *remedies)
