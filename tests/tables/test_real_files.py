@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 from oracles import cart_convert, shared
+from reader import read
 
 from geoconv import DataError, convert_file, ecef_to_geodetic, geodetic_to_ecef
 
@@ -78,6 +79,34 @@ def test_converts_with_no_flags(name):
     # That file's decimal columns, which check its DMS ones, are rounded to 1e-7 degrees or so.
     slack = 0.1 if "dms" in name else 1e-6
     assert_allclose(numbers(found, [-3, -2, -1] if has_header else [0, 1, 2]), expected, 0, slack)
+
+
+# The first point of each, as its source describes it, and whether that takes pasted advice.
+FIRST_POINTS = {
+    "garmin_g1000.csv": ((40.2171326, -111.7177124, 4448.0 * 0.3048), False),
+    "fdsn_channels.txt": ((60.4896, -142.0915, 1470), False),
+    "columbus_v900.csv": ((49.0733336, -125.7648551, 38), False),
+    "mtk_logger.csv": ((57.719581, 12.016372, 98.47), False),
+    "asp_pointmap.csv": ((71.271875132, -156.878762061, -0.420925627), False),
+    "dwd_stations.txt": ((47.8413, 8.8493, 478), False),
+    "ardupilot.waypoints": ((-35.3632622, 149.1652376, 584.09), False),
+    "geodepy_geo.csv": ((-24 - 9 / 60 - 32.48960 / 3600, 151 + 53 / 60 + 13.188 / 3600), True),
+    "natadjust.dat": ((-34.95 - 0.79653 / 3600, 117.8 + 36.68783 / 3600, 36.6536), True),
+    "openflights.dat": ((-6.08168983459, 145.391998291, 5282 * 0.3048), True),
+    "opensky_a319.csv": ((49.085861206, 2.349665715, 8200 * 0.3048), True),
+    "px4_gps.csv": ((63.4170622, 10.4082151, 106.766), True),
+    "odm_gcp_geographic.txt": ((41.249159387, -111.766973015, 1496.366), True),
+    "zmap_events.txt": ((41.818, 79.689), True),
+}
+
+
+@pytest.mark.parametrize("name", FIRST_POINTS)
+def test_read_rightly_with_no_flags_or_with_the_advice(name):
+    point, advised = FIRST_POINTS[name]
+    found = read(data := shared(f"files/{name}").read_bytes())
+    assert bool(found.complaints) == advised
+    found = read(data, strict=True, **found.advice)
+    assert_allclose(found.points[0], point, 0, 1e-8)
 
 
 @pytest.mark.usefixtures("kernel")

@@ -80,9 +80,10 @@ def _stem(name: str) -> str:
 
 def listing(evidence: Evidence) -> str:
     names = evidence.sample.names
-    return (
-        f"Its columns are {', '.join(name[:40] for name in names[:60])}{', …' * (len(names) > 60)}."
-    )
+    if not names:
+        return "It has no header."
+    more = ", …" if len(names) > 60 else ""
+    return f"Its columns are {', '.join(name[:40] for name in names[:60])}{more}."
 
 
 def columns(chosen: Sequence[Pick], sample: Sample, by_number: bool = False) -> Flags:

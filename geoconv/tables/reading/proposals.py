@@ -83,7 +83,7 @@ def cartesian(seen: Evidence, options: Options, dimension: int) -> Selection:
     if len({pick.fields for pick in chosen}) != dimension or len(chosen) != dimension:
         raise UsageError(
             f"the shape has dimension {dimension}, so --columns must name {dimension} different"
-            f" columns. {flags.listing(seen) if seen.sample.names else ''}"
+            f" columns. {flags.listing(seen)}"
         )
     # A shape has no unit of its own, so none is applied.
     columns = [

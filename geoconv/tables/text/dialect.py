@@ -67,7 +67,9 @@ def _merit(dialect: Dialect, sample: Sample) -> tuple[bool, ...]:
     )
     # Under the wrong delimiter, some row far down may happen to look like a header.
     far_down = sum(not row.comment for row in sample.above) > 10
-    by_chance = (far_down and not mostly_data) or sample.widest == 1 < sample.width
+    by_chance = far_down and not mostly_data
+    if sample.widest == 1 < sample.width:  # a line of prose has the delimiter, and no row does
+        by_chance = glued = True
     return sample.recognised and not by_chance, any(map(is_data, rows)), mostly_data, not glued
 
 
