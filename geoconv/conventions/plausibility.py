@@ -22,6 +22,11 @@ class Misplaced(NamedTuple):
     deep: bool = True
 
 
+def quantile(values: Array, fraction: float = 0.5) -> float:
+    """numpy's own loads numpy.ma, which takes longer than all the checks together."""
+    return float(np.interp(fraction * (values.size - 1), np.arange(values.size), np.sort(values)))
+
+
 def _levels(points: Sequence[Array], body: Body) -> Array:
     """The distances from the centre, as fractions of the way to the surface, in order."""
     x, y, z = (values / axis for values, axis in zip(points, body.axes, strict=True))
@@ -44,9 +49,9 @@ def is_grid_sized(east: float, north: float) -> bool:
 def _is_grid(points: Sequence[Array], body: Body, near: bool) -> bool:
     """x and y of a grid's size and extent, and z of a height's. Few real points are like that."""
     x, y, z = (values[np.isfinite(values)] for values in points)
-    if not (is_earth(body) and x.size and y.size and z.size) or np.median(np.abs(z)) > 1e4:
+    if not (is_earth(body) and x.size and y.size and z.size) or quantile(np.abs(z)) > 1e4:
         return False
-    east, north = float(np.median(x)), float(np.median(y))
+    east, north = quantile(x), quantile(y)
     if near:  # on the equator, that is open sea
         return is_grid_sized(east, north) and bool(east < north or z.min() >= 0)
     compact = max(np.ptp(x), np.ptp(y)) < 2e6

@@ -24,7 +24,8 @@ def beyond_pole(lat: Array, degrees: bool) -> Mask:
 
 def signed_longitude(lon: Array) -> Array:
     """Degrees within ±360, brought within ±180."""
-    return np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon)
+    beyond = np.abs(lon) > 180
+    return np.where(beyond, lon - np.copysign(360, lon), lon) if beyond.any() else lon
 
 
 def angle_of(y: Array, x: Array, degrees: bool) -> Array:

@@ -9,6 +9,7 @@ from geoconv.errors import DataError
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_SIMPLE = re.compile(r"-?[0-9]{1,30}+(?:\.[0-9]*+)?")
 _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
     r"(?:(?!(?P=by))[.,]([0-9]*+))?"
@@ -42,6 +43,8 @@ def shown(text: str) -> str:
 
 def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
     """The value, or NaN if it is missing. An angle is too small for thousands separators."""
+    if marks.mark == "." and _SIMPLE.fullmatch(text):
+        return float(text)
     text = tidy(text)
     if text.lower() in MISSING:
         return math.nan

@@ -63,7 +63,9 @@ class TextBatch(Batch):
 
     def _find_blanks(self) -> Mask:
         empty = f'\r\n\t "{self._dialect.delimiter}'
-        suspects = np.isin(self.scan.data[self.scan.starts], list(empty.encode()))
+        is_blank = np.zeros(256, bool)
+        is_blank[list(empty.encode())] = True
+        suspects: Mask = is_blank[self.scan.data[self.scan.starts]]
         if not suspects.any():
             return suspects
         return (self.records.str.strip_chars_start(empty) == "").to_numpy()

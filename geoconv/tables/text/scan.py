@@ -30,7 +30,8 @@ class Scan:
         if dialect.delimiter == " ":
             self.cuts = self._between_words(dialect.wide, quoted)
         else:
-            self.cuts = quoted.outside(np.flatnonzero(data == ord(dialect.delimiter)))
+            np.equal(data, ord(dialect.delimiter), out=is_end)  # a new mask would be new pages
+            self.cuts = quoted.outside(np.flatnonzero(is_end))
         through = self._cuts_through()
         #: Whether polars can find these records and fields without marks.
         self._plain = dialect.delimiter != " " and not (quoted.edges.size or self._has_cr)

@@ -61,7 +61,7 @@ def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
     arc = np.linalg.norm(np.diff(ways, axis=0), axis=1)
     _, sizes, axes = np.linalg.svd(ways, full_matrices=False)
     # While a satellite covers an arc, the Earth turns by this much and bends its track.
-    turn = arc.sum() * _EARTH_RATE * np.sqrt(np.median(radii) ** 3 / 3.986e14)
+    turn = arc.sum() * _EARTH_RATE * np.sqrt(plausibility.quantile(radii) ** 3 / 3.986e14)
     bend = min(turn * min(arc.sum(), 2) * np.hypot(*axes[2, :2]), 1) / 30
     if arc.max() < 1 and bend > 2e-4 and sizes[2] / len(points) ** 0.5 < bend / 8:
         yield doubt(
@@ -97,20 +97,21 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
         own.numbers[rows] - other[rows] for own, other in zip(case.values, witness, strict=False)
     )
     east = ((lon + 180) % 360 - 180) * np.cos(np.radians(witness[0][rows]))
-    apart = np.median(np.hypot(lat, east)) * _METRES_IN_A_DEGREE
+    apart = plausibility.quantile(np.hypot(lat, east)) * _METRES_IN_A_DEGREE
     slack = 500 + 2 * _METRES_IN_A_DEGREE * resolution(case.seen, case.columns[0])
     rise = np.abs(h[0][~np.isnan(h[0])]) if h else np.empty(0)
     if apart <= slack:
         yield support("The angles agree with x, y and z.")
-        if rise.size and np.median(rise) < 2:
+        if rise.size and plausibility.quantile(rise) < 2:
             yield support("The height agrees with x, y and z.")
-        elif rise.size and np.median(rise) > 150 and not case.options.in_unit:
+        elif rise.size and plausibility.quantile(rise) > 150 and not case.options.in_unit:
             ratio = np.nanmedian(witness[2][rows]) / np.nanmedian(
                 case.values[2].numbers[rows] + 1e-9
             )
             units = [unit for unit, size in LENGTHS.items() if 0.7 < ratio / size < 1.4]
+            typical = plausibility.quantile(rise)
             yield doubt(
-                f"The heights differ from those of x, y and z by {np.median(rise):.0f} m.",
+                f"The heights differ from those of x, y and z by {typical:.0f} m.",
                 *(Remedy(f"they are in {unit}", {"in_unit": unit}) for unit in units[:1]),
                 settle={"in_unit": case.columns[2].reading.unit},
                 likely=True,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.body import is_earth
+from geoconv.conventions.plausibility import quantile
 from geoconv.tables.reading import named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import unit_of
@@ -155,7 +156,7 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
     """The unit, the reason, and whether it is the likelier one."""
     seen, heights = case.seen, case.known(2)
     name, subjects = seen.name(case.columns[2].field), _subjects(seen)
-    whole, top = not (heights % 1).any(), float(np.quantile(heights, 0.9))
+    whole, top = not (heights % 1).any(), quantile(heights, 0.9)
     english = not name.words or name.has({"alt", "altitude", "elev", "elevation", "height"})
     for field, other in enumerate(seen.names):
         if other.has(v.UNIT) and (v.UNIT | v.HEIGHT | v.NEUTRAL | {"z"}).issuperset(other.words):
