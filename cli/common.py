@@ -96,11 +96,15 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     "skip_rows": click.option(
         "--skip-rows", type=int, metavar="N", help="Ignore the first N lines."
     ),
+    "sheet": click.option(
+        "--sheet", metavar="NAME|N", help="Of a workbook.  [default: the first with coordinates]"
+    ),
 }  # fmt: skip
 
 #: Those that say how a table is read.
 READING = (
     *("columns", "in_unit", "missing", "on_error", "delimiter", "decimal", "encoding", "skip_rows"),
+    "sheet",
 )
 #: And those that say how its positions on a body are read.
 POSITIONS = ("source", "in_angle", "west_positive", "default_height", "strict")

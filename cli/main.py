@@ -1,11 +1,8 @@
 """The entry point: gathers the commands, and turns errors into messages and exit statuses."""
 
 import atexit
-import errno
 import gc
-import io
 import logging
-import os
 import signal
 import sys
 from typing import Any
@@ -15,7 +12,7 @@ import click
 import geoconv
 from geoconv import kernels
 
-from . import convert, inspect, shape, show
+from . import convert, inspect, shape, show, streams
 from .progress import CLEAR_LINE
 
 
@@ -25,11 +22,6 @@ class _Notes(logging.Handler):
         click.echo(f"{CLEAR_LINE * sys.stderr.isatty()}{kind}: {record.getMessage()}", err=True)
 
 
-def _abandon_stdout() -> None:
-    """Or Python's last flush would fail again, and print a traceback."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -37,9 +29,11 @@ class _Group(click.Group):
         except KeyboardInterrupt:
             click.echo("\nInterrupted.", err=True)
             sys.exit(130)
-        except BrokenPipeError:  # `| head` has seen enough
-            _abandon_stdout()
-            sys.exit(0)
+        except BrokenPipeError as error:  # here, because click would hide it
+            streams.abandon_stdout()
+            if error.filename:
+                click.echo(f"Error: {streams.explain(error)}", err=True)
+            sys.exit(1 if error.filename else 0)  # `| head` has seen enough
 
 
 def _version(ctx: click.Context, param: click.Parameter, asked: bool) -> None:
@@ -86,18 +80,16 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     try:
         cli(prog_name="geoconv")
     except (geoconv.DataError, geoconv.UsageError) as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, geoconv.UsageError) else 1)
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-        place = f"{error.filename}: " if error.filename else "Cannot write the output: " * full
-        fix = " Free some space, or write elsewhere." * full
-        click.echo(f"Error: {place}{error.strerror or error}.{fix}", err=True)
-        _abandon_stdout()
+        click.echo(f"Error: {streams.explain(error)}", err=True)
+        streams.abandon_stdout()
+        sys.exit(1)
+    except MemoryError:
+        click.echo("Error: Out of memory. Allow more, or split the input.", err=True)
         sys.exit(1)

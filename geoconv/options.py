@@ -53,6 +53,7 @@ class Keywords(TypedDict, total=False):
     strict: bool
     missing: str | float | Sequence[str | float] | None
     default_height: float | None
+    sheet: str | int | None
 
 
 def _finite(flag: str, value: float | str) -> float:
@@ -88,6 +89,7 @@ class Options:
     strict: bool = False
     missing: str | float | Sequence[str | float] | None = None
     default_height: float | None = None
+    sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         choose("The target frame", self.target, FRAMES)

@@ -1,39 +1,102 @@
 """Writing a file so that it is either complete or untouched."""
 
 import contextlib
+import errno
 import os
+import re
 import shutil
+import stat
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from geoconv.errors import UsageError
+from geoconv.tables.streams import Sink
+
+_MAX_LINKS = 40
 
 
 @contextlib.contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` if the block ends without an exception."""
-    given = Path(path)
-    if given.is_dir():
-        raise UsageError(f"{path} is a folder. Give the name of a file to write.")
-    if given.exists() and not given.is_file():  # a device or a pipe cannot be replaced
-        with given.open("wb") as stream:
-            yield stream
+    label = os.fspath(path)
+    if os.path.isdir(label) or label.endswith((os.sep, "/")) or not label:
+        raise UsageError(f"{label or '.'} is a folder. Give the name of a file to write.")
+    with _explaining(label):
+        target = _followed(label)
+        old = target.stat() if isinstance(target, Path) and target.exists() else None
+    if isinstance(target, int) or (old and not stat.S_ISREG(old.st_mode)):
+        # A device or a pipe cannot be replaced, and an open file may be appending to a log.
+        with _explaining(label):
+            direct = open(target, "wb", 0, closefd=isinstance(target, Path))  # noqa: SIM115
+        with direct:
+            yield cast(BinaryIO, Sink(direct, None if target == 1 else label))
         return
-    target = given.resolve()  # write through a link, not over it
-    if target.exists() and not os.access(target, os.W_OK):
-        raise UsageError(f"Cannot write {path}: it is read-only. Choose another name.")
+    if old and not os.access(target, os.W_OK):
+        raise UsageError(f"Cannot write {label}: it is read-only. Choose another name.")
     partial = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
     try:
-        try:
-            stream = partial.open("xb")
-        except OSError as error:
-            raise UsageError(f"Cannot write {path}: {error.strerror}. Check its folder.") from None
+        with _explaining(label):
+            mode = 0o600 if old else 0o666  # private until it has the old file's rights
+            stream = open(partial, "xb", 0, opener=lambda *how: os.open(*how, mode))  # noqa: SIM115
         with stream:
-            if target.exists():
-                shutil.copymode(target, partial)
-            yield stream
+            yield cast(BinaryIO, Sink(stream, label, target))
+            if old:
+                _inherit(target, old, partial)
+            _to_disk(stream.fileno(), label)
         partial.replace(target)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+    with contextlib.suppress(OSError):  # not every system can flush a folder
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def is_replaced(path: str) -> bool:
+    """Whether this names a file in a folder, rather than one that is open already."""
+    return isinstance(_followed(path), Path)
+
+
+@contextlib.contextmanager
+def _explaining(label: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise UsageError(f"Cannot write {label}: {error.strerror}. Check its folder.") from None
+
+
+def _followed(path: str) -> Path | int:
+    """The file at the end of any links; or for a name such as /dev/stdout, its descriptor."""
+    for _ in range(_MAX_LINKS):
+        folder, name = os.path.split(path)
+        folder = os.path.realpath(folder)
+        if re.fullmatch(rf"(/dev|/proc/{os.getpid()}(/task/\d+)?)/fd/\d+", f"{folder}/{name}"):
+            return int(name)
+        if not os.path.islink(path):
+            return Path(folder, name)
+        path = os.path.join(folder, os.readlink(path))
+    raise OSError(errno.ELOOP, "its links run in a loop")
+
+
+def _inherit(target: Path, old: os.stat_result, partial: Path) -> None:
+    """The owner, group, mode and attributes, as far as this user and file system allow."""
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+        with contextlib.suppress(OSError):
+            os.chown(partial, owner, group)
+    with contextlib.suppress(OSError):
+        shutil.copystat(target, partial)
+    with contextlib.suppress(OSError):
+        os.utime(partial)
+
+
+def _to_disk(descriptor: int, label: str) -> None:
+    """Or a crash could leave the new name on an empty file. A quota may first show here, too."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise OSError(error.errno, error.strerror, label) from None

@@ -94,8 +94,9 @@ def convert(
     # The input closes before the output takes its place, for they may be one file.
     with (
         contextlib.ExitStack() as outputs,
-        places.reading(path, options, places.is_text(output)) as (_, table),
+        places.reading(path, options, places.is_text(output)) as (kind, table),
     ):
+        places.protect(path, kind, output)
         job = planner(table, options)
         writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
         with contextlib.closing(_outcomes(job, writer.render)) as outcomes:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 Span = tuple[int, int]
 
+#: In a table of any format.
+MAX_COLUMNS = 100_000
+
 
 class Row(NamedTuple):
     #: As an editor or a spreadsheet shows it.

@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import os
+import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import BinaryIO, cast
 
 from geoconv.errors import DataError, UsageError
 from geoconv.options import Options
-from geoconv.tables.atomic import replacing
+from geoconv.tables.atomic import is_replaced, replacing
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.write import Writer
 from geoconv.tables.job import Job
+from geoconv.tables.streams import Sink, patient
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -23,6 +25,35 @@ Place = str | os.PathLike[str] | BinaryIO
 
 def _path(place: Place) -> str | None:
     return os.fspath(place) if isinstance(place, str | os.PathLike) and place != "-" else None
+
+
+def _stream(place: Place, standard: str) -> BinaryIO:
+    return cast(BinaryIO, getattr(sys, standard).buffer if place == "-" else place)
+
+
+def _status(place: Place, standard: str) -> os.stat_result | None:
+    """Of a regular file, by its name or behind a stream."""
+    try:
+        found = os.stat(_path(place) or _stream(place, standard).fileno())
+    except (OSError, AttributeError, ValueError):
+        return None
+    return found if stat.S_ISREG(found.st_mode) else None
+
+
+def protect(source: Place, kind: Format, output: Place) -> None:
+    """Refuse an output that would spoil the input, rather than add the results to it."""
+    read, written = _status(source, "stdin"), _status(output, "stdout")
+    if not (read and written and os.path.samestat(read, written)):
+        return
+    if _path(output) is None or not is_replaced(_path(output) or ""):
+        raise UsageError(
+            "The output would be added to the input while that is read. To convert a file onto"
+            " itself, name it with -o."
+        )
+    if kind is not registry.by_extension(_extension(output)):
+        raise UsageError(
+            f"{output} is {kind.name}, and would be replaced by another format. Give -o a new name."
+        )
 
 
 def _extension(place: Place) -> str:
@@ -39,20 +70,22 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
     path = _path(place)
     with contextlib.ExitStack() as stack:
         if path is None:
-            stream = sys.stdin.buffer if place == "-" else cast(BinaryIO, place)
+            stream = _stream(place, "stdin")
         else:
             try:
                 stream = stack.enter_context(open(path, "rb"))
             except OSError as error:
                 raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
         label = path or ("standard input" if place == "-" else "the input")
-        source = Source(stream, label, options.encoding, path)
+        source = Source(patient(stream), label, options.encoding, path)
         found = registry.identify(source, _extension(place))
         insists = options.columns is not None or options.skip_rows is not None
         if not (found.reader or found.binary) and insists:
             found = TEXT
         if not found.reader:
             raise DataError(f"{label} is {found.name}, which geoconv does not read. {found.advice}")
+        if options.sheet is not None and found is not registry.XLSX:
+            raise UsageError(f"--sheet belongs to a workbook, and {label} is {found.name}.")
         yield found, stack.enter_context(found.reader(source, options, keep_bytes))
 
 
@@ -70,8 +103,9 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
         raise UsageError(f"{extension} is compressed already. Drop the .gz.")
     with contextlib.ExitStack() as stack:
         if path is None:
-            sys.stdout.flush()
-            stream = sys.stdout.buffer if place == "-" else cast(BinaryIO, place)
+            if place == "-":
+                sys.stdout.flush()
+            stream = cast(BinaryIO, Sink(_stream(place, "stdout")))
         else:
             stream = stack.enter_context(replacing(path))
         if zipped:
@@ -83,3 +117,5 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
         stack.callback(writer.close)
         yield writer
         writer.finish()
+        if not zipped:
+            stream.flush()

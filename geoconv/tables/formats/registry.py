@@ -44,6 +44,17 @@ _XML = rb"\s*+(?=<).{0,2000}?"
 
 #: What remains when no signature matches. `delimited.writer` writes it.
 TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read)
+XLSX = Format(
+    "xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", xlsx.read, xlsx.SheetWriter, binary=True
+)
+# Text under one of these names would open in no program that expects it.
+_OTHERS = """
+    .xltx .xltm .xlt .ots .fods .numbers .doc .docx .odt .ppt .pptx .rtf .7z .rar .tar .tgz .lz4 .z
+    .ipc .orc .avro .npy .npz .pkl .pickle .mat .rds .rdata .dta .sav .sas7bdat .fits .zarr .hdf
+    .he5 .nc4 .cdf .grib .grb .grib2 .db .sqlite3 .duckdb .mdb .accdb .dbf .shx .prj .gdb .gml .dxf
+    .dwg .mif .osm .pbf .mbtiles .topojson .geojsonl .geojsons .jsonl .ndjson .czml .yaml .yml .toml
+    .htm .fit .tcx .igc .ubx .e57 .ply .pcd .stl .tif .tiff .gtx .png .jpg .jpeg .gif .svg .webp
+"""
 
 
 def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format:
@@ -55,8 +66,7 @@ def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format
 FORMATS = (
     Format("Parquet", ".parquet .pq", b"PAR1", parquet.read, parquet.ParquetWriter, binary=True),
     _binary("OpenDocument", ".ods", _ZIP + b".{26}mimetype", "Save it as .xlsx or CSV."),
-    Format("xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", xlsx.read, xlsx.SheetWriter,
-           binary=True),
+    XLSX,
     _binary("KMZ", ".kmz", _ZIP + rb".{26}[ -~]{0,99}?\.kml", _OGR),
     _binary("zip", ".zip", _ZIP, _UNPACK),
     _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
@@ -70,6 +80,7 @@ FORMATS = (
     _binary("GeoPackage or SQLite", ".gpkg .sqlite", b"SQLite format 3", _OGR),
     _binary("FlatGeobuf", ".fgb", rb"fgb\x03", _OGR),
     _binary("LAS", ".las .laz", rb"LASF.{0,20}\0", _EXTRACT),
+    _binary("a format that is not a text table", _OTHERS, _NEVER, ""),
     _binary("PDF", ".pdf", b"%PDF-", _EXTRACT),
     Format("MAVLink mission", "", b"QGC WPL 1[12]0", waypoints.read),
     Format("STK ephemeris", "", rb"\s*+stk\.v\.", stk.read),

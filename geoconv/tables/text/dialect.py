@@ -3,16 +3,21 @@
 import re
 from collections.abc import Sequence
 
+from geoconv.errors import DataError
 from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.reading.comments import MARKER, is_marked
 from geoconv.tables.reading.header import find_header, headerless
-from geoconv.tables.sample import Row, Sample
+from geoconv.tables.sample import MAX_COLUMNS, Row, Sample
 from geoconv.tables.text import aligned
 from geoconv.tables.text.quotes import ANGLE_PART, Dialect, find_quoted
 from geoconv.tables.text.scan import Scan, unquote
 
 _MARKERS = re.compile(rf"(?<![^\r\n]){MARKER}".encode())
+
+
+class TooWideError(DataError):
+    """The message lacks the file's name."""
 
 
 def split_rows(text: bytes, first_line: int, dialect: Dialect, cut: bool = False) -> list[Row]:
@@ -26,6 +31,11 @@ def split_rows(text: bytes, first_line: int, dialect: Dialect, cut: bool = False
     wanted = scan.stops > scan.starts
     if cut and quoted.unclosed >= 0:
         wanted &= scan.ends < quoted.unclosed
+    if (wide := wanted & (scan.counts > MAX_COLUMNS)).any():
+        raise TooWideError(
+            f"line {first_line + scan.lines_before(int(wide.argmax()))} has more than"
+            f" {MAX_COLUMNS:,} fields, which is the limit. Give a file with one point on each line."
+        )
     rows = []
     for record in wanted.nonzero()[0].tolist():
         raw = text[scan.starts[record] : scan.ends[record]].rstrip(b"\r").decode()
@@ -45,13 +55,20 @@ def detect(
 ) -> tuple[Dialect, Sample] | None:
     """The dialect and the sample, or None if the text holds no table so far."""
     marks = [delimiter] if delimiter else [m for m in "\t;|," if m.encode() in text] + [" "]
-    found = []
+    found, too_wide = [], None
     for mark in marks:
         read = _with_blanks if mark == " " else _with_delimiter
-        if candidate := read(text, first_line, Dialect(mark), wanted):
+        try:
+            candidate = read(text, first_line, Dialect(mark), wanted)
+        except TooWideError as error:  # under another delimiter, that may be one long text
+            too_wide = too_wide or error
+            continue
+        if candidate:
             found.append(candidate)
             if all(_merit(*candidate)):
                 break
+    if too_wide and not any(sample.rows and sample.widest > 1 for _, sample in found):
+        raise too_wide
     # Of equals, the first in `marks` wins: the rarer a character, the likelier that it delimits.
     return max(found, key=lambda candidate: _merit(*candidate), default=None)
 

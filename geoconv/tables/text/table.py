@@ -13,7 +13,7 @@ from geoconv.tables.reading.cells import is_data
 from geoconv.tables.sample import Row
 from geoconv.tables.table import Batch, Table
 from geoconv.tables.text.batch import TextBatch
-from geoconv.tables.text.dialect import detect, split_rows
+from geoconv.tables.text.dialect import TooWideError, detect, split_rows
 from geoconv.tables.text.encoding import Decoder
 from geoconv.tables.text.quotes import Dialect, Quoted, find_quoted
 from geoconv.tables.text.scan import Scan
@@ -90,6 +90,13 @@ class TextTable(Table):
         )
         if wrapping and wrapping.end:
             self._chunks = _until(self._chunks, wrapping.end)
+        try:
+            self._take_sample(options, wrapping)
+        except TooWideError as error:
+            raise DataError(f"{self.label} {error}") from None
+
+    def _take_sample(self, options: Options, wrapping: Wrapping | None) -> None:
+        source = self.source
         line, held, whole = self._read_head(options)
         sample = self.sample
         sample.delimiter, self.live = self.dialect.delimiter, source.live

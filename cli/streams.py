@@ -1,0 +1,67 @@
+"""The standard streams, made dependable whatever the caller has done to them."""
+
+import errno
+import io
+import os
+import select
+import sys
+from typing import Any
+
+
+class _Output(io.FileIO):
+    """It waits for a pipe that does not block. The buffer above it repeats short writes."""
+
+    def write(self, data: Any) -> int:
+        try:
+            while (count := super().write(data)) is None:
+                select.select([], [self], [])
+        except OSError as error:
+            if os.name == "nt" and error.errno == errno.EINVAL:  # so Windows reports a closed pipe
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
+        return count
+
+
+class _Notes(_Output):
+    """That nobody reads the notes is no reason to stop the work."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return len(data)
+
+
+def prepare() -> None:
+    for number, (name, kind) in enumerate(
+        (("stdin", None), ("stdout", _Output), ("stderr", _Notes))
+    ):
+        old = getattr(sys, name)
+        if old is None:
+            # Or the next file opened would get its number, and the stream's text. Opened the wrong
+            # way round, it fails when it is used, as a closed one does.
+            os.dup2(os.open(os.devnull, os.O_RDONLY if kind else os.O_WRONLY), number)
+            setattr(sys, name, old := open(number, "w" if kind else "r", closefd=False))  # noqa: SIM115
+        if not kind or not isinstance(old, io.TextIOWrapper):
+            continue
+        old.reconfigure(errors="backslashreplace")
+        if isinstance(getattr(old.buffer, "raw", old.buffer), io.FileIO):  # not a Windows console
+            buffer = io.BufferedWriter(kind(number, "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(buffer, old.encoding, old.errors, None, True))
+
+
+def abandon_stdout() -> None:
+    """Or Python's last flush would fail again, and print a traceback."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def explain(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        place = f"Cannot write {error.filename or 'the output'}: "
+        return f"{place}{error.strerror}. Free some space, or write elsewhere."
+    if error.errno == errno.EBADF:
+        return f"{place or 'Standard input or output: '}it is closed. Name the file, and use -o."
+    if error.errno == errno.EPIPE:
+        return f"{place}its reader left before the end, so the output is incomplete."
+    return f"{place}{error.strerror or error}."

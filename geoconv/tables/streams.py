@@ -1,0 +1,86 @@
+"""Streams that take and give every byte, though the ones beneath them may stop short."""
+
+import io
+import os
+import select
+from pathlib import Path
+from typing import Any, BinaryIO
+
+
+class Sink(io.BufferedIOBase):
+    """Writes all that it is given, or raises. Closing it leaves the stream beneath open."""
+
+    def __init__(self, stream: BinaryIO, label: str | None = None, path: Path | None = None):
+        self._stream, self._label = stream, label
+        #: The file that the bytes are to replace.
+        self.destination = path
+
+    @property
+    def name(self) -> Any:
+        return self._stream.name
+
+    def writable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self.destination is not None  # any other may be appending
+
+    def tell(self) -> int:
+        return self._stream.tell() if self.seekable() else super().tell()
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return (self._stream if self.seekable() else super()).seek(offset, whence)
+
+    def write(self, data: Any) -> int:
+        rest = data if isinstance(data, bytes) else bytes(data)
+        size = len(rest)
+        while rest:
+            try:
+                count = self._stream.write(rest)
+            except BlockingIOError as error:
+                count = getattr(error, "characters_written", 0)
+                select.select([], [self._stream], [])
+            except OSError as error:
+                raise self._named(error) from None
+            if count is None:  # a raw stream would block; a simple one does not count
+                if not isinstance(self._stream, io.RawIOBase):
+                    break
+                select.select([], [self._stream], [])
+            rest = rest[count:]
+        return size
+
+    def flush(self) -> None:
+        while not getattr(self._stream, "closed", False):
+            try:
+                return self._stream.flush()
+            except BlockingIOError:
+                select.select([], [self._stream], [])
+            except OSError as error:
+                raise self._named(error) from None
+
+    def __del__(self) -> None:
+        """Nothing is held here, and a flush now could only fail unheard."""
+
+    def _named(self, error: OSError) -> OSError:
+        return OSError(error.errno, error.strerror, self._label) if error.errno else error
+
+
+class _Patient(io.RawIOBase):
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    def read(self, size: int = -1) -> bytes:
+        while (data := self._stream.read(size)) is None:
+            select.select([self._stream], [], [])
+        return data
+
+
+def patient(stream: BinaryIO) -> Any:
+    """A stream that waits for its writer: a pipe that does not block seems to end at each pause."""
+    try:
+        return stream if os.get_blocking(stream.fileno()) else _Patient(stream)
+    except (OSError, AttributeError):  # a stream in memory, or on Windows
+        return stream
