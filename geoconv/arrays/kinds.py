@@ -4,7 +4,6 @@ A library is recognised by the classes of its objects, and is imported only once
 """
 
 import functools
-import numbers
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,82 +11,66 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv.arrays import labels
+from geoconv.arrays.intake import as_floats as as_floats
+from geoconv.arrays.intake import as_numbers as as_numbers
+from geoconv.arrays.intake import fill_values
+from geoconv.arrays.libraries import kind_of
 from geoconv.errors import UsageError
-from geoconv.methods.types import Array, Triple
+from geoconv.methods.types import Triple
 
 #: (arrays, threads) -> three arrays. It must be picklable, so that dask can ship it.
 Solver = Callable[[Sequence[NDArray[Any]], int | None], Triple]
 Names = Sequence[str]
 
 
-@functools.cache
-def _kind_of_class(cls: type) -> str:
-    for base in cls.__mro__:
-        module = base.__module__
-        if module.startswith(("pint", "astropy.units", "unyt", "quantities")):
-            return "quantity"
-        if module.startswith(("dask.dataframe", "dask_expr")):
-            return "dask.dataframe"
-        for kind in ("dask.array", "xarray", "pandas", "polars", "numpy.ma"):
-            if module == kind or module.startswith(kind + "."):
-                return kind
-    return "plain"
+def apply(
+    solve: Solver,
+    values: Sequence[Any],
+    names: Names,
+    threads: int | None,
+    quantities: Sequence[str] = (),
+    degrees: bool | None = None,
+) -> Sequence[Any]:
+    """The three results, named `names`, in the outermost kind among `values`.
 
-
-def _kind(value: object) -> str:
-    return _kind_of_class(type(value))  # type: ignore[arg-type,unused-ignore]
-
-
-def apply(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> Sequence[Any]:
-    """The three results, named `names`, in the outermost kind among `values`."""
-    kinds = {_kind(value) for value in values}
+    `quantities` says what each value is, so that a label with another unit is refused.
+    """
+    taken = [
+        _take(value, quantity, degrees)
+        for value, quantity in zip(values, quantities or [""] * len(values), strict=True)
+    ]
+    kinds = {kind_of(value) for value in taken}
+    if "pandas" in kinds or "dask.dataframe" in kinds:
+        _require_same_labels(taken, kinds)
     for kind, handler in _HANDLERS.items():
         if kind in kinds:
-            return handler(solve, values, names, threads)
-    results = solve([as_numbers(value) for value in values], threads)
+            return handler(solve, taken, names, threads)
+    results = solve([np.asarray(value) for value in taken], threads)
     if results[0].ndim == 0 and not any(isinstance(value, np.ndarray) for value in values):
         return [float(result) for result in results]
     return results
 
 
-def as_numbers(value: Any) -> NDArray[Any]:
-    """A numpy array of real numbers. Text, dates and values with units are refused."""
-    inner = value
-    while isinstance(inner, list | tuple) and inner:
-        inner = inner[0]
-    unit = getattr(value, "unit", None)  # of a column in an astropy table
-    dtype = getattr(value, "dtype", None)  # of a pandas Series that holds quantities
-    if unit is not None or "quantity" in (_kind(inner), _kind(dtype)):
-        raise TypeError(
-            "Values that carry units are refused, because the unit would be dropped. Pass plain"
-            ' metres and degrees: q.m_as("m") in pint, q.to_value("m") in astropy.'
+def _take(value: Any, quantity: str, degrees: bool | None) -> Any:
+    """A checked value: a float, a numpy array, or of a kind that has a handler."""
+    if type(value) is float:
+        return value
+    kind = kind_of(value)
+    if kind in _HANDLERS and (kind != "pandas" or hasattr(value, "axes")):
+        labels.check(value, quantity, degrees)
+        return value
+    return as_numbers(value, quantity, degrees)
+
+
+def _require_same_labels(values: Sequence[Any], kinds: set[str]) -> None:
+    if "xarray" in kinds:
+        raise UsageError(
+            "xarray and pandas arguments cannot be mixed, because their labels do not say which"
+            " values belong together. Convert one with .to_xarray(), or pass .to_numpy() to pair"
+            " them by position."
         )
-    array = np.asarray(value)
-    if array.dtype == object and all(isinstance(v, numbers.Number) for v in array.flat):
-        return array.astype(np.float64)
-    if array.dtype.kind not in "fiub":
-        found = repr(value) if array.ndim == 0 else f"an array of {array.dtype}"
-        raise TypeError(f"Coordinates must be real numbers, not {found}. parse_angle reads text.")
-    return array
-
-
-def as_floats(value: Any) -> Array:
-    """As `as_numbers`, in float64. What a mask hides, often a fill value, becomes NaN."""
-    array = as_numbers(value).astype(np.float64, copy=False)
-    return np.where(np.ma.getmask(value), np.nan, array) if _kind(value) == "numpy.ma" else array
-
-
-def _masked(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
-    masks = [np.ma.getmask(value) for value in values]
-    results = solve([as_floats(value) for value in values], threads)
-    mask = np.broadcast_to(functools.reduce(operator.or_, masks), results[0].shape)
-    return [np.ma.MaskedArray(result, mask.copy()) for result in results]
-
-
-def _pandas(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
-    import pandas as pd
-
-    labelled = [value for value in values if isinstance(value, pd.Series | pd.DataFrame)]
+    labelled = [value for value in values if kind_of(value) == "pandas"]
     for other in labelled[1:]:
         if other.ndim != labelled[0].ndim or not all(
             mine.equals(theirs) for mine, theirs in zip(labelled[0].axes, other.axes, strict=True)
@@ -97,20 +80,33 @@ def _pandas(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
                 " together. Align them first, or pass .to_numpy() to pair them by position."
             )
 
-    def unwrap(value: Any) -> Any:
-        if _kind(value) != "pandas":
-            return value
-        if value is pd.NA:
-            return np.nan
-        frame = pd.DataFrame(value)
-        if all(dtype.kind in "fiu" and _kind(dtype) != "quantity" for dtype in frame.dtypes):
-            return value.to_numpy(np.float64, na_value=np.nan)
-        return as_numbers(value)
 
-    results = apply(solve, [unwrap(value) for value in values], names, threads)
-    if not labelled:
-        return list(results)
-    like = labelled[0]
+def _masked(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
+    arrays = [as_numbers(value) for value in values]
+    results = solve([as_floats(array) for array in arrays], threads)
+    masks = (np.ma.getmask(array) for array in arrays)
+    mask = np.broadcast_to(functools.reduce(operator.or_, masks), results[0].shape)
+    return [np.ma.MaskedArray(result, mask.copy()) for result in results]
+
+
+def _astropy_masked(
+    solve: Solver, values: Sequence[Any], names: Names, threads: int | None
+) -> list[Any]:
+    from astropy.utils.masked import Masked  # type: ignore[import-untyped,import-not-found,unused-ignore]
+
+    return [Masked(result.data, result.mask) for result in _masked(solve, values, names, threads)]
+
+
+def _without(kind: str, values: Sequence[Any]) -> list[Any]:
+    return [as_numbers(value) if kind_of(value) == kind else value for value in values]
+
+
+def _pandas(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
+    import pandas as pd
+
+    found = apply(solve, _without("pandas", values), names, threads)
+    results = [np.asarray(result) for result in found]  # NaN lies under any mask
+    like = next(value for value in values if kind_of(value) == "pandas")
     _require_shape(results[0], like.shape)
     if like.ndim == 2:
         return [pd.DataFrame(result, like.index, like.columns) for result in results]
@@ -121,16 +117,17 @@ def _pandas(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
 def _polars(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
     import polars as pl
 
-    series = [value for value in values if _kind(value) == "polars"]
+    series = [value for value in values if kind_of(value) == "polars"]
     if not all(isinstance(value, pl.Series) and value.dtype.is_numeric() for value in series):
         raise TypeError('From polars, pass Series of numbers, such as frame["x"].')
-    plain = [v.cast(pl.Float64).to_numpy() if _kind(v) == "polars" else v for v in values]
+    plain = [v.cast(pl.Float64).to_numpy() if kind_of(v) == "polars" else v for v in values]
     results = apply(solve, plain, names, threads)
     _require_shape(results[0], (max(map(len, series)),))
     null = functools.reduce(operator.or_, (value.is_null().to_numpy() for value in series))
+    null = null | getattr(results[0], "mask", False)
     nulls = np.flatnonzero(np.broadcast_to(null, results[0].shape))
     pairs = zip(results, names, strict=True)
-    return [pl.Series(name, result).scatter(nulls, None) for result, name in pairs]
+    return [pl.Series(name, np.asarray(result)).scatter(nulls, None) for result, name in pairs]
 
 
 def _require_shape(result: Any, shape: tuple[int, ...]) -> None:
@@ -144,9 +141,18 @@ def _require_shape(result: Any, shape: tuple[int, ...]) -> None:
 def _xarray(solve: Solver, values: Sequence[Any], names: Names, threads: int | None) -> list[Any]:
     import xarray as xr
 
+    def decoded(value: Any) -> Any:
+        if isinstance(value, xr.Dataset):
+            return value.map(decoded)
+        if kind_of(value) != "xarray":
+            return value if kind_of(value) != "polars" else as_numbers(value)
+        for fill in fill_values(value):
+            value = value.where(value != fill)
+        return value
+
     results = xr.apply_ufunc(
         lambda *data: tuple(apply(solve, data, names, threads)),
-        *values,
+        *map(decoded, values),
         output_core_dims=[[], [], []],
         join="exact",
         dask="allowed",
@@ -169,9 +175,9 @@ def _dask_array(
     import dask.array as da
 
     def lazy(value: Any) -> Any:
-        if _kind(value) == "dask.array":
+        if kind_of(value) == "dask.array":
             return value
-        return da.asanyarray(value if _kind(value) == "numpy.ma" else as_numbers(value))
+        return da.asanyarray(as_numbers(value))
 
     arrays = [lazy(value) for value in values]
     # Converting no points at all reports a wrong type now, and shows the kind of the blocks.
@@ -218,5 +224,6 @@ _HANDLERS = {
     "dask.array": _dask_array,
     "pandas": _pandas,
     "polars": _polars,
+    "astropy.utils.masked": _astropy_masked,
     "numpy.ma": _masked,
 }

@@ -4,23 +4,28 @@ Every function treats arrays, NaN, `degrees` and `threads` as `ecef_to_geodetic`
 is (latitude, longitude, height); its parts may be arrays that broadcast with the points.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from geoconv.arrays import kinds
+from geoconv.arrays import kinds, labels
 from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.errors import UsageError
 from geoconv.frames import routes
 from geoconv.methods import local
-from geoconv.methods.types import Array, Numbers
+from geoconv.methods.types import Array, Numbers, Triple
 
 Origin: TypeAlias = Sequence[Any] | Array
 
 
-def origin_parts(origin: Origin | None) -> tuple[Any, Any, Any]:
+def origin_parts(origin: Origin | None, degrees: bool | None = None) -> tuple[Any, Any, Any]:
+    if type(origin) is not tuple:  # the parts may not keep the unit of the whole
+        labels.check(origin, degrees=degrees)
+    # These unpack as well, but into their keys, or in any order.
+    if isinstance(origin, Mapping | Set) or (hasattr(origin, "iloc") and np.ndim(origin) == 2):  # type: ignore[arg-type,unused-ignore]
+        origin = None
     try:
         lat, lon, h = origin  # type: ignore[misc]
     except (TypeError, ValueError):
@@ -51,7 +56,14 @@ def convert(
     NED(north=0.0, east=0.0, down=-100.0)
     """
     route = routes.find(source, target, body, method, degrees)
-    return route.convert((u, v, w, *(origin_parts(origin) if route.needs_origin else ())), threads)
+    parts = origin_parts(origin, degrees) if route.needs_origin else ()
+    return route.convert((u, v, w, *parts), threads)
+
+
+def _paired(arrays: Sequence[Any], threads: int | None) -> Triple:
+    """A solver that only broadcasts, so that labelled angles are matched as in a conversion."""
+    lat, lon = (array.astype(np.float64) for array in np.broadcast_arrays(*arrays))
+    return lat, lon, lon
 
 
 def enu_rotation(lat: Numbers, lon: Numbers, *, degrees: bool = True) -> Array:
@@ -60,7 +72,8 @@ def enu_rotation(lat: Numbers, lon: Numbers, *, degrees: bool = True) -> Array:
     >>> enu_rotation(45, 45)[2].round(8).tolist()
     [0.5, 0.5, 0.70710678]
     """
-    lat, lon = (kinds.as_floats(angle)[..., None] for angle in (lat, lon))
+    angles = kinds.apply(_paired, (lat, lon), "uvw", None, ("latitude", "longitude"), degrees)
+    lat, lon = (kinds.as_floats(angle)[..., None] for angle in angles[:2])
     if error := out_of_range("latitude", lat[..., 0], degrees):
         raise error
     with np.errstate(invalid="ignore"):  # NaN flows through

@@ -89,7 +89,11 @@ class Route:
         frame = FRAMES[self.target]
         if blocks.ready(values):
             return tuple.__new__(frame.result, self(values, threads))
-        return tuple.__new__(frame.result, kinds.apply(self, values, frame.names, threads))
+        quantities = FRAMES[self.source].quantities + FRAMES["geodetic"].quantities
+        results = kinds.apply(
+            self, values, frame.names, threads, quantities[: len(values)], self.degrees
+        )
+        return tuple.__new__(frame.result, results)
 
     def __call__(self, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple:
         if self._direct:

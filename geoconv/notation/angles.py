@@ -3,6 +3,7 @@
 import math
 import re
 
+from geoconv.arrays.intake import as_float
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.notation.numerals import Marks, parse_number, shown, tidy
 
@@ -104,10 +105,11 @@ def format_dms(angle: float, kind: str | None = None, precision: int = 5) -> str
     letters = HEMISPHERES.get(_quantity(kind))
     if precision < 0:
         raise UsageError(f"precision must be 0 or more, not {precision}.")
+    angle = as_float(angle, _quantity(kind) or "angle")
     if not math.isfinite(angle):
         return "NaN"
     # Whole numbers throughout: round once, then carry, so that 60" never appears.
-    top, bottom = abs(float(angle)).as_integer_ratio()
+    top, bottom = abs(angle).as_integer_ratio()
     unit = 10**precision
     count = (2 * top * 3600 * unit + bottom) // (2 * bottom)
     seconds, fraction = divmod(count, unit)
