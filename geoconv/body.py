@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from geoconv import catalog
+from geoconv.arrays import intake, labels
 from geoconv.errors import UsageError
 from geoconv.methods.secular import require_range
 from geoconv.methods.types import Axes
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
 __all__ = ["Body"]
 
 _FORMS = "Give a name, EPSG:n, a,c or a,b,c in metres, or a=…,rf=… (also f=…, b=…, c=…)."
+
+
+def _number(given: Any, quantity: str) -> float:
+    """NaN for what is masked or is no number. A unit that would be dropped is refused."""
+    if not isinstance(given, float | int | str):
+        labels.check(given, quantity)
+    try:
+        if isinstance(given, str) or not hasattr(given, "shape"):
+            return float(given)
+        return intake.as_float(given, quantity)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
 
 
 @dataclass(frozen=True)
@@ -39,10 +52,7 @@ class Body:
     def __post_init__(self) -> None:
         for axis in "abc":
             given = getattr(self, axis)
-            try:
-                value = float(given)
-            except (TypeError, ValueError):
-                value = math.nan
+            value = _number(given, "length")
             if not 0 < value < math.inf:
                 raise UsageError(f"Semi-axis {axis} must be positive and finite, not {given!r}.")
             object.__setattr__(self, axis, value)
@@ -64,10 +74,13 @@ class Body:
         """A body of revolution, from its equatorial semi-axis and one of: the polar semi-axis
         `c`, the flattening `f` (negative if prolate), or its reciprocal `rf` (0 for a sphere).
         """
-        if [c, f, rf].count(None) != 2:
+        if sum(value is not None for value in (c, f, rf)) != 1:
             raise UsageError("Give a spheroid exactly one of c, f and rf.")
         if c is None:
-            c = a - a * f if f is not None else a - a / rf if rf else a
+            a, ratio = _number(a, "length"), _number(rf if f is None else f, "ratio")
+            if math.isnan(ratio):
+                raise UsageError(f"The flattening must be a number, not {rf if f is None else f}.")
+            c = a - a * ratio if f is not None else a - a / ratio if ratio else a
             if a > 0 and not c > 0:
                 raise UsageError("The flattening must be below 1. Are f and rf = 1/f mixed up?")
         return cls(a, a, c)
@@ -108,8 +121,8 @@ class Body:
     def _from_keywords(cls, text: str, parts: list[str]) -> "Body":
         try:
             pairs = (part.lower().split("=") for part in parts)
-            given = {key.strip(): float(value) for key, value in pairs}
-        except ValueError:
+            given = dict(_keyword(key.strip(), value) for key, value in pairs)
+        except (ValueError, ZeroDivisionError):
             given = {}
         keys = " ".join(sorted(given)) if len(given) == len(parts) else ""
         if keys == "a b c":
@@ -135,6 +148,15 @@ class Body:
         from geoconv.geometry import Ellipsoid
 
         return Ellipsoid(self.axes)
+
+
+def _keyword(key: str, text: str) -> tuple[str, float]:
+    top, slash, bottom = text.partition("/")
+    if not slash:
+        return key, float(text)
+    if key == "f" and float(top) and float(bottom):  # as rf, it rounds as the catalogue does
+        return "rf", float(bottom) / float(top)
+    return key, float(top) / float(bottom)
 
 
 _parse = functools.lru_cache(maxsize=256)(Body.parse)

@@ -83,10 +83,14 @@ def entries() -> tuple[Entry, ...]:
 
 def lookup(name: str) -> Entry:
     """The body with this name or AUTHORITY:code, in any letter case."""
-    if re.fullmatch(r"[A-Za-z]\w*:\w+", name):
-        return _by_code(*name.upper().split(":"))
+    if code := _code(name):
+        return _by_code(*code)
     if found := _BY_KEY.get(_key(name)) or _in_proj().get(_key(name)):
         return found
+    if dated := re.fullmatch(r"(.+)\(2015\)", name):  # which PROJ has only as "… - Sphere"
+        sphere = _in_proj().get(_key(name) + "sphere")
+        if sphere:
+            return _BY_KEY.get(_key(dated[1]), sphere)
     full_names = [entry.name for entry in _in_proj().values()]
     if spheres := [
         full for full in full_names if full.casefold().startswith(f"{name} (".casefold())
@@ -97,6 +101,26 @@ def lookup(name: str) -> Entry:
         )
     hint = suggest(name, (entry.name for entry in _ENTRIES)) or suggest(name, full_names)
     raise UsageError(f'Unknown body "{name}".{hint} "geoconv bodies" lists the names.')
+
+
+def _code(name: str) -> tuple[str, str] | None:
+    if not re.fullmatch(r"[A-Za-z]\w*:\w+", name):
+        return None
+    authority, code = name.upper().split(":")
+    return "IAU_2015" if authority == "IAU" else authority, code
+
+
+def runs_west(name: str) -> bool:
+    """Whether this is the code of a CRS whose longitude is positive to the west."""
+    if not (code := _code(name.strip())):
+        return False
+    import pyproj
+
+    try:
+        crs = pyproj.CRS.from_authority(*code).geodetic_crs
+    except pyproj.exceptions.CRSError:  # the code of an ellipsoid
+        return False
+    return crs is not None and any(axis.direction == "west" for axis in crs.axis_info)
 
 
 def of_crs(crs: object) -> Entry:
@@ -122,7 +146,6 @@ def _entry(ellipsoid: Any, source: str) -> Entry:
 def _by_code(authority: str, code: str) -> Entry:
     import pyproj
 
-    authority = "IAU_2015" if authority == "IAU" else authority
     label = f"{authority}:{code}"
     found = []
     with contextlib.suppress(pyproj.exceptions.CRSError):

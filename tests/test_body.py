@@ -7,7 +7,8 @@ import pyproj
 import pytest
 from oracles import ROOT, WGS84, shared
 
-from geoconv import Body, UsageError, catalog, shapes
+from geoconv import Body, UsageError, catalog, convert_file, shapes
+from geoconv.point import convert_point
 
 
 def test_earth_ellipsoids_match_their_source():
@@ -88,3 +89,44 @@ def test_stored_formats_still_open():
     ellipse = shapes.parse_shape(str(stored / "ellipsoid-1.json"))
     assert np.allclose(ellipse.closest_point([1, 10]).point, [1, 7])
     assert shapes.parse_shape(str(stored / "quadric-1.json")).closest_point([3, 4]).distance == 4
+
+
+def test_a_flattening_may_be_a_fraction():
+    assert Body.parse("a=6.4e6,f=1/100").c == 6336000
+    assert Body.parse("a=6378137, f = 1/298.257223563") == Body.named("WGS84")
+    assert Body.parse("a=4,f=-1/2").c == 6
+    assert Body.parse("a=4,f=0/1").c == 4
+    for text in ("a=4,f=1/0", "a=4,f=1/", "a=4,f=1/2/3", "a=4,f=1/2,rf=2"):
+        with pytest.raises(UsageError, match="not a body"):
+            Body.parse(text)
+
+
+def test_a_name_with_its_year_is_a_body(caplog):
+    assert Body.parse("hyperion (2015)") == Body.sphere(135_000)
+    assert Body.parse("Phobos (2015)") == Body.named("Phobos")
+    with caplog.at_level("INFO", "geoconv"):
+        convert_point("0 0 0", "ecef", body="Hyperion (2015)")
+    assert "only as a sphere" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("body", "west", "warns"),
+    [
+        ("IAU_2015:49901", False, True),
+        ("iau:49911", False, True),
+        ("IAU_2015:49901", True, False),
+        ("IAU_2015:49900", False, False),
+        ("Mars (2015)", False, False),
+        ("EPSG:7030", False, False),
+    ],
+)
+def test_a_crs_whose_longitude_runs_west_is_pointed_out(body, west, warns, caplog):
+    convert_point("10 20 0", "ecef", body=body, west_positive=west)
+    assert ("--west-positive" in caplog.text) == warns
+
+
+@pytest.mark.parametrize("body", ["WGS84", "GRS80", "Airy1830", "Mars", "7e6,6e6"])
+def test_geojson_on_another_body_warns(body, tmp_path, caplog):
+    (tmp_path / "in.csv").write_text("lat,lon,h\n10,20,0\n")
+    convert_file(tmp_path / "in.csv", tmp_path / "out.geojson", "ecef", body=body)
+    assert caplog.text.count("RFC 7946") == (body not in ("WGS84", "GRS80"))

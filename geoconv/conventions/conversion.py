@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoconv import catalog
+from geoconv.arrays import labels
 from geoconv.body import as_body, is_earth
 from geoconv.conventions.arguments import read_point
 from geoconv.conventions.log import log
@@ -51,8 +53,13 @@ class Conversion:
         if options.geoid is not None:
             if not has_geodetic:
                 raise UsageError("--geoid governs geodetic heights, and this conversion has none.")
-            if str(options.geoid).upper().startswith("EGM") and not is_earth(self.body):
-                raise UsageError(f"{options.geoid} is Earth's geoid. Drop --geoid or --body.")
+            if not is_earth(self.body):
+                if geoid.is_earths(options.geoid):
+                    raise UsageError(f"{options.geoid} is Earth's geoid. Drop --geoid or --body.")
+                log.warning(
+                    "The body is not Earth. Check that the geoid grid %s is that body's own.",
+                    options.geoid,
+                )
             self._grid = geoid.load(options.geoid)
         if self.origin is not None:
             self.origin = self._above_ellipsoid(self.origin)
@@ -61,6 +68,21 @@ class Conversion:
         if (source == "geodetic" or self.origin) and not is_earth(self.body):
             hint = " For planetocentric ones, pass --from spherical." * (source == "geodetic")
             log.info("Latitudes were taken as geodetic (planetographic).%s", hint)
+        if isinstance(options.body, str):
+            self._remark_on_name(options.body)
+
+    def _remark_on_name(self, name: str) -> None:
+        """What the body's name or code implies, and its semi-axes do not carry."""
+        quantities = FRAMES[self.source].quantities + FRAMES[self.options.target].quantities
+        has_longitude = "longitude" in quantities or self.origin is not None
+        if has_longitude and not self.options.west_positive and catalog.runs_west(name):
+            log.warning(
+                "Longitude in %s runs west, but only its ellipsoid is used, so longitudes are"
+                " east-positive. To follow it, pass --west-positive.",
+                name,
+            )
+        if name.rstrip().endswith(")") and self.body.name.endswith("Sphere"):
+            log.info("PROJ holds %s only as a sphere, of radius %.0f m.", name, self.body.a)
 
     def _route(self, source: str, target: str) -> routes.Route:
         return routes.find(source, target, self.body, self.options.method, True)
@@ -87,6 +109,7 @@ class Conversion:
             if FRAMES[self.source].local:
                 raise UsageError("--origin first needs absolute positions. Give LAT,LON,H.")
             return None
+        labels.check(given)
         parts = [given] if isinstance(given, str) else list(map(str, given))
         try:
             origin = read_point(parts, "geodetic", _for_origin(self.options))

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds
 from geoconv.arrays.ranges import out_of_range
+from geoconv.earth import grids
 from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array, Numbers, Triple
 
@@ -26,6 +28,9 @@ _GRIDS = {
     "EGM96": ("us_nga_egm96_15.tif", "egm96_15.gtx"),
     "EGM2008": ("us_nga_egm08_25.tif", "egm08_25.gtx"),
 }
+# Latitude, longitude and N where EGM96 is lowest, highest, and at 0°, 0°. Every global model of
+# Earth is within a few metres of them.
+_LANDMARKS = np.array([[4.75, -8.25, 0], [78.75, 147.25, 0], [-107, 85.4, 17.2]])
 
 
 @overload
@@ -44,7 +49,8 @@ def geoid_height(lat: object, lon: object, geoid: Geoid, *, degrees: bool = True
     """
     load(geoid)  # a missing grid is reported now, even for lazy arrays
     solve = functools.partial(_solve, geoid, degrees)
-    return kinds.apply(solve, (lat, lon), ("geoid_height", "lat", "lon"), None)[0]
+    names = "geoid_height", "lat", "lon"
+    return kinds.apply(solve, (lat, lon), names, None, ("latitude", "longitude"), degrees)[0]
 
 
 def _solve(geoid: Geoid, degrees: bool, arrays: Sequence[NDArray[Any]], _: int | None) -> Triple:
@@ -72,14 +78,60 @@ def undulation(grid: "pyproj.Transformer", lat: Array, lon: Array) -> Array:
     at = np.r_[at[:1], at]
     if at.size:
         east = np.where(np.abs(lon[at]) > 180, (lon[at] + 180) % 360 - 180, lon[at])
-        found = grid.transform(east, np.clip(lat[at], -90, 90), np.zeros(at.size))[2]
-        heights[at] = np.where(np.isfinite(found), found, np.inf)
+        north = np.clip(lat[at], -90, 90)
+        found = grid.transform(east, north, np.zeros(at.size))[2]
+        failed = ~np.isfinite(found)
+        if failed.any():
+            _require_readable(grid, east[failed], north[failed])
+        heights[at] = np.where(failed, np.inf, found)
     return heights
+
+
+def _require_readable(grid: "pyproj.Transformer", east: Array, north: Array) -> None:
+    """PROJ answers infinity both off the grid and where it cannot decode it, and tells them apart
+    only point by point. So ask about a spread of the points."""
+    import pyproj
+
+    for k in range(0, east.size, -(-east.size // 64)):
+        try:
+            damaged = np.isinf(grid.transform(east[k], north[k], 0.0, errcheck=True)[2])
+        except pyproj.exceptions.ProjError as error:
+            damaged = not re.search("outside|nodata", str(error))
+        if damaged:
+            raise UsageError(
+                f"The geoid grid is damaged at latitude {north[k]}, longitude {east[k]}."
+                " Fetch or copy it again."
+            )
 
 
 def load(geoid: Geoid) -> "pyproj.Transformer":
     path = _find(os.fspath(geoid))
-    return _open(path, path.stat().st_mtime_ns, os.getpid())
+    status = path.stat()
+    return _open(path, (status.st_ino, status.st_size, status.st_mtime_ns), os.getpid())
+
+
+def is_earths(geoid: Geoid) -> bool:
+    """Whether a grid is known to be Earth's: by its name, its stated CRS or its heights."""
+    name = os.fspath(geoid)
+    if name.upper() in _GRIDS:
+        return True
+    path = _find(name)
+    names = {Path(name).name, path.name, path.resolve().name}
+    if any(name.upper().startswith("EGM") or grids.is_listed(name) for name in names):
+        return True
+    lat, lon, heights = _LANDMARKS
+    found = undulation(load(geoid), lat, lon)
+    return bool((np.abs(found - heights) < 10).all()) or grids.states_earth(path)
+
+
+def _name_for_proj(path: Path) -> Path:
+    """PROJ knows a GTX by its suffix alone and splits a path at commas, so take whichever name
+    on the way through the symbolic links suits it best."""
+    names = [path.absolute()]
+    while names[-1].is_symlink():
+        names.append(names[-1].parent / names[-1].readlink())
+    names.insert(0, path.resolve())
+    return max(names, key=lambda name: ("," not in str(name), name.suffix.lower() == ".gtx"))
 
 
 def _find(name: str) -> Path:
@@ -87,7 +139,7 @@ def _find(name: str) -> Path:
 
     files = _GRIDS.get(name.upper())
     if not files and Path(name).is_file():
-        return Path(name).resolve()
+        return _name_for_proj(Path(name))
     listed = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", "")]
     listed += [pyproj.datadir.get_data_dir(), pyproj.datadir.get_user_data_dir()]
     folders = [folder for paths in listed for folder in paths.split(os.pathsep) if folder]
@@ -97,7 +149,7 @@ def _find(name: str) -> Path:
     for folder in folders:
         for file in files or (name,):
             if Path(folder, file).is_file():
-                return Path(folder, file).resolve()
+                return _name_for_proj(Path(folder, file))
     if not files:
         raise UsageError(f'The geoid "{name}" is not a grid file, nor one of {", ".join(_GRIDS)}.')
     debian = " or install Debian's proj-data," if name.upper() == "EGM96" else ""
@@ -109,7 +161,7 @@ def _find(name: str) -> Path:
 
 
 @functools.lru_cache(maxsize=8)
-def _open(path: Path, modified: int, process: int) -> "pyproj.Transformer":
+def _open(path: Path, version: tuple[int, ...], process: int) -> "pyproj.Transformer":
     """Cached by process too: after a fork, parent and child would share one file offset."""
     import pyproj
 
@@ -117,8 +169,14 @@ def _open(path: Path, modified: int, process: int) -> "pyproj.Transformer":
         raise UsageError(f"PROJ cannot open {path}, because of the comma. Rename or move the grid.")
     quoted = str(path).replace('"', '""')
     try:
-        return pyproj.Transformer.from_pipeline(f'+proj=vgridshift +grids="{quoted}" +multiplier=1')
+        grid = pyproj.Transformer.from_pipeline(f'+proj=vgridshift +grids="{quoted}" +multiplier=1')
     except pyproj.exceptions.ProjError:
         raise UsageError(
-            f"PROJ cannot read {path} as a geoid. Give a GTX or GeoTIFF grid."
+            f"PROJ cannot read {path} as a geoid. It is damaged, or not a GeoTIFF or .gtx grid."
         ) from None
+    if grids.is_cut_short(path):
+        raise UsageError(
+            f"The geoid grid {path} is damaged: it ends before its data does."
+            " Fetch or copy it again."
+        )
+    return grid

@@ -1,3 +1,7 @@
+import shutil
+import struct
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,3 +68,70 @@ def test_a_row_off_the_grid_is_reported(grid, table, caplog):
         convert_point("6378137 0 0", "geodetic", geoid=grid)
     table("lat,lon,alt_msl\n45,0,0\n")
     assert '"alt_msl" is above sea level' in caplog.text
+
+
+def geotiff(path, crs=4326, deflate=False):
+    """The `grid` fixture's heights as a GeoTIFF of one strip, which comes last in the file."""
+    lat, lon = np.mgrid[50:39:-1, -10:11]
+    strip = (lat + lon / 10).astype("<f4").tobytes()
+    strip = zlib.compress(strip) if deflate else strip
+    keys = [1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 2, 2048, 0, 1, crs]
+    extra = struct.pack("<9d16H", 1, 1, 0, 0, 0, 0, -10, 50, 0, *keys)
+    at = 8 + 2 + 13 * 12 + 4
+    shorts = {256: 21, 257: 11, 258: 32, 259: 8 if deflate else 1, 262: 1, 277: 1, 278: 11, 339: 3}
+    tags = [(tag, 3, 1, value) for tag, value in shorts.items()]
+    tags += [(273, 4, 1, at + len(extra)), (279, 4, 1, len(strip))]
+    tags += [(33550, 12, 3, at), (33922, 12, 6, at + 24), (34735, 3, 16, at + 72)]
+    entries = b"".join(struct.pack("<2H2I", *tag) for tag in sorted(tags))
+    path.write_bytes(b"II*\0" + struct.pack("<IH", 8, 13) + entries + bytes(4) + extra + strip)
+    return path
+
+
+def test_a_grid_is_read_through_links(grid, tmp_path):
+    blob = grid.rename(tmp_path / "0a1b,2c")
+    (tmp_path / "named.gtx").symlink_to(blob.name)
+    (tmp_path / "current").symlink_to("named.gtx")
+    for name in ("named.gtx", "current"):
+        assert geoid_height(45, 0, tmp_path / name) == 45
+
+
+def test_a_damaged_grid_is_called_so(grid, tmp_path):
+    for path in (grid, geotiff(tmp_path / "a.tif"), geotiff(tmp_path / "b.tif", deflate=True)):
+        assert geoid_height(45, 0, path) == 45
+        with pytest.raises(DataError, match="outside"):
+            geoid_height(10, 0, path)
+        whole = path.read_bytes()
+        for length in (len(whole) - 1, len(whole) // 2, 100, 20, 0):
+            path.write_bytes(whole[:length])
+            with pytest.raises(UsageError, match="damaged"):
+                geoid_height(45, 0, path)
+    path.write_bytes(whole[:-100] + bytes(100))
+    with pytest.raises(UsageError, match="damaged"):
+        geoid_height([10, 45], 0, path)
+
+
+def test_earths_geoid_is_refused_on_another_body(grid, tmp_path, caplog):
+    heights = np.full((19, 37), 17.0)
+    heights[9:11, 25:27], heights[8:10, 32:34] = -105, 84
+    renamed = tmp_path / "global.gtx"
+    renamed.write_bytes(
+        struct.pack(">4d2i", -90, -180, 10, 10, 19, 37) + heights.astype(">f4").tobytes()
+    )
+    named = [shutil.copy(grid, tmp_path / name) for name in ("egm96_15.gtx", "g2012bu0.gtx")]
+    for earths in ("EGM2008", renamed, geotiff(tmp_path / "a.tif"), *named):
+        with pytest.raises(UsageError, match="Earth's geoid"):
+            convert_point("45 0 0", "ecef", body="Mars", geoid=earths)
+    for own in (grid, geotiff(tmp_path / "b.tif", crs=32767)):
+        caplog.clear()
+        found = convert_point("45 0 0", "ecef", body="Mars", geoid=own)
+        assert found == convert_point("45 0 45", "ecef", body="Mars")
+        assert "that body's own" in caplog.text
+
+
+@pytest.mark.parametrize("hole", [-88.8888, np.nan])
+def test_a_hole_in_a_grid_is_not_damage(tmp_path, hole):
+    path = tmp_path / "holes.gtx"
+    header = struct.pack(">4d2i", 0, 0, 1, 1, 2, 2)
+    path.write_bytes(header + np.full(4, hole, ">f4").tobytes())
+    with pytest.raises(DataError, match="outside"):
+        geoid_height(0.5, 0.5, path)

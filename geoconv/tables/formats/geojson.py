@@ -1,10 +1,13 @@
 """GeoJSON, out."""
 
+import math
 from typing import BinaryIO
 
 import polars as pl
 
+from geoconv.body import as_body
 from geoconv.conventions.conversion import Conversion
+from geoconv.conventions.log import log
 from geoconv.errors import UsageError
 from geoconv.methods.trig import signed_longitude
 from geoconv.tables.formats.write import Converted, Writer, flattened
@@ -19,6 +22,14 @@ class GeoJsonWriter(Writer):
         if not isinstance(job.work, Conversion):
             raise UsageError("GeoJSON needs positions on a body. Write .csv or .parquet instead.")
         self._conversion = job.work
+        body = job.work.body
+        # GRS80 and its like are within 0.1 mm of WGS84.
+        if math.dist(body.axes, as_body("WGS84").axes) > 1e-3:
+            log.warning(
+                "GeoJSON positions mean WGS84 (RFC 7946), but these are on %s, so other programs"
+                " will misplace them. Write .csv or .parquet, unless the reader knows the body.",
+                body.name or f"the body {body.axes}",
+            )
         stream.write(b'{"type":"FeatureCollection","features":[')
         self._separator = b"\n"
 
