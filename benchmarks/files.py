@@ -8,11 +8,12 @@ from functools import partial
 from pathlib import Path
 
 import polars as pl
+import xlsxwriter
 from timing import best_times, compare, geodetic_points
 
 import geoconv
 
-ROWS = 2_000_000
+ROWS, SHEET_ROWS = 2_000_000, 200_000
 GEOCONV = str(Path(sys.executable).with_name("geoconv"))
 GEOCENTRIC = ("+proj=geocent", "+ellps=WGS84", "+to", "+proj=longlat", "+ellps=WGS84")
 # What a user would write by hand, with each column at geoconv's default precision.
@@ -23,6 +24,17 @@ lat, lon, h = pyproj.Transformer.from_crs(4978, 4979).transform(*frame.to_numpy(
 frame.with_columns(
     lat=pl.Series(lat).round(11), lon=pl.Series(lon).round(11), h=pl.Series(h).round(6)
 ).write_csv("/dev/stdout")
+"""
+CALAMINE = """
+import python_calamine
+python_calamine.load_workbook("sheet.xlsx").get_sheet_by_index(0).to_python()
+"""
+XLSXWRITER = """
+import polars as pl, xlsxwriter
+with xlsxwriter.Workbook("plain.xlsx", {"constant_memory": True}) as book:
+    sheet = book.add_worksheet()
+    for k, row in enumerate(pl.read_csv("converted.csv").iter_rows()):
+        sheet.write_row(k, 0, row)
 """
 
 
@@ -36,6 +48,11 @@ def write_inputs(folder: Path) -> None:
     clean.write_csv(folder / "commas.csv", float_precision=8, separator=";", decimal_comma=True)
     dms = (pl.Series(k, [geoconv.format_dms(v, k) for v in clean[k]]) for k in ("lat", "lon"))
     clean.with_columns(dms).write_csv(folder / "dms.csv", float_precision=8)
+    some = clean.head(SHEET_ROWS).select(pl.format("P{}", pl.int_range(pl.len())).alias("id"), "*")
+    some.write_csv(folder / "sheet.csv")
+    geoconv.convert_file(folder / "sheet.csv", folder / "converted.csv", "ecef")
+    with xlsxwriter.Workbook(folder / "sheet.xlsx") as book:
+        some.write_excel(book)
     with (folder / "large.csv").open("wb") as large:
         large.write(b"x,y,z\n")
         for _ in range(10):
@@ -74,6 +91,17 @@ def main() -> None:
             for title, file in (("clean", "clean"), ("decimal commas", "commas"), ("DMS", "dms"))
         }
         compare("2M rows to ECEF", best_times(calls, 3), "s", 1)
+        calls = {
+            "python-calamine alone": call(sys.executable, "-c", CALAMINE),
+            "geoconv, to CSV": call(GEOCONV, "to-ecef", "sheet.xlsx"),
+            "geoconv, to Parquet": call(GEOCONV, "to-ecef", "sheet.xlsx", "-o", "sheet.parquet"),
+        }
+        compare("200,000 rows from xlsx", best_times(calls, 3), "s", 1)
+        calls = {
+            "XlsxWriter alone": call(sys.executable, "-c", XLSXWRITER),
+            "geoconv, from CSV": call(GEOCONV, "to-ecef", "sheet.csv", "-o", "written.xlsx"),
+        }
+        compare("200,000 rows to xlsx", best_times(calls, 3), "s", 1)
 
         print("\nPeak memory")
         for title, arguments in {
@@ -83,6 +111,7 @@ def main() -> None:
             "20M rows, CSV to Parquet": ("to-geodetic", "large.csv", "-o", "large.parquet"),
             "2M rows, Parquet to CSV": ("to-ecef", "small.parquet"),
             "20M rows, Parquet to CSV": ("to-ecef", "large.parquet"),
+            "200,000 rows, xlsx to CSV": ("to-ecef", "sheet.xlsx"),
         }.items():
             kilobytes = call("time", "-f", "%M", GEOCONV, *arguments)().split()[-1]
             print(f"  {title:28}{int(kilobytes) * 1024 / 1e6:10.0f} MB", flush=True)

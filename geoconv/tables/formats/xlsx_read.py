@@ -1,0 +1,338 @@
+"""A sheet as a table: calamine's cells, corrected by the facts that it leaves out."""
+
+import contextlib
+import datetime
+import functools
+import itertools
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from geoconv.conventions.log import log, warn
+from geoconv.errors import DataError, missing_extra
+from geoconv.notation.numerals import Marks
+from geoconv.options import Options
+from geoconv.tables.formats.xlsx_book import Book, Sheet, column_letters, damaged
+from geoconv.tables.formats.xlsx_facts import WHOLE, Facts
+from geoconv.tables.reading import comments, flags
+from geoconv.tables.reading.binding import Selection
+from geoconv.tables.reading.header import find_header
+from geoconv.tables.sample import Row, Sample
+from geoconv.tables.table import Batch, Faults, Table
+from geoconv.tables.text.source import Source
+
+_BATCH_CELLS, _SAMPLE_ROWS = 50_000, 200
+_CELL_BYTES = 32  # in calamine's rectangle
+_RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
+_NUMBERS = {int, float, type(None)}
+
+#: A row's number, and its cells up to the last that is filled.
+Cells = tuple[int, list[Any]]
+
+
+def cell_text(value: Any) -> str | None:
+    """A duration is spelt in hours, as the sheet shows it, and so reads as an angle."""
+    if type(value) is not datetime.timedelta:
+        return None if value is None else str(value)
+    hours, rest = divmod(abs(value), datetime.timedelta(hours=1))
+    return f"{'-' if value.days < 0 else ''}{hours}{str(rest)[1:]}"
+
+
+def _texts(name: str, cells: Sequence[Any]) -> pl.Series:
+    return pl.Series(name, [cell_text(cell) for cell in cells], pl.String)
+
+
+def _as_row(number: int, cells: list[Any], width: int) -> Row:
+    texts = [(cell_text(cell) or "").strip() for cell in cells] + [""] * (width - len(cells))
+    return Row(number, texts, comment=comments.is_marked(str(cells[0]), typed=True))
+
+
+def _dated(value: Any) -> Any:
+    """Calamine gives midnight as a date, which would mix two types in one column."""
+    if type(value) is datetime.date:
+        return datetime.datetime.combine(value, datetime.time())
+    return None if value == "" else value
+
+
+@contextlib.contextmanager
+def _calamine(book: Book, needs: int = 0) -> Iterator[Any]:
+    import python_calamine
+
+    try:
+        np.empty(needs, np.uint8)  # where calamine finds no memory, it aborts the process
+        yield python_calamine
+    except MemoryError:
+        raise DataError(
+            f"{book.label} needs about {needs >> 20:,} MiB of memory, which is not free. Save the"
+            " sheet as CSV."
+        ) from None
+    except BaseException as error:
+        panic = type(error).__name__ == "PanicException"
+        if panic or isinstance(error, python_calamine.CalamineError):
+            raise damaged(book.label, error) from None
+        raise
+
+
+class Grid:
+    """The cells of one sheet."""
+
+    def __init__(self, book: Book, sheet: Sheet) -> None:
+        self.book, self.sheet, self.facts = book, sheet, Facts(book, sheet)
+        # The rectangle, the list of cells from which it is made, and the shared text.
+        needs = self.facts.height * self.facts.width * _CELL_BYTES
+        needs += 2 * (book.sizes[sheet.part] + book.text_size)
+        with _calamine(book, needs) as calamine:
+            # It goes by a path's extension, but by a stream's content.
+            if book.path.endswith(".xlsx"):
+                opened = calamine.CalamineWorkbook.from_path(book.path)
+            else:
+                with open(book.path, "rb") as stream:
+                    opened = calamine.CalamineWorkbook.from_filelike(stream)
+            with opened:
+                self._cells = opened.get_sheet_by_name(sheet.name)
+
+    def rows(self, skip: int) -> Iterator[Cells]:
+        """Those that are not empty."""
+        if self._cells.end is None:
+            return
+        corrections, width = self.facts.values, self._cells.end[1] + 1
+        with _calamine(self.book):
+            for number, given in itertools.islice(
+                enumerate(self._cells.iter_rows(), 1), skip, None
+            ):
+                if given.count("") == len(given) and number not in corrections:
+                    continue
+                cells = [None] * (width - len(given)) + [
+                    (int(cell) if cell.is_integer() and -WHOLE < cell < WHOLE else cell)
+                    if type(cell) is float
+                    else _dated(cell)
+                    for cell in given
+                ]
+                if number in corrections:
+                    cells += [None] * (self.facts.width - len(cells))
+                    for column, value in corrections[number].items():
+                        cells[column] = value
+                while cells and cells[-1] in (None, ""):
+                    cells.pop()
+                if cells:
+                    yield number, cells
+
+    def sample(self, options: Options) -> Sample | None:
+        first = list(itertools.islice(self.rows(options.skip_rows or 0), _SAMPLE_ROWS))
+        width = max((len(cells) for _, cells in first), default=0)
+        rows = [_as_row(number, cells, width) for number, cells in first]
+        if sample := find_header(rows, flags.wanted(options)):
+            sample.noun, sample.whole = "row", len(first) < _SAMPLE_ROWS
+        return sample
+
+    def uncalculated(self) -> str:
+        """A sentence about the formulas that have no result, if there are any."""
+        if not (found := self.facts.uncalculated):
+            return ""
+        row = min(found)
+        return (
+            f"{self.book.label}: {sum(map(len, found.values()))} formula(s) in sheet"
+            f' "{self.sheet.name}", from cell {column_letters(found[row][0])}{row}, have never been'
+            f" calculated, and are read as empty. {_RECALCULATE}"
+        )
+
+
+def _choose(book: Book, options: Options) -> tuple[Grid, Sample]:
+    """The first sheet whose header names coordinates, or else the first with a table.
+
+    Hidden sheets count only if no visible one has a table.
+    """
+    sheets = book.sheets if options.sheet is None else [book.named(options.sheet)]
+    doubt = ""
+    for hidden in (False, True):
+        best: tuple[Grid, Sample] | None = None
+        refusal: DataError | None = None
+        for sheet in (s for s in sheets if s.grid and s.hidden == hidden):
+            try:
+                grid = Grid(book, sheet)
+            except DataError as error:
+                refusal = refusal or error
+                continue
+            sample, doubt = grid.sample(options), doubt or grid.uncalculated()
+            if sample and sample.recognised:
+                if refusal:
+                    warn(f'{refusal} Sheet "{sheet.name}" was read instead.', options)
+                return grid, sample
+            if sample and not best:
+                best = grid, sample
+        if refusal:
+            raise refusal
+        if best:
+            return best
+    where = "no sheet holds a" if options.sheet is None else f'sheet "{sheets[0].name}" holds no'
+    raise DataError(doubt or f"{book.label}: {where} table of coordinates. Try --skip-rows.")
+
+
+class SheetTable(Table):
+    def __init__(self, book: Book, options: Options, typed: bool, file: os.stat_result | None):
+        self.label, self.typed, self._file = book.label, typed, file
+        self.grid, self.sample = _choose(book, options)
+        sheet, count = self.grid.sheet, sum(sheet.grid for sheet in book.sheets)
+        if options.sheet is None and sheet.hidden:
+            warn(
+                f'{self.label}: no visible sheet holds a table, so the hidden sheet "{sheet.name}"'
+                " was read. To confirm it, name it with --sheet.",
+                options,
+            )
+        elif options.sheet is None and count > 1:
+            text = '%s has %d sheets; "%s" was read. For another, pass --sheet.'
+            log.info(text, self.label, count, sheet.name)
+        if doubt := self.grid.uncalculated():
+            warn(doubt, options)
+        above = self.sample.units or self.sample.header
+        self._above = above.line if above else self.sample.rows[0].line - 1
+
+    @property
+    def layout(self) -> dict[str, str]:
+        return {"sheet": self.grid.sheet.name}
+
+    def _data(self) -> Iterator[tuple[list[Cells], int]]:
+        """Some rows, and how many among them looked like data but were comments."""
+        rows, width = self.grid.rows(self._above), self.sample.width
+        step = max(1, _BATCH_CELLS // width)
+        while True:
+            some, kept, left_out = list(itertools.islice(rows, step)), [], 0
+            for number, cells in some:
+                if type(cells[0]) is str and comments.is_marked(cells[0], typed=True):
+                    row = _as_row(number, cells, width)
+                    if comments.is_comment(row, self.sample):
+                        left_out += comments.looks_like_row(row, self.sample)
+                        continue
+                if len(cells) > width:
+                    raise DataError(
+                        f"{self.label} row {number} has a cell beyond the last column, which would"
+                        " be lost. Give that column a name."
+                    )
+                cells += [None] * (width - len(cells))
+                kept.append((number, cells))
+            yield kept, left_out
+            if len(some) < step:
+                return
+
+    def batches(self) -> Iterator[Batch]:
+        types = self._types() if self.typed else [pl.String()] * self.sample.width
+        schema = dict(zip(self.column_names, types, strict=True))
+        for rows, left_out in self._data():
+            self.fraction = rows[-1][0] / self.grid.facts.height if rows else self.fraction
+            yield SheetBatch(rows, schema, self.grid.facts.uncalculated, left_out)
+
+    def _types(self) -> list[pl.DataType]:
+        """From all the rows, so that no batch differs. Text, where no one type holds every cell."""
+        seen: list[set[type]] = [set() for _ in range(self.sample.width)]
+        largest = [0] * len(seen)
+        for rows, _ in self._data():
+            for k, cells in enumerate(zip(*(cells for _, cells in rows), strict=True)):
+                seen[k] |= (kinds := {type(cell) for cell in cells if cell != ""})
+                if int in kinds:
+                    largest[k] = max(largest[k], *(abs(c) for c in cells if type(c) is int))
+
+        def common(kinds: set[type], size: int) -> pl.DataType:
+            if kinds == {int} and size < 2**63:
+                return pl.Int64()
+            if float in kinds and kinds <= _NUMBERS and size <= 2**53:
+                return pl.Float64()
+            if kinds == {datetime.datetime}:
+                return pl.Datetime("us")
+            return pl.Boolean() if kinds == {bool} else pl.String()
+
+        return [common(k - {type(None)}, size) for k, size in zip(seen, largest, strict=True)]
+
+    def is_at(self, path: os.PathLike[str]) -> bool:
+        try:
+            return self._file is not None and os.path.samestat(self._file, os.stat(path))
+        except OSError:
+            return False
+
+    def beyond_the_table(self) -> list[str]:
+        """What the workbook holds that its table, written as values, would not."""
+        book = self.grid.book
+        found = {*book.extras(), *Facts(book, self.grid.sheet, self._above + 1).features}
+        kept = sum(len(rows) for rows, _ in self._data())
+        kept += (self.sample.header is not None) + (self.sample.units is not None)
+        if sum(1 for _ in self.grid.rows(0)) > kept:
+            found.add("titles or comments")
+        return sorted(found)
+
+
+class SheetBatch(Batch):
+    """A column of a sheet may mix types, so `columns` has the cells as they are."""
+
+    def __init__(
+        self,
+        rows: list[Cells],
+        schema: dict[str, pl.DataType],
+        uncalculated: dict[int, list[int]],
+        left_out: int,
+    ) -> None:
+        self._rows, self._schema = rows, schema
+        self._uncalculated, self._left_out = uncalculated, left_out
+
+    @functools.cached_property
+    def columns(self) -> list[Sequence[Any]]:
+        found: list[Sequence[Any]] = list(zip(*(cells for _, cells in self._rows), strict=True))
+        return found or [()] * len(self._schema)
+
+    def place(self, row: int) -> str:
+        return f"row {self._rows[row][0]}"
+
+    def cell(self, row: int, field: int) -> str:
+        return cell_text(self._rows[row][1][field]) or ""
+
+    def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
+        alone = {c.field for c in selection.columns if len(c.all_fields) == 1 and c.part is None}
+
+        def column(field: int) -> pl.Series:
+            cells = self.columns[field]
+            if field in alone and set(map(type, cells)) <= _NUMBERS:
+                return pl.Series(np.array(cells, np.float64), nan_to_null=True)
+            # Numbers are spelt as they are in the cells that hold them as text.
+            spelt = [repr(c).replace(".", marks.mark) if type(c) is float else c for c in cells]
+            return _texts("", spelt)
+
+        return {field: column(field) for field in selection.fields}
+
+    def frame(self) -> pl.DataFrame:
+        return pl.DataFrame(
+            [
+                _texts(name, cells)
+                if kind == pl.String
+                else pl.Series(name, [None if cell == "" else cell for cell in cells], kind)
+                for (name, kind), cells in zip(self._schema.items(), self.columns, strict=True)
+            ]
+        )
+
+    def misshapen(self, selection: Selection) -> Faults:
+        fields = set(selection.fields)
+        return {
+            row: f"the formula in cell {column_letters(column)}{number} has never been"
+            f" calculated. {_RECALCULATE}"
+            for row, (number, _) in enumerate(self._rows)
+            for column in self._uncalculated.get(number, ())
+            if column in fields
+        }
+
+    def asides(self) -> Counter[str]:
+        return +Counter({comments.LEFT_OUT: self._left_out})
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    try:
+        import python_calamine  # noqa: F401
+    except ImportError:
+        raise missing_extra("Reading xlsx", "python-calamine", "excel") from None
+    try:
+        file = os.stat(source.path or source.stream.fileno())
+    except (OSError, AttributeError, ValueError):  # a stream with no file behind it
+        file = None
+    with source.as_file() as path:
+        yield SheetTable(Book(path, source.label), options, not keep_bytes, file)
