@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import os
 import re
 import shutil
@@ -38,7 +39,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         with _explaining(label):
             mode = 0o600 if old else 0o666  # private until it has the old file's rights
-            stream = open(partial, "xb", 0, opener=lambda *how: os.open(*how, mode))  # noqa: SIM115
+            opener = functools.partial(os.open, mode=mode)
+            stream = open(partial, "xb", 0, opener=opener)  # noqa: SIM115
         with stream:
             yield cast(BinaryIO, Sink(stream, label, target))
             if old:

@@ -29,7 +29,7 @@ class Sink(io.BufferedIOBase):
         return self._stream.tell() if self.seekable() else super().tell()
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        return (self._stream if self.seekable() else super()).seek(offset, whence)
+        return self._stream.seek(offset, whence) if self.seekable() else super().seek(offset)
 
     def write(self, data: Any) -> int:
         rest = data if isinstance(data, bytes) else bytes(data)
