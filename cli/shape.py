@@ -117,6 +117,8 @@ def closest(
     if as_json or plot or not is_file:
         points = shapes.read_points(surface, path, **options) if is_file else _point(arguments)
         found = surface.closest_point(points)
+        if not is_file and math.isnan(found.distance):
+            raise DataError("The point's distance is beyond double precision. Use a larger unit.")
         title = "closest points" if is_file else f"distance {found.distance:.6g}"
         _draw(plot, surface, segments=np.stack([points, found.point], axis=-2), title=title)
     if as_json:

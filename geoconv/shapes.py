@@ -4,7 +4,6 @@ import functools
 import json
 import os
 import re
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from geoconv.body import Body
 from geoconv.errors import UsageError
 from geoconv.geometry import Ellipsoid, Quadric
+from geoconv.geometry.points import require_dimension
 from geoconv.methods.types import Array
 from geoconv.options import Keywords, Options
 from geoconv.tables import Report
@@ -19,6 +19,8 @@ from geoconv.tables import Report
 __all__ = ["closest_in_file", "parse_shape", "read_points"]
 
 Shape = Ellipsoid | Quadric
+
+_MAX_BYTES = 128 << 20
 
 
 def parse_shape(text: str) -> Shape:
@@ -41,11 +43,31 @@ def parse_shape(text: str) -> Shape:
     return Ellipsoid(axes or Body.parse(size).axes, center)
 
 
-def _load(path: str) -> Shape:
+def _read(path: str) -> bytes:
+    """The file, if it is within the limits. Parsed, it would take many times the memory."""
     try:
-        given = json.loads(Path(path).read_bytes())
+        with open(path, "rb") as file:
+            data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(data) > _MAX_BYTES:
+        raise UsageError(
+            f"{path} is over {_MAX_BYTES >> 20} MiB, the limit for a shape file. Check the path,"
+            " or build the shape in Python."
+        )
+    # A shape has one list for each row of its matrix, and three more.
+    require_dimension(data.count(b"[") + data.count(b"{") - 4, f"{path}: a list")
+    for row in re.finditer(rb"\[[^][]*", data):
+        require_dimension(data.count(b",", *row.span()) + 1, f"{path}: a list")
+    return data
+
+
+def _load(path: str) -> Shape:
+    data = _read(path)
+    try:
+        given = json.loads(data)
+    except MemoryError:
+        raise UsageError(f"{path} does not fit in memory. Check that it is a shape.") from None
     except (ValueError, RecursionError) as error:
         raise UsageError(f"{path} is not valid JSON: {error}.") from None
     keys = set(given) if isinstance(given, dict) else set()

@@ -12,7 +12,7 @@ from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.frames import routes
 from geoconv.frames.general import Origin, origin_parts
-from geoconv.methods import direct, local, ray
+from geoconv.methods import direct, local, ray, surface
 from geoconv.methods.trig import angle_of
 from geoconv.methods.types import Array, Triple
 from geoconv.results import Sight
@@ -39,8 +39,8 @@ def line_of_sight(
 ) -> Any:
     """The first point of the surface that the observer at `origin` sees, and its range.
 
-    A miss is NaN. An observer on the surface sees that very spot when looking below the
-    horizontal, and otherwise nothing; one below the surface sees where the ray comes out.
+    A miss is NaN. An observer on the surface, up to rounding, sees that very spot when looking
+    below the horizontal, and otherwise nothing; one below it sees where the ray comes out.
 
     >>> [round(value, 6) for value in line_of_sight(0, -90, (45, 0, 1000))]
     [45.0, 0.0, 1000.0]
@@ -72,7 +72,9 @@ def _fill(to_ecef: routes.Route, azimuth: Array, elevation: Array, *rest: Array)
     normal = np.stack(direct.direction(lat, lon, degrees))
     reach = np.sqrt(((normal * axes) ** 2).sum(axis=0))
     level = h * (2 / reach + h * ((normal / axes) ** 2).sum(axis=0))
-    out_range[:] = ray.first_hit(start / axes, heading / axes, level)
-    x, y, z = (start + out_range * heading) / axes**2
+    start /= axes
+    blur = surface.rounding(3) * np.abs(start)
+    out_range[:], point = ray.first_hit(start, heading / axes, blur, level)
+    x, y, z = point / axes
     out_lat[:], out_lon[:] = angle_of(z, np.hypot(x, y), degrees), angle_of(y, x, degrees)
     return False

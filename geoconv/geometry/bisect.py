@@ -14,7 +14,9 @@ def bisect(is_before: Callable[[Array], Mask], low: Array, high: Array) -> Array
     precision in the same 63 steps as a root of 1.
     """
     left, right = low.view(np.int64), high.view(np.int64)
-    while (right - left > 1).any():
+    for _ in range(64):
+        if not (right - left > 1).any():
+            break
         middle = right - (right - left) // 2
         before = is_before(middle.view(np.float64)) & (middle < right)
         left, right = np.where(before, middle, left), np.where(before, right, middle)

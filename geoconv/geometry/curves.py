@@ -11,10 +11,13 @@ the critical points of Q, so no component can hide: each is one run of latitudes
 import numpy as np
 
 from geoconv.geometry.level import Level, runs
+from geoconv.methods.secular import power_of_two
 from geoconv.methods.types import Array
 
 _CIRCLE_POINTS = 256
 _MAX_HALVINGS = 50
+# Where a chord is compared with its arc. They crowd the ends, where a hairpin can hide.
+_PROBES = (1 - np.cos(np.arange(1, 16) * np.pi / 16)) / 2
 
 
 class _Slices:
@@ -135,18 +138,28 @@ def _loop(slices: _Slices, lats: Array) -> Array:
     up = up[np.r_[True, np.diff(up) > 1e-7]]
     angles = np.r_[up, 2 * np.pi - up[-2::-1]]
     points, to_world = point(angles), slices.level.to_world.T
-    points[-1] = points[0]
+    points[-1], to_world = points[0], to_world / power_of_two(np.abs(to_world).max())
+    sags = np.full(len(angles) - 1, np.nan)  # NaN until measured
     for _ in range(_MAX_HALVINGS):
-        between = (angles[:-1] + angles[1:]) / 2
-        new = point(between)
-        world = points @ to_world
+        world, steps = points @ to_world, np.diff(angles)
         extent, chords = np.ptp(world, axis=0).max(), np.diff(world, axis=0)
-        length = np.linalg.norm(chords, axis=1)
-        sag = np.linalg.norm(np.cross(new @ to_world - world[:-1], chords), axis=1) / length
-        coarse = ((length > extent / 40) | (sag > 1e-4 * extent)) & (np.diff(angles) > 1e-14)
-        if not coarse.any() or len(points) > 20_000:
+        long = np.linalg.norm(chords, axis=1) > extent / 40
+        new, between = np.flatnonzero(np.isnan(sags) & ~long), (angles[:-1] + angles[1:]) / 2
+        found = point(np.append(between, angles[new] + _PROBES[:, None] * steps[new]))
+        arcs = (found[len(between) :] @ to_world).reshape(len(_PROBES), -1, 3)
+        sags[new] = _stray(arcs - world[new], chords[new])
+        at = np.flatnonzero((long | (sags > 1e-4 * extent)) & (steps > 1e-14))
+        if not at.size or len(points) > 20_000:
             break
-        at = np.flatnonzero(coarse)
+        sags[at] = np.nan
+        sags = np.insert(sags, at + 1, np.nan)
         angles = np.insert(angles, at + 1, between[at])
-        points = np.insert(points, at + 1, new[at], axis=0)
+        points = np.insert(points, at + 1, found[at], axis=0)
     return points[np.r_[True, np.diff(points, axis=0).any(axis=1)]][:-1]
+
+
+def _stray(arcs: Array, chords: Array) -> Array:
+    """How far each arc gets from its chord: from the segment, for an arc may overshoot its end."""
+    along = (arcs * chords).sum(axis=-1) / np.maximum((chords * chords).sum(axis=-1), 1e-300)
+    away = arcs - np.clip(along, 0, 1)[..., None] * chords
+    return np.linalg.norm(away, axis=-1).max(axis=0)  # type: ignore[no-any-return]

@@ -1,5 +1,6 @@
 """An ellipsoid in any dimension, moved and rotated."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from geoconv import kernels
 from geoconv.errors import UsageError
+from geoconv.geometry.covariance import principal_axes
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
-from geoconv.methods import ray, secular
+from geoconv.methods import ray, secular, surface
 from geoconv.methods.types import EPS, Array
 
 
@@ -36,8 +38,17 @@ class Ellipsoid:
         secular.require_range(axes.tolist())
         n = axes.size
         self.center = constant(np.zeros(n) if center is None else center, "center", (n,))
-        self.rotation = _orthogonal(np.eye(n) if rotation is None else rotation, n)
-        self._turned = bool((self.rotation != np.eye(n)).any())
+        self._turned = False
+        if rotation is not None:
+            self.rotation = _orthogonal(rotation, n)
+            self._turned = bool((self.rotation != np.eye(n)).any())
+
+    @functools.cached_property
+    def rotation(self) -> Array:
+        """If none was given, the identity, which is only built on demand: it has n² entries."""
+        identity = np.eye(self.dimension)
+        identity.flags.writeable = False
+        return identity
 
     @classmethod
     def from_covariance(
@@ -45,49 +56,69 @@ class Ellipsoid:
     ) -> "Ellipsoid":
         """The error ellipsoid, longest axis first. Its semi-axes are `scale` × sigma."""
         matrix = square(cov, "The covariance")
-        if np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
-            raise UsageError("The covariance is not symmetric. Check its off-diagonal terms.")
         if not 0 < scale < np.inf:
             raise UsageError(f"scale must be positive and finite, not {scale}.")
-        variances, directions = np.linalg.eigh((matrix + matrix.T) / 2)
-        # Below this an eigenvalue is rounding, unless the matrix is diagonal and so exact.
-        noise = len(matrix) * EPS * np.abs(np.triu(matrix, 1)).max()
-        if variances[0] <= noise:
-            raise UsageError(
-                f"The covariance is not positive definite: it has eigenvalue {variances[0]:.3g}."
-            )
-        directions = directions[:, ::-1]
-        directions[:, -1] *= np.sign(np.linalg.det(directions))
-        return cls(scale * np.sqrt(variances[::-1]), center, directions)
+        sigmas, directions = principal_axes(matrix)
+        return cls(scale * sigmas, center, directions)
 
     @property
     def dimension(self) -> int:
         return self.semi_axes.size
 
     def __repr__(self) -> str:
-        rotation = f", rotation={self.rotation.tolist()}" * self._turned
+        rotation = f", rotation={self.rotation.tolist()}" if self._turned else ""
         return f"Ellipsoid({self.semi_axes.tolist()}, center={self.center.tolist()}{rotation})"
 
     def _local(self, vectors: Array) -> Array:
         return turn(self.rotation.T, vectors) if self._turned else vectors
 
+    def _world(self, sphere: Array) -> Array:
+        local = self.semi_axes[:, None] * sphere
+        return self.center[:, None] + (turn(self.rotation, local) if self._turned else local)
+
     def _with_normal(self, normal: Array) -> Array:
         """The surface point whose unit normal, along the axes, is given."""
         e = self.semi_axes[:, None]
         sphere = e / e.max() * normal
-        local = e * (sphere / np.sqrt((sphere * sphere).sum(axis=0)))
-        return self.center[:, None] + (turn(self.rotation, local) if self._turned else local)
+        return self._world(sphere / np.sqrt((sphere * sphere).sum(axis=0)))
+
+    @functools.cached_property
+    def _mixing(self) -> Array:
+        """How much of each local coordinate a turn there and back can leave in each other."""
+        size, n = np.abs(self.rotation), self.dimension
+        skew = np.abs(turn(self.rotation.T, self.rotation) - np.eye(n))
+        return surface.rounding(n) * turn(size.T, size) + skew
+
+    def _on_sphere(self, local: Array) -> tuple[Array, Array]:
+        """Local points as `surface.side` takes them, and their blur."""
+        e, moved = self.semi_axes[:, None], EPS * np.abs(self.center)[:, None]
+        if self._turned:
+            blur = turn(self._mixing, np.abs(local)) + turn(np.abs(self.rotation.T), moved)
+        else:
+            blur = surface.rounding(self.dimension) * np.abs(local) + moved
+        return local / e, blur / e
 
     def closest_point(self, p: ArrayLike) -> Found:
         """The nearest point of the surface, and its distance, which is negative inside.
 
+        A point that is on the surface, up to rounding, is its own nearest, at distance 0.
+
         Eberly, *Distance from a Point to an Ellipse, an Ellipsoid, or a Hyperellipsoid*.
         """
+        # Wider than any blur: beyond it, the sign of the distance is sure.
+        doubt = 64 * EPS * self.dimension**2 * max(self.semi_axes.max(), np.abs(self.center).max())
 
         def solve(points: Array) -> tuple[Array, Array]:
             local = self._local(points - self.center[:, None])
             normal = closest_normal(local, self.semi_axes)
-            return self._with_normal(normal), secular.distance_along(normal, local, self.semi_axes)
+            found = self._with_normal(normal)
+            distance = secular.distance_along(normal, local, self.semi_axes)
+            at = np.flatnonzero(np.abs(distance) <= doubt)
+            if at.size:
+                side = surface.side(*self._on_sphere(local[:, at]))
+                distance[at] = side * np.maximum(np.abs(distance[at]), np.finfo(float).tiny)
+                found[:, at] = np.where(side == 0, points[:, at], found[:, at])
+            return found, distance
 
         return each(solve, as_points(p, self.dimension))
 
@@ -104,12 +135,11 @@ class Ellipsoid:
     def contains(self, p: ArrayLike) -> Any:
         """Whether each point is inside, or on the surface up to rounding: a bool, or an array."""
         points = as_points(p, self.dimension)
+        columns = np.ascontiguousarray(points.reshape(-1, self.dimension).T)
         with np.errstate(all="ignore"):  # NaN is not inside
-            scaled = (points - self.center) @ self.rotation / self.semi_axes
-            size = (np.abs(points) + np.abs(self.center)) @ np.abs(self.rotation) / self.semi_axes
-            level = (scaled * scaled).sum(axis=-1)
-            inside = (level <= 1 + 4 * EPS * (np.abs(scaled) * size).sum(axis=-1)) & (level < 2)
-        return bool(inside) if points.ndim == 1 else inside
+            local = self._local(columns - self.center[:, None])
+            inside = surface.side(*self._on_sphere(local)) <= 0
+        return bool(inside[0]) if points.ndim == 1 else inside.reshape(points.shape[:-1])
 
     def ray_hit(self, start: ArrayLike, direction: ArrayLike) -> Found:
         """The first point of the surface ahead of `start`, and its distance; NaN for a miss.
@@ -125,11 +155,21 @@ class Ellipsoid:
             e = self.semi_axes[:, None]
             heading = heading / np.abs(heading).max(axis=0)
             heading /= secular.norm(heading)
-            local = self._local(starts - self.center[:, None])
-            distance = ray.first_hit(local / e, self._local(heading) / e)
-            return starts + distance * heading, distance
+            scaled, blur = self._on_sphere(self._local(starts - self.center[:, None]))
+            if (np.isfinite(starts).all(axis=0) & ~(np.abs(scaled) < 1e307).all(axis=0)).any():
+                raise UsageError(
+                    "A ray starts over 1e307 semi-axes from the shape, which is beyond double"
+                    " precision. Start it nearer."
+                )
+            distance, point = ray.first_hit(scaled, self._local(heading) / e, blur)
+            return np.where(distance == 0, starts, self._world(point)), distance
 
         return each(solve, as_points(start, self.dimension), headings)
+
+
+def support(shape: Ellipsoid, normal: Array) -> Array:
+    """The surface point that has this outward unit normal."""
+    return shape._with_normal(shape._local(normal[:, None]))[:, 0]
 
 
 def closest_normal(points: Array, semi_axes: Array) -> Array:
@@ -145,7 +185,8 @@ def closest_normal(points: Array, semi_axes: Array) -> Array:
 
 def _orthogonal(rotation: ArrayLike, n: int) -> Array:
     matrix = constant(rotation, "rotation", (n, n))
-    error = np.abs(matrix.T @ matrix - np.eye(n)).max()
+    with np.errstate(all="ignore"):  # what overflows is refused
+        error = np.abs(matrix.T @ matrix - np.eye(n)).max()
     if not error <= 1e-5:
         raise UsageError(
             "rotation is not orthogonal: its columns must be unit vectors at right angles, and"

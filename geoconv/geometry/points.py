@@ -11,6 +11,7 @@ from geoconv.errors import UsageError
 from geoconv.methods.types import Array
 
 _BLOCK = 4096  # keeps the temporaries in cache
+MAX_DIMENSION = 10_000  # a matrix is then 800 MB
 
 
 class Found(NamedTuple):
@@ -20,12 +21,24 @@ class Found(NamedTuple):
     distance: Any
 
 
+def require_dimension(count: int, name: str) -> None:
+    if count > MAX_DIMENSION:
+        raise UsageError(
+            f"{name} has {count:,} entries, but a shape has at most {MAX_DIMENSION:,} dimensions."
+            " Check that it describes one shape, and is not a list of points."
+        )
+
+
 def constant(value: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Array:
     """A finite, read-only copy of a shape's parameter."""
+    # Before anything is copied.
+    lengths = getattr(value, "shape", [len(value)] if isinstance(value, list | tuple) else [])
+    require_dimension(max(lengths, default=0), name)
     try:
         array = kinds.as_floats(value).copy()
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise UsageError(f"{name} must hold plain numbers, in rows of one length.") from None
+    require_dimension(max(array.shape, default=0), name)
     if shape is not None and array.shape != shape:
         raise UsageError(
             f"{name} has shape {array.shape}, but must have shape {shape} to match the dimension."

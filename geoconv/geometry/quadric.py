@@ -7,6 +7,7 @@ semidefinite, and Q(x(t)) is monotonic there, so bisection finds it. The paper o
 which I + 2tA is singular, which is every point on an axis or plane of symmetry.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,13 @@ from numpy.typing import ArrayLike
 from geoconv.errors import UsageError
 from geoconv.geometry.bisect import bisect
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
-from geoconv.methods.secular import norm, power_of_two
+from geoconv.methods.secular import norm
 from geoconv.methods.types import EPS, Array, Mask
 
 _AT_POLE = 1e-140
 _REACH = 1000
+_SAFE = 460  # lengths within 2^±460 have squares, and sums of them, that a double holds
+_BEYOND = "is beyond double precision. Use a unit of length nearer the size of the surface."
 
 
 class _Diagonal(NamedTuple):
@@ -27,16 +30,25 @@ class _Diagonal(NamedTuple):
 
     d: Array
     b: Array
-    c: float
+    c: float | Array
 
     def value(self, x: Array) -> Array:
         return ((self.d * x + self.b) * x).sum(axis=0) + self.c  # type: ignore[no-any-return]
 
     def noise(self, x: Array) -> Array:
         """The size of what `value` sums, and so of its rounding."""
-        return _Diagonal(np.abs(self.d), np.abs(self.b), abs(self.c)).value(np.abs(x))
+        return _Diagonal(np.abs(self.d), np.abs(self.b), np.abs(self.c)).value(np.abs(x))
 
     def closest(self, y: Array) -> Array:
+        """Each point is solved in a unit of its own, in which Q neither overflows nor vanishes."""
+        size = np.maximum(np.abs(y).max(axis=0), max(np.abs(self.b).max(), np.sqrt(np.abs(self.c))))
+        power = np.frexp(size)[1]
+        power -= np.clip(power, 0, _SAFE)
+        scaled = _Diagonal(self.d, np.ldexp(self.b, -power), np.ldexp(self.c, -2 * power))
+        return np.ldexp(scaled._closest(np.ldexp(y, -power)), power)
+
+    def _closest(self, y: Array) -> Array:
+        """Here b and c have a column for each point."""
         sign = np.sign(self.value(y))
         d, b = sign * self.d, sign * self.b
         least = d.min(axis=0)
@@ -63,11 +75,17 @@ class _Diagonal(NamedTuple):
         singular = np.flatnonzero(late & is_short(low))
         x[:, singular] = candidate(low)[:, singular]
         axis = d.argmin(axis=0)[singular]
-        middle = -self.b[axis, 0] / (2 * self.d[axis, 0])
+        middle = -self.b[axis, singular] / (2 * self.d[axis, 0])
         side, x[axis, singular] = y[axis, singular] - middle, middle
-        rest = np.sqrt(np.abs(self.value(x[:, singular]) / least[singular]))
+        rest = np.sqrt(np.abs(self.value(x)[singular] / least[singular]))
         x[axis, singular] += np.copysign(rest, side + 0.0)
         return np.where(sign == 0, y, x)
+
+
+def _exponent(values: Array | float) -> float:
+    """The power of two just above the largest; -inf for zeros."""
+    size = np.abs(values).max()
+    return math.frexp(size)[1] if size else -math.inf
 
 
 def _reach(center: Array, c: float) -> float:
@@ -88,16 +106,33 @@ class Quadric:
     [1.0, 0.0, 1.0]
     """
 
+    #: Lengths are held in units of 2 to this power. A pickle may lack it.
+    _power = 0
+
     def __init__(self, A: ArrayLike, b: ArrayLike, c: float) -> None:
         self.A = square(A, "A")
         self.b = constant(b, "b", self.A.shape[:1])
         self.c = float(constant(c, "c", ()))
-        if not (self.A + self.A.T).any() and not self.b.any():
+        matrix = self.A / 2 + self.A.T / 2
+        if not matrix.any() and not self.b.any():
             what = "is empty" if self.c else "is all of space"
             raise UsageError(f"A and b are zero, so the surface {what}.")
-        scale = power_of_two(np.abs(self.A).max() or np.abs(self.b).max())
-        self._prepare((self.A + self.A.T) / (2 * scale), self.b / scale, self.c / scale)
+        # By exponents, for the ratio of two coefficients can overflow.
+        a, b1, c0 = (_exponent(part) for part in (matrix, self.b, self.c))
+        length = max(b1 - a, (c0 - a) / 2) if matrix.any() else c0 - b1
+        if math.isfinite(length):
+            if abs(length) > 1020:
+                raise UsageError(f"The ratio of A, b and c {_BEYOND}")
+            self._power = int(length - np.clip(length, -_SAFE, _SAFE))
+        power = self._power
+        scale = int(a + 2 * power if matrix.any() else b1 + power)
+        self._prepare(
+            np.ldexp(matrix, 2 * power - scale),
+            np.ldexp(self.b, power - scale),
+            math.ldexp(self.c, -scale),
+        )
 
+    @np.errstate(all="ignore")  # what overflows is refused
     def _prepare(self, matrix: Array, linear: Array, c: float) -> None:
         """Diagonalise, and find the centre. What is only rounding becomes zero, or a rotated
         cylinder would be a hyperboloid, and a rotated line would be empty."""
@@ -112,6 +147,11 @@ class Quadric:
         if not exact:
             b[~curved & (np.abs(b) <= rounding * (np.abs(b).sum() + 2 * reach))] = 0
         level, size = float(c + b @ center / 2), np.abs(self._basis @ center)
+        if not math.isfinite(level):
+            raise UsageError(
+                "The terms of A differ so much that the centre is beyond double precision. Set"
+                " the negligible ones to 0."
+            )
         slopes = np.where(curved, 0, b)
         if abs(level) <= rounding / 2 * (abs(c) + size @ np.abs(matrix) @ size):
             level = 0.0
@@ -140,7 +180,7 @@ class Quadric:
         return each(self._solve, as_points(p, self.dimension))
 
     def _solve(self, points: Array) -> tuple[Array, Array]:
-        y = turn(self._basis.T, points)
+        y = turn(self._basis.T, np.ldexp(points, -self._power))
         if self._flat:
             x = np.where(self._centred.d != 0, self._center, y)
         else:
@@ -150,4 +190,8 @@ class Quadric:
             again = self._centred.noise(offset) > 64 * self._uncentred.noise(x)
             if again.any():
                 x[:, again] = self._uncentred.closest(y[:, again])
-        return turn(self._basis, x), norm(x - y)
+        found = np.ldexp(turn(self._basis, x), self._power)
+        distance = np.ldexp(norm(x - y), self._power)
+        if (np.isfinite(points).all(axis=0) & ~np.isfinite(distance)).any():
+            raise UsageError(f"A point's distance from the quadric {_BEYOND}")
+        return found, distance

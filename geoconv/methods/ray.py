@@ -2,29 +2,40 @@
 
 import numpy as np
 
+from geoconv.methods import surface
 from geoconv.methods.secular import norm
 from geoconv.methods.types import EPS, Array
 
 
-def first_hit(start: Array, heading: Array, level: Array | None = None) -> Array:
-    """The least t ≥ 0 with |start + t·heading| = 1, else NaN. Points are columns.
+def first_hit(
+    start: Array, heading: Array, blur: Array, level: Array | None = None
+) -> tuple[Array, Array]:
+    """The least t ≥ 0 with |start + t·heading| = 1, and that point; else NaN. Points are columns.
 
-    A ray from the surface hits at once if it heads inwards, and otherwise misses.
+    `blur` is the start's, as `surface.side` takes it. A ray from the surface hits at once if it
+    heads inwards, and otherwise misses; one that passes within the blur of the surface grazes it.
     `level` is |start|² − 1, for a caller who knows it better than subtraction does.
     """
     speed, radius = norm(heading), norm(start)
-    unit = heading / speed
-    ahead = -(start * unit).sum(axis=0)  # to the ray's nearest approach to the centre
+    unit, near = heading / speed, radius < 1.5
     if level is None:
         level = (radius - 1) * (radius + 1)
-        level = np.where(np.abs(level) <= 4 * EPS, 0, level)  # on the surface, up to rounding
+    level = np.where(surface.side(start, blur) == 0, 0, level)
+    ahead = -(start * unit).sum(axis=0)  # to the ray's nearest approach to the centre
+    nearest = start + ahead * unit
+    for _ in range(2):  # from afar, rounding leaves that point well along the ray
+        nearest -= (nearest * unit).sum(axis=0) * unit
     # From afar, ahead² − level cancels; the distance of nearest approach does not.
-    miss = norm(start + ahead * unit)
-    square = np.where(radius < 1.5, ahead * ahead - level, (1 - miss) * (1 + miss))
-    grazing = (square < 0) & (square > -4 * EPS * np.minimum(np.abs(level), radius))
-    half = np.sqrt(np.where(grazing, 0, square))  # of the chord
-    entry = np.where(radius < 1.5, level / (ahead + half), ahead - half)
+    miss = norm(nearest)
+    square = np.where(near, ahead * ahead - level, (1 - miss) * (1 + miss))
+    grazing = (square < 0) & (surface.side(nearest, blur) == 0)
+    if grazing.any():
+        square[grazing] = 0
+        nearest[:, grazing] = surface.settle(nearest[:, grazing], blur[:, grazing])
+    half, inwards = np.sqrt(square), ahead > 4 * EPS  # half of the chord
+    entry = np.where(near & ~grazing, level / (ahead + half), ahead - half)
     leave = np.where(ahead > 0, ahead + half, level / (ahead - half))
-    t = np.where(level > 0, np.where(ahead > 0, entry, np.nan), leave)
-    found: Array = np.where(level == 0, np.where(ahead > 4 * EPS, 0, np.nan), t) / speed
-    return found
+    t = np.where(level < 0, leave, np.where(inwards, np.where(level == 0, 0, entry), np.nan))
+    # Not start + t·unit, which from afar is rounded at the size of the start.
+    point = np.where(t == 0, start, nearest + np.where(level < 0, half, -half) * unit)
+    return t / speed, np.where(np.isnan(t), np.nan, point / norm(point))

@@ -19,6 +19,7 @@ from geoconv.methods.types import Array
 
 FAR = 1e30  # from here, in semi-axes, the shape is a point
 _TINY = 1e-150  # a smaller component changes only the side on which the answer lies
+_MAX_STEPS = 2000  # at its slowest, by a cusp, an iterate grows by half: this spans every double
 
 
 def require_range(semi_axes: Sequence[float]) -> None:
@@ -32,7 +33,7 @@ def require_range(semi_axes: Sequence[float]) -> None:
 
 def power_of_two(size: float) -> float:
     """A scale near `size` that divides without rounding."""
-    return math.ldexp(1.0, math.frexp(size)[1])
+    return math.ldexp(1.0, min(math.frexp(size)[1], 1023))
 
 
 def norm(v: Array) -> Array:
@@ -54,7 +55,9 @@ def iterates(weighted: Array, c: Array) -> Iterator[Array]:
     # Each term is at most 1 at the root, so this lies left of it. The floor avoids 0/0.
     root = u = np.maximum((np.abs(weighted) - c).max(axis=0), 1e-200)
     live = np.arange(u.size)
-    while live.size:
+    for _ in range(_MAX_STEPS):
+        if not live.size:
+            break
         yield root
         shifted = u + c
         p = (weighted / shifted) ** 2
