@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import html
 import posixpath
 import re
 import zipfile
@@ -20,7 +21,10 @@ MAX_INDEX = 64 << 20
 _CHUNK = 1 << 20
 _ENTRY = re.compile(rb"<(?:\w+:)?si/?>")
 _LAST_ENTRY = re.compile(rb"(?s).*</(?:\w+:)?si>")
-_BLANK = re.compile(rb"<(?:\w+:)?si(?:/>|>\s*<(?:\w+:)?t(?: [^>/]*)?(?:/>|></))")
+#: A text that is empty, or has spaces at an end without asking that they be kept.
+_LOOSE = re.compile(
+    rb"<(?:\w+:)?si(?:/>|>\s*<(?:\w+:)?t(?:(?: [^>/]*)?(?:/>|></)|>(\s[^<]*+|[^<]++(?<=\s))</))"
+)
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, ExpatError, SyntaxError, EOFError, OSError, LookupError,
     ValueError, RuntimeError,
@@ -63,6 +67,11 @@ def _style(code: str, decorated: bool) -> Style:
 def column_letters(column: int) -> str:
     """Of a column that is counted from 0."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def unescaped(text: str) -> str:
+    """A workbook spells a carriage return _x000D_. Half a surrogate pair stays as it is spelt."""
+    return re.sub("_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_", lambda m: chr(int(m[1], 16)), text)
 
 
 def damaged(label: str, cause: object) -> DataError:
@@ -137,8 +146,8 @@ class Book:
         if "styles" in by_kind:
             self.styles = _styles(self._tree(archive, by_kind["styles"])) or self.styles
         self.text_size, self._rich = 0, False
-        #: The numbers of the shared texts that are empty.
-        self.blanks: set[int] = set()
+        #: The shared texts that calamine would drop or trim, by their numbers.
+        self.loose: dict[int, str] = {}
         if "sharedStrings" in by_kind:
             with archive.open(by_kind["sharedStrings"]) as stream:
                 self._read_texts(stream)
@@ -155,10 +164,10 @@ class Book:
             self._limit("one text", len(held), MAX_INDEX)
             self._rich |= b"rPr>" in chunk
             at = 0
-            for blank in _BLANK.finditer(chunk):
-                count += len(_ENTRY.findall(chunk, at, blank.start()))
-                self.blanks.add(count)
-                at = blank.start()
+            for loose in _LOOSE.finditer(chunk):
+                count += len(_ENTRY.findall(chunk, at, loose.start()))
+                self.loose[count] = unescaped(html.unescape((loose[1] or b"").decode()))
+                at = loose.start()
             count += len(_ENTRY.findall(chunk, at))
 
     def named(self, wanted: str | int) -> Sheet:

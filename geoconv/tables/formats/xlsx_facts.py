@@ -13,7 +13,15 @@ from typing import Any
 from xml.parsers import expat
 
 from geoconv.errors import DataError
-from geoconv.tables.formats.xlsx_book import COLUMNS, ROWS, Book, Sheet, Style, column_letters
+from geoconv.tables.formats.xlsx_book import (
+    COLUMNS,
+    ROWS,
+    Book,
+    Sheet,
+    Style,
+    column_letters,
+    unescaped,
+)
 
 MAX_CELLS = 100_000_000
 #: Up to this many cells may be spanned however few are filled; above it, one per byte of XML.
@@ -88,8 +96,8 @@ class Facts:
         self._formula = self._filled = False
         self._stored: list[str] = []
         self._patterns: dict[int, re.Pattern[bytes]] = {}
-        blanks = _any_of([str(number) for number in book.blanks])
-        self._blank = re.compile(rf'<c r="([A-Z]+)[^>]* t="s"><v>{blanks}</v>'.encode())
+        loose = _any_of([str(number) for number in book.loose])
+        self._loose = re.compile(rf'<c r="([A-Z]+)[^>]* t="s"><v>({loose})</v>'.encode())
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
         with book.unpacking() as archive, archive.open(sheet.part) as stream:
@@ -109,9 +117,9 @@ class Facts:
                     at, self._row = row.end(), int(row[1])
                     if b"</v>" in row[0] or b"</is>" in row[0]:
                         self._reach(0)
-                    if self._book.blanks:
-                        for letters in self._blank.findall(row[0]):
-                            self.values[self._row][_column(letters.decode())] = ""
+                    if loose := self._book.loose:
+                        for letters, text in self._loose.findall(row[0]):
+                            self.values[self._row][_column(letters.decode())] = loose[int(text)]
             end = chunk.find(b"</row>", at)
             end = len(chunk) if end < 0 else end + len(b"</row>")
             self._parser.Parse(chunk[at:end])
@@ -132,7 +140,8 @@ class Facts:
         filled = (
             rf'{styled("number")}(?: t="n")?>{formula}<v>{number}</v>',
             rf'{any_style} t="(?:s|b|str)">{formula}<v>[^<]*</v>',
-            rf'{any_style} t="inlineStr"><is><t[^>/]*>[^<]+</t></is>',
+            rf'{any_style} t="inlineStr"><is><t(?: xml:space="preserve">[^<]+|>(?!\s)[^<]+(?<!\s))'
+            "</t></is>",
             rf'{styled("date")}(?: t="n")?>{formula}<v>\d{{1,6}}(?:\.\d+)?</v>',
         )
         cell = (
@@ -189,10 +198,11 @@ class Facts:
         ):
             self.uncalculated.setdefault(self._row, []).append(self._column)
             self.values[self._row][self._column] = None
-        elif (self._filled and not self._stored) or (
-            kind == "s" and stored and int(stored) in self._book.blanks
-        ):
-            self.values[self._row][self._column] = ""
+        elif self._filled:
+            if not stored or stored != "".join(self._stored):
+                self.values[self._row][self._column] = unescaped("".join(self._stored))
+        elif kind == "s" and stored and int(stored) in self._book.loose:
+            self.values[self._row][self._column] = self._book.loose[int(stored)]
         elif stored and kind == "e":
             self.values[self._row][self._column] = ErrorValue(stored)
         elif stored and kind == "n" and (value := self._number(stored, style)) is not None:

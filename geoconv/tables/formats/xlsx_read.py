@@ -43,6 +43,8 @@ def cell_text(value: Any) -> str | None:
 
 
 def _texts(name: str, cells: Sequence[Any]) -> pl.Series:
+    if set(map(type, cells)) <= {str, int, float}:  # the usual column
+        return pl.Series(name, list(map(str, cells)), pl.String)
     return pl.Series(name, [cell_text(cell) for cell in cells], pl.String)
 
 

@@ -25,12 +25,16 @@ from geoconv.tables.formats.xlsx_read import SheetBatch, SheetTable, cell_text
 from geoconv.tables.job import Job
 
 _CELL_CHARACTERS = 32_767
+_LONG_COLUMN = 500
 _MAX_SHEET_BYTES = 2_000 << 20  # beyond 2 GiB a zip entry needs another header, written first
 _INSTEAD = "Write .csv or .parquet instead."
 #: Stand-ins, which no escaped text holds: for the row's number, and for a cell that is too long.
 _ROW, _TOO_LONG = "\0", "\1"
 #: What XML cannot hold, and an underscore that would be taken for the start of such an escape.
 _UNSAFE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+#: Text without any of this is written as it is.
+_WARY = r"[\x00-\x1f<>&\uFFFE\uFFFF]|_x"
+_TEXT = ' t="inlineStr"><is><t xml:space="preserve">', "</t></is>"
 _DAY, _EPOCH = datetime.timedelta(days=1), datetime.datetime(1899, 12, 30)
 
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -126,18 +130,32 @@ def _content(value: Any) -> str:
     ):
         return _TOO_LONG
     text = _UNSAFE.sub(_escape, html.escape(text, quote=False)).replace("\r", "&#13;")
-    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+    return text.join(_TEXT)
 
 
 def _escape(found: re.Match[str]) -> str:
     return f"_x{ord(found[0]):04X}_"
 
 
-def _rows(columns: Sequence[Sequence[Any]]) -> list[str]:
-    spelt = []
-    for k, column in enumerate(columns):
-        start = f'<c r="{column_letters(k)}{_ROW}"'
-        spelt.append(["" if cell is None else f"{start}{_content(cell)}</c>" for cell in column])
+def _cells(start: str, column: Sequence[Any] | pl.Series) -> list[str]:
+    """Polars spells the usual columns, where they are long enough to repay a call."""
+    if isinstance(column, pl.Series) and len(column) >= _LONG_COLUMN:
+        around = None
+        if column.dtype == pl.Float64 and column.is_finite().all():
+            around = "><v>", "</v>"
+        elif column.dtype == pl.String and not (
+            column.str.contains(_WARY).any() or (column.str.len_bytes() > _CELL_CHARACTERS).any()
+        ):
+            around = _TEXT
+        if around:
+            spelt = (start + around[0]) + column.cast(pl.String) + (around[1] + "</c>")
+            return spelt.fill_null("").to_list()
+    values = _values(column) if isinstance(column, pl.Series) else column
+    return ["" if cell is None else f"{start}{_content(cell)}</c>" for cell in values]
+
+
+def _rows(columns: Sequence[Sequence[Any] | pl.Series]) -> list[str]:
+    spelt = [_cells(f'<c r="{column_letters(k)}{_ROW}"', cells) for k, cells in enumerate(columns)]
     return [f'<row r="{_ROW}">{"".join(cells)}</row>' for cells in zip(*spelt, strict=True)]
 
 
@@ -179,8 +197,9 @@ class SheetWriter(Writer):
     def render(self, converted: Converted) -> list[str]:
         batch, results = converted.batch, self.typed_results(converted)
         if not isinstance(batch, SheetBatch):
-            return _rows([_values(c) for c in flattened(self.typed_frame(converted, results))])
-        rows = _rows(self.job.arrange(batch.columns, [column.to_list() for column in results]))
+            return _rows(flattened(self.typed_frame(converted, results)).get_columns())
+        columns: list[Sequence[Any] | pl.Series] = self.job.arrange(batch.columns, results)
+        rows = _rows(columns)
         return rows if converted.keep is None else list(itertools.compress(rows, converted.keep))
 
     def _begin(self) -> None:

@@ -37,13 +37,12 @@ def save(rows=PLAIN, change=lambda sheet: None):
     book.save("in.xlsx")
 
 
-def rewrite(change):
+def rewrite(change, every_part=False):
     with zipfile.ZipFile("in.xlsx") as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    parts[SHEET] = change(parts[SHEET])
     with zipfile.ZipFile("in.xlsx", "w") as archive:
         for name, text in parts.items():
-            archive.writestr(name, text)
+            archive.writestr(name, change(text) if every_part or name == SHEET else text)
 
 
 def as_csv(**options):
@@ -176,6 +175,7 @@ def test_empty_text_is_no_empty_cell_and_leaves_numbers_their_type(monkeypatch, 
         sheet.write_row(3, 2, [1, 2])
         sheet.write_string("A4", "")
         sheet.write_string("B4", "")
+    rewrite(lambda xml: xml.replace(' xml:space="preserve"', ""), every_part=True)
     assert as_csv()["id"].to_list() == [" a ", None, ""]
     convert_file("in.xlsx", "out.parquet", "ecef")
     assert pl.read_parquet("out.parquet")["id", "n"].rows() == [
@@ -209,7 +209,9 @@ def test_types_hold_across_batches_and_progress_moves(monkeypatch):
     assert json.dumps([properties[name] for name in names[:7]]) == json.dumps(last)
 
 
-def test_what_excel_cannot_hold_is_written_as_text():
+@pytest.mark.parametrize("long_column", [1, 500])
+def test_what_excel_cannot_hold_is_written_as_text(monkeypatch, long_column):
+    monkeypatch.setattr(xlsx_write, "_LONG_COLUMN", long_column)
     text = ' <a> & "b"\r\n\x01\uffff_x000D_ 😀 '
     pairs = [
         (decimal.Decimal("1234567890.0123456789"), "1234567890.0123456789"),
@@ -224,6 +226,9 @@ def test_what_excel_cannot_hold_is_written_as_text():
         (DAY.replace(tzinfo=datetime.UTC), "2020-01-02 00:00:00+00:00"),
         (datetime.time(1, 2, 3), datetime.time(1, 2, 3)),
         (True, True),
+        (1.5e-300, 1.5e-300),
+        (" =1+1", " =1+1"),
+        (None, None),
     ]
     cells = {f"c{k}": [given] for k, (given, _) in enumerate(pairs)}
     frame = pl.DataFrame({"lat": [0], "lon": [0], "text": [text], **cells})
