@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ _SAMPLE_ROWS = 200
 _BATCH_ROWS = 1000  # at least, unless they are over:
 _BATCH_BYTES = 16 << 20
 _SCHEMA = b"ARROW:schema"
+#: How older pyarrow meets sound files: decimal32, or a null among lists of a fixed size.
+_UNSUPPORTED = "Not yet implemented|only supports|Expected all lists to be of size"
 
 
 @contextlib.contextmanager
@@ -40,9 +43,11 @@ def _reading(label: str) -> Iterator[None]:
         cause = str(error).partition("\n")[0].rstrip(". ")
         if "crypt" in cause.lower():
             fault = "is encrypted. Save it without encryption."
-        elif "size limit" in cause or "too deep" in cause:
+        elif "too deep" in cause:
+            fault = "has a column that is nested too deeply to read. Save the table without it."
+        elif "size limit" in cause:
             fault = f"has a footer past what can be read ({cause}). Save it in smaller files."
-        elif isinstance(error, NotImplementedError) or "Not yet implemented" in cause:
+        elif isinstance(error, NotImplementedError) or re.search(_UNSUPPORTED, cause):
             fault = f"uses what pyarrow {pa.__version__} cannot read ({cause}). Try a newer one."
         else:
             fault = f"is not a whole Parquet file ({cause}). Copy or export it again."
@@ -56,6 +61,8 @@ def _sample(names: list[str], frames: list[pl.DataFrame], height: int) -> Sample
 
 
 def _check_width(label: str, width: int) -> None:
+    if not width:
+        raise DataError(f"{label} has no columns. Check how it was saved.")
     if width > MAX_COLUMNS:
         raise DataError(
             f"{label} has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Save fewer of them."
@@ -86,7 +93,11 @@ class ArrowBatch(Batch):
         return f"row {self.start + row + 1}"
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
-        return {field: self._column(field) for field in selection.fields}
+        cells = {field: self._column(field) for field in selection.fields}
+        for field, column in cells.items():
+            if column.dtype == pl.Duration:  # which polars cannot cast to text
+                cells[field] = pl.Series(list(map(cell_text, column)), dtype=pl.String)
+        return cells
 
     def cell(self, row: int, field: int) -> str:
         return cell_text(self._column(field)[row]) or ""
@@ -160,8 +171,8 @@ class ParquetTable(Table):
         self._step = max(1, min(self._step, _BATCH_BYTES // max(fattest, 1)))
 
         self.sample = Sample([], names=schema.names)
-        self._names = schema.names if len(set(schema.names)) == len(schema) else None
-        self._names = self._names or super().column_names
+        distinct = len(set(schema.names)) == len(schema)
+        self._names: list[str] = schema.names if distinct else super().column_names
         frames, wanted = [], _SAMPLE_ROWS
         for batch in self._read(min(self._step, _SAMPLE_ROWS)):
             frames.append(batch.frame().head(wanted))

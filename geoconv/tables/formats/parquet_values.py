@@ -30,6 +30,8 @@ def to_series(array: Any, field: Any) -> pl.Series:
 
 
 def _series(array: Any) -> pl.Series:
+    if pa.types.is_nested(array.type):  # polars 1 crashes on a large list of text outside a table
+        return pl.DataFrame(pa.Table.from_arrays([array], ["values"])).to_series()
     return pl.Series(array)
 
 
@@ -82,11 +84,22 @@ def _nested(array: Any) -> Any:
         parts = [_plain(*pair, nested=True) for pair in zip(array.flatten(), kind, strict=True)]
         return pa.StructArray.from_arrays(parts, [f.name for f in kind], mask=array.is_null())
     if pa.types.is_map(kind):
-        entries = array.view(pa.list_(kind.field(0)))
-        keys, items = _nested(entries.flatten()).flatten()
-        return pa.MapArray.from_arrays(_offsets(entries).cast(pa.int32()), keys, items)
+        return _map(array.view(pa.list_(kind.field(0))))
     values = _plain(array.flatten(), kind.value_field, nested=True)
     return pa.LargeListArray.from_arrays(_offsets(array), values)
+
+
+def _map(lists: Any) -> Any:
+    """A map where JSON has an object for it, and otherwise a list of its keys and values."""
+    keys, items = _nested(lists.flatten()).flatten()
+    offsets, names = _offsets(lists), _series(keys)
+    simple = names.dtype.is_integer() or names.dtype.is_float()
+    if hasattr(pl, "Map") and (simple or names.dtype in (pl.String, pl.Boolean)):  # polars 2
+        owned = pl.DataFrame({"row": _series(lists.value_parent_indices()), "key": names})
+        if not owned.is_duplicated().any():
+            return pa.MapArray.from_arrays(offsets.cast(pa.int32()), keys, items)
+    entries = pa.StructArray.from_arrays([keys, items], ["key", "value"])
+    return pa.LargeListArray.from_arrays(offsets, entries)
 
 
 def _offsets(lists: Any) -> Any:
@@ -147,7 +160,7 @@ def _style(unit: str) -> str:
 
 def _iso(count: Ticks, unit: str) -> list[str]:
     texts = np.datetime_as_string(count.view(f"M8[{unit}]")).tolist()
-    return [f"+{text}" if text[:5].isdigit() and text[4:] else text for text in texts]
+    return [f"+{text}" if re.match(r"\d{5}", text) else text for text in texts]
 
 
 def _at_offset(array: Any, sign: str, hours: str, minutes: str) -> Any:

@@ -138,6 +138,19 @@ def test_every_type_is_spelt(small_batches):
         }
 
 
+@pytest.mark.parametrize(
+    ("kind", "keys", "texts"),
+    [
+        (pa.string(), ["a", "a"], ["a", "a"]),
+        (pa.binary(), [b"a", b"b"], ["61", "62"]),
+        (pa.list_(pa.int8()), [[1], []], [[1], []]),
+    ],
+)
+def test_maps_that_json_has_no_object_for(kind, keys, texts):
+    save({"v": pa.array([None, [(key, 1) for key in keys]], pa.map_(kind, pa.int8()))})
+    assert json.loads(as_csv()[1]["v"]) == [{"key": text, "value": 1} for text in texts]
+
+
 def test_no_rows_keep_their_schema():
     save(every_type())
     pq.write_table(pq.read_table("in.pq")[:0], "in.pq")
@@ -150,6 +163,9 @@ def test_coordinates_of_any_numeric_type():
     lat = pa.array([Decimal(0)], pa.decimal256(60, 40))
     pq.write_table(pa.table({"lat": lat, "lon": pa.array(["90"]).dictionary_encode()}), "in.pq")
     assert float(as_csv()[0]["y"]) == 6378137
+    save({"wait": pa.array([86_400], pa.duration("s"))})
+    with pytest.raises(DataError, match="1 day"):
+        run(columns="wait,lon")
 
 
 def test_metadata_is_kept_and_other_schemas_learn_of_the_results():
@@ -326,6 +342,9 @@ def test_refusals_give_the_true_cause(monkeypatch):
         run()
     monkeypatch.setattr(parquet_input, "MAX_COLUMNS", 2)
     with pytest.raises(DataError, match="has 3 columns, and the limit is 2"):
+        run()
+    pq.write_table(pa.table({}), "in.pq")
+    with pytest.raises(DataError, match="has no columns"):
         run()
 
 
