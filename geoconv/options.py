@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
+from geoconv.arrays import labels
 from geoconv.body import Body
 from geoconv.errors import UsageError, choose
 from geoconv.frames.table import FRAMES, METHODS
@@ -57,6 +58,7 @@ class Keywords(TypedDict, total=False):
 
 
 def _finite(flag: str, value: float | str) -> float:
+    labels.check(value, "length")
     try:
         if math.isfinite(number := float(value)):
             return number
