@@ -173,7 +173,7 @@ def test_a_thin_shape_does_not_hold_a_longer_one():
 
 
 def chord_error(pancake, other, curves):
-    """Of the polylines, in their size, from common points that bisection finds on meridians."""
+    """Of the polylines, in their size, from common points that bisection finds on a grid."""
     lon, lat = np.linspace(0, 2 * np.pi, 1500), np.linspace(-np.pi / 2, np.pi / 2, 61)
 
     def at(lon, lat):
@@ -183,17 +183,18 @@ def chord_error(pancake, other, curves):
     def inside(points):
         return (((points - other.center) @ other.rotation / other.semi_axes) ** 2).sum(axis=-1) < 1
 
-    grid = inside(at(*np.meshgrid(lon, lat, indexing="ij")))
-    i, j = np.nonzero(np.diff(grid, axis=1))
-    low, high = lat[j], lat[j + 1]
-    for _ in range(40):
-        middle = (low + high) / 2
-        same = inside(at(lon[i], middle)) == grid[i, j]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    # Where the curve rounds the rim, it is sharpest.
-    rim = np.linspace(0, 2 * np.pi, 200_000)
-    rim = at(rim, 0 * rim)
-    exact, errors = np.vstack([at(lon[i], low), rim[1:][np.diff(inside(rim))]]), []
+    def crossings(grid):
+        """Between neighbours along the last axis of a grid of (lon, lat)."""
+        changes = np.diff(inside(at(*grid)))
+        low, high = grid[..., :-1][:, changes], grid[..., 1:][:, changes]
+        for _ in range(40):
+            middle = (low + high) / 2
+            same = inside(at(*middle)) == inside(at(*low))
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+        return at(*low)
+
+    meridians, rim = np.array(np.meshgrid(lon, lat, indexing="ij")), np.array([lon, 0 * lon])
+    exact, errors = np.vstack([crossings(meridians), crossings(rim)]), []
     for curve in curves:
         chords, arms = np.diff(curve, axis=0), exact[:, None] - curve[:-1]
         along = np.clip((arms * chords).sum(axis=-1) / (chords * chords).sum(axis=-1), 0, 1)
