@@ -47,8 +47,9 @@ def line_of_sight(
     """
     blocks.check_threads(threads)
     solve = functools.partial(_solve, routes.find("geodetic", "ecef", body, "eberly", degrees))
-    values = azimuth, elevation, *origin_parts(origin)
-    return Sight(*kinds.apply(solve, values, Sight._fields, threads))
+    values = azimuth, elevation, *origin_parts(origin, degrees)
+    quantities = "azimuth", "elevation", "latitude", "longitude", "length"
+    return Sight(*kinds.apply(solve, values, Sight._fields, threads, quantities, degrees))
 
 
 def _solve(to_ecef: routes.Route, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple:

@@ -36,6 +36,8 @@ def constant(value: ArrayLike, name: str, shape: tuple[int, ...] | None = None) 
     require_dimension(max(lengths, default=0), name)
     try:
         array = kinds.as_floats(value).copy()
+    except UsageError:  # it names a unit
+        raise
     except (TypeError, ValueError, OverflowError):
         raise UsageError(f"{name} must hold plain numbers, in rows of one length.") from None
     require_dimension(max(array.shape, default=0), name)
