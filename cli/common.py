@@ -37,6 +37,10 @@ def _complete_body(ctx: click.Context, param: click.Parameter, start: str) -> li
     return [name for name in names if name.lower().startswith(start.lower())]
 
 
+def _complete_frame(ctx: click.Context, param: click.Parameter, start: str) -> list[str]:
+    return [name for name in CHOICES["source"] if name.startswith(start.lower())]
+
+
 def _choice(flag: str, name: str, text: str) -> Callable[[F], F]:
     return click.option(flag, name, type=click.Choice(CHOICES[name], False), help=text)
 
@@ -47,7 +51,10 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
         "-o", "--output", type=click.Path(), metavar="FILE",
         help="Write here, atomically. .parquet, .xlsx, .geojson and .gz choose the format.",
     ),
-    "source": _choice("--from", "source", "The input's frame."),
+    "source": click.option(
+        "--from", "source", metavar="FRAME|CRS", shell_complete=_complete_frame,
+        help=f"The input's frame ({', '.join(CHOICES['source'])}), or its CRS.",
+    ),
     "origin": click.option(
         "--origin", metavar="LAT,LON,H", help='Of a local frame; "first" takes the first row.'
     ),
@@ -65,7 +72,7 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
         help="Decimals of a metre; degrees get five more.  [default: 6]",
     ),
     "in_unit": _choice("--in-unit", "in_unit", "Of input lengths.  [default: as named, else m]"),
-    "out_unit": _choice("--out-unit", "out_unit", "Of output lengths.  [default: m]"),
+    "out_unit": _choice("--out-unit", "out_unit", "Of output lengths.  [default: m, or the CRS's]"),
     "in_angle": _choice("--in-angle", "in_angle", "Of input angles; DMS is recognised."),
     "out_angle": _choice("--out-angle", "out_angle", "Of output angles.  [default: deg]"),
     "lon_range": _choice("--lon-range", "lon_range", "Write ±180° or 0 to 360°.  [default: 180]"),
@@ -74,6 +81,31 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
     ),
     "geoid": click.option(
         "--geoid", metavar="NAME|FILE", help="Heights are above EGM96, EGM2008 or this grid."
+    ),
+    "zone": click.option(
+        "--zone", metavar="ZONE", help="Of UTM, as in 32north.  [default: each point's]"
+    ),
+    "digits": click.option(
+        "--digits", type=int, metavar="N", help="Of MGRS, for each axis.  [default: 5, a metre]"
+    ),
+    "in_datum": click.option(
+        "--in-datum", metavar="NAME|CODE", help="Of the input.  [default: its CRS's, else WGS84]"
+    ),
+    "out_datum": click.option(
+        "--out-datum", metavar="NAME|CODE", help="Of the output.  [default: its CRS's, else WGS84]"
+    ),
+    "epoch": click.option(
+        "--epoch", metavar="YEAR|COLUMN", help="For a shift that depends on time."
+    ),
+    "allow_ballpark": click.option(
+        "--allow-ballpark", is_flag=True, help="Accept a shift for which PROJ has no parameters."
+    ),
+    "time": click.option(
+        "--time", metavar="INSTANT|COLUMN", help="For inertial frames.  [default: found]"
+    ),
+    "time_scale": _choice("--time-scale", "time_scale", "Of the times.  [default: utc]"),
+    "velocity": click.option(
+        "--velocity", metavar="A,B,C", help="Convert these columns, or three numbers, too."
     ),
     "on_error": _choice(
         "--on-error", "on_error",
@@ -107,7 +139,16 @@ READING = (
     "sheet",
 )
 #: And those that say how its positions on a body are read.
-POSITIONS = ("source", "in_angle", "west_positive", "default_height", "strict")
+POSITIONS = (
+    "source",
+    "zone",
+    "in_datum",
+    "time",
+    "in_angle",
+    "west_positive",
+    "default_height",
+    "strict",
+)
 
 
 def with_options(*names: str) -> Callable[[F], F]:
@@ -129,6 +170,9 @@ def names_a_file(arguments: Sequence[str]) -> bool:
         return not arguments
     looks_like_point = re.fullmatch(r"[(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*", arguments[0])
     looks_like_point = looks_like_point or re.fullmatch(r"\s*[-+]?[\d.]+", arguments[0])
+    looks_like_point = looks_like_point or re.fullmatch(
+        r"(\d\d? ?[A-Z]|[ABYZ]) ?[A-Z]{2}[\d ]*", arguments[0].upper()
+    )
     named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
     return os.path.exists(arguments[0]) or bool(named) or not looks_like_point
 

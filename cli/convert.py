@@ -13,6 +13,7 @@ from geoconv.point import convert_point
 from .common import OPTIONS, Command, given, names_a_file, stay_interruptible, with_options
 from .progress import progress_bar
 
+_TIME = "--time 2024-01-01T12:00:00"
 # What each frame holds, and a point for its example.
 _HELP = {
     "ecef": ("ECEF x, y and z", "48.8584 2.2945 330"),
@@ -21,12 +22,19 @@ _HELP = {
     "enu": ("east, north and up from an origin", "55.01 5.02 300 --origin 55,5,200"),
     "ned": ("north, east and down from an origin", "55.01 5.02 300 --origin 55,5,200"),
     "aer": ("azimuth, elevation and range from an origin", "55.01 5.02 300 --origin 55,5,200"),
+    "utm": ("UTM zone, easting, northing and height", "60.39 5.32"),
+    "mgrs": ("an MGRS reference", "60.39 5.32"),
+    "teme": ("the inertial frame of SGP4", f"7000000 0 0 {_TIME}"),
+    "gcrs": ("the inertial frame of the ICRF's axes", f"7000000 0 0 {_TIME}"),
+    "eme2000": ("the inertial frame of J2000", f"7000000 0 0 {_TIME}"),
+    "crs": ("any CRS: a code, name, WKT or .prj file", "40.7128 -74.006"),
 }
 
 
 def _command(target: str) -> click.Command:
     results, point = _HELP[target]
     origin = " --origin first" * ("--origin" in point)
+    name = f"to-{target}" + " EPSG:2263" * (target == "crs")
     text = f"""Convert to {results}.
 
     Give one point, or a table: text, Parquet or xlsx. "-" or no argument reads standard input.
@@ -34,16 +42,16 @@ def _command(target: str) -> click.Command:
 
     \b
     Examples:
-      geoconv to-{target} {point}
-      geoconv to-{target} points.csv{origin} -o out.csv
+      geoconv {name} {point}
+      geoconv {name} points.csv{origin} -o out.csv
     """
 
-    @click.command(f"to-{target}", cls=Command, help=text, short_help=f"Convert to {results}.")
     @click.argument(
         "arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE]"
     )
     @with_options(*OPTIONS)
     def command(arguments: tuple[str, ...], output: str | None, **options: Any) -> None:
+        to = options.pop("crs", target)
         if names_a_file(arguments):
             stay_interruptible()
             if not arguments and sys.stdin.isatty():
@@ -51,15 +59,17 @@ def _command(target: str) -> click.Command:
             # Results on the same terminal show the progress, and a bar would garble them.
             with progress_bar(output is not None or not sys.stdout.isatty()) as progress:
                 path = arguments[0] if arguments else "-"
-                geoconv.convert_file(path, output, target, progress=progress, **given(options))
+                geoconv.convert_file(path, output, to, progress=progress, **given(options))
             return
         if any(os.path.isfile(argument) and "." in argument for argument in arguments):
             raise click.UsageError("Give one file at a time, and name the output with -o.")
-        line = " ".join(convert_point(arguments, target, output=output, **given(options)))
+        line = " ".join(convert_point(arguments, to, output=output, **given(options)))
         if output in (None, "-"):
             click.echo(line)
 
-    return command
+    function = click.argument("crs")(command) if target == "crs" else command
+    short = f"Convert to {results}."
+    return click.command(f"to-{target}", Command, help=text, short_help=short)(function)
 
 
-COMMANDS = [_command(frame) for frame in CHOICES["source"]]
+COMMANDS = [_command(frame) for frame in (*CHOICES["source"], "crs")]

@@ -23,6 +23,11 @@ class _Notes(logging.Handler):
 
 
 class _Group(click.Group):
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] == "to-eci":
+            ctx.fail('"eci" names no one frame. Use to-teme, to-gcrs or to-eme2000.')
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)

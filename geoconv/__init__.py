@@ -6,8 +6,14 @@ from typing import TYPE_CHECKING
 from geoconv.body import Body
 from geoconv.earth.geoid import geoid_height
 from geoconv.errors import DataError, UsageError
-from geoconv.frames.general import convert, enu_rotation
+from geoconv.frames.general import convert, convert_velocity, enu_rotation
 from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.frames.grids import (
+    geodetic_to_mgrs,
+    geodetic_to_utm,
+    mgrs_to_geodetic,
+    utm_to_geodetic,
+)
 from geoconv.frames.pairs import (
     aer_to_ecef,
     aer_to_geodetic,
@@ -49,6 +55,7 @@ __all__ = [
     "aer_to_geodetic",
     "convert",
     "convert_file",
+    "convert_velocity",
     "ecef_to_aer",
     "ecef_to_enu",
     "ecef_to_geodetic",
@@ -61,11 +68,15 @@ __all__ = [
     "geodetic_to_aer",
     "geodetic_to_ecef",
     "geodetic_to_enu",
+    "geodetic_to_mgrs",
     "geodetic_to_ned",
+    "geodetic_to_utm",
     "geoid_height",
     "line_of_sight",
+    "mgrs_to_geodetic",
     "ned_to_ecef",
     "ned_to_geodetic",
     "parse_angle",
     "spherical_to_ecef",
+    "utm_to_geodetic",
 ]

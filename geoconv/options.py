@@ -8,16 +8,20 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from geoconv.arrays import labels
-from geoconv.body import Body
+from geoconv.body import Body, as_body
+from geoconv.earth import lookup, systems
+from geoconv.earth.systems import System
 from geoconv.errors import UsageError, choose
-from geoconv.frames.table import FRAMES, METHODS
+from geoconv.frames import sides
+from geoconv.frames.table import FRAMES, METHODS, NAMED
+from geoconv.notation.instants import SCALES
 from geoconv.notation.units import ANGLE_UNITS, LENGTHS
 
 __all__ = ["CHOICES", "Keywords"]
 
-#: The values that each option of this kind can take.
+#: The values that each option of this kind can take. A source may be a CRS too.
 CHOICES = {
-    "source": tuple(FRAMES),
+    "source": NAMED,
     "method": METHODS,
     "in_unit": tuple(LENGTHS),
     "out_unit": ("m", "km", "ft", "us-ft"),
@@ -26,6 +30,7 @@ CHOICES = {
     "lon_range": ("180", "360"),
     "on_error": ("fail", "blank", "skip"),
     "decimal": (".", ","),
+    "time_scale": SCALES,
 }
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -40,7 +45,7 @@ class Keywords(TypedDict, total=False):
     columns: str | Sequence[str | int] | None
     precision: int | str
     in_unit: str | None
-    out_unit: str
+    out_unit: str | None
     in_angle: str | None
     out_angle: str
     lon_range: int | str
@@ -55,6 +60,15 @@ class Keywords(TypedDict, total=False):
     missing: str | float | Sequence[str | float] | None
     default_height: float | None
     sheet: str | int | None
+    zone: str | int | None
+    digits: int | None
+    in_datum: object
+    out_datum: object
+    epoch: str | float | None
+    allow_ballpark: bool
+    time: object
+    time_scale: str | None
+    velocity: str | Sequence[str | float] | None
 
 
 def _finite(flag: str, value: float | str) -> float:
@@ -77,7 +91,7 @@ class Options:
     columns: str | Sequence[str | int] | None = None
     precision: int | str = 6
     in_unit: str | None = None
-    out_unit: str = "m"
+    out_unit: str | None = None
     in_angle: str | None = None
     out_angle: str = "deg"
     lon_range: int | str = 180
@@ -92,11 +106,28 @@ class Options:
     missing: str | float | Sequence[str | float] | None = None
     default_height: float | None = None
     sheet: str | int | None = None
+    zone: str | int | None = None
+    digits: int | None = None
+    in_datum: object = None
+    out_datum: object = None
+    epoch: str | float | None = None
+    allow_ballpark: bool = False
+    time: object = None
+    time_scale: str | None = None
+    velocity: str | Sequence[str | float] | None = None
 
     def __post_init__(self) -> None:
-        choose("The target frame", self.target, FRAMES)
+        self.target = sides.name_of(self.target)
+        self.target_frame, self.out_system = sides.resolve(self.target)
+        if self.source is None and self.zone is not None and self.target != "utm":
+            self.source = "utm"
+        self.source_frame: str | None = None
+        self.in_system: System | None = None
+        if self.source is not None:
+            self.source = sides.name_of(self.source)
+            self.source_frame, self.in_system = sides.resolve(self.source)
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) is not None:
+            if name != "source" and (value := getattr(self, name)) is not None:
                 choose(name, str(value), choices)
         if str(self.precision) not in ("full", *map(str, range(21))):
             raise UsageError(f'--precision must be 0 to 20, or "full", not "{self.precision}".')
@@ -121,7 +152,15 @@ class Options:
     @property
     def default_source(self) -> str:
         """The input's frame where no header says more."""
-        return self.source or ("ecef" if self.target == "geodetic" else "geodetic")
+        from_ecef = self.target == "geodetic" or FRAMES[self.target_frame].inertial
+        return self.source_frame or ("ecef" if from_ecef else "geodetic")
+
+    @property
+    def in_body(self) -> Body:
+        """That of the input's datum."""
+        if self.in_system or self.in_datum is not None:
+            return (self.in_system or systems.system(lookup.as_text(self.in_datum))).body
+        return as_body(self.body)
 
     @property
     def stand_ins(self) -> tuple[str, ...]:

@@ -1,13 +1,16 @@
 """One point, from typed text to printed text."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
-from geoconv.conventions import plausibility
-from geoconv.conventions.arguments import read_point
+from geoconv.conventions import grid_text, plausibility
+from geoconv.conventions.arguments import read_point, read_with_zone
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import warn
+from geoconv.conventions.log import say, warn
 from geoconv.errors import DataError, UsageError
+from geoconv.frames.routes import VELOCITY
+from geoconv.methods.types import Array
 from geoconv.notation.units import LENGTHS
 from geoconv.options import Keywords, Options
 
@@ -31,20 +34,28 @@ def convert_point(
     settings = Options(target, **options)
     if settings.columns is not None:
         raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
+    arguments = [point] if isinstance(point, str) else point
+    if settings.source is None and (frame := grid_text.frame_of(arguments)):
+        settings = replace(settings, source=frame)
     conversion = Conversion(settings, settings.default_source)
     if conversion.awaits_origin:
         raise UsageError("--origin first needs a file. For one point, give --origin LAT,LON,H.")
-    values = read_point([point] if isinstance(point, str) else point, conversion.source, settings)
+    values, extras = read_with_zone(arguments, conversion.source, settings)
+    _require_constants(conversion, extras)
+    if settings.velocity is not None:
+        extras |= _velocity(settings)
     if conversion.source == "ecef":
         found = plausibility.misplaced(values, conversion.body, settings.in_unit or "m")
         if found and not plausibility.is_confirmed(found, settings):
             unit = f" If they are in {found.cause}, pass --in-unit {found.cause}."
             warn(found.text + (unit if found.cause in LENGTHS else ""), settings)
-    results, faults = conversion.run(values)
-    if faults:
-        raise DataError(f"Cannot convert: {faults[0]}")
+    results, journal = conversion.run(values, extras)
+    if journal.faults:
+        raise DataError(f"Cannot convert: {journal.faults[0]}")
+    for remark, count in journal.remarks.items():
+        say(remark, count, settings)
     pairs = zip(conversion.outputs, results, strict=True)
-    texts = [column.text(float(result[0])) for column, result in pairs]
+    texts = [column.text(result[0].item()) for column, result in pairs]
     if output is not None and output != "-":
         from geoconv.tables.atomic import replacing
         from geoconv.tables.formats import places
@@ -55,3 +66,27 @@ def convert_point(
         with replacing(output) as stream:
             stream.write(f"{' '.join(texts)}\n".encode())
     return texts
+
+
+def _require_constants(conversion: Conversion, extras: dict[str, Array]) -> None:
+    """A point has no columns, so the options must hold the values themselves."""
+    options, given = conversion.options, conversion.constants
+    if conversion.source == "utm" and "zone" not in extras | given:
+        raise UsageError("UTM needs its zone, as in 32north 297230 6700510, or --zone 32north.")
+    both = "zone" in extras and "zone" in given and conversion.target != "utm"
+    if both and extras["zone"] % 100 != given["zone"] % 100:
+        raise UsageError(f"The point names another zone than --zone {options.zone}. Drop one.")
+    if options.time is not None and "day" not in given:
+        raise UsageError(f'--time "{options.time}" is not a time, such as 2004-04-06T07:51:28.386.')
+    if options.epoch is not None and "epoch" not in given:
+        raise UsageError(f'--epoch "{options.epoch}" is not a year, such as 2020.5.')
+
+
+def _velocity(options: Options) -> dict[str, Array]:
+    given = options.velocity
+    texts = [given] if isinstance(given, str) else list(map(str, given or ()))
+    try:
+        values = read_point(texts, "ecef", replace(options, source="ecef", default_height=None))
+    except ValueError:
+        raise UsageError(f'For one point, --velocity is three numbers, not "{given}".') from None
+    return dict(zip(VELOCITY, values, strict=True))

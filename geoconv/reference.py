@@ -77,9 +77,11 @@ def verify(
 def _read(path: str | os.PathLike[str], options: Options) -> Iterator[Sequence[Array]]:
     from geoconv.tables import pipeline, plan
 
-    for job, values in pipeline.read(path, options, functools.partial(plan.plan, any_frame=True)):
+    for job, (values, extras) in pipeline.read(
+        path, options, functools.partial(plan.plan, any_frame=True)
+    ):
         assert isinstance(job.work, Conversion)
-        yield job.work.to("ecef", values)
+        yield job.work.to("ecef", values, extras)
 
 
 def _samples(body: Body) -> Iterator[Sequence[Array]]:

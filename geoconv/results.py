@@ -1,8 +1,24 @@
 """The named tuples that conversions return. Each holds floats, or arrays of the inputs' kind."""
 
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-__all__ = ["AER", "ECEF", "ENU", "NED", "Geodetic", "Sight", "Spherical"]
+__all__ = [
+    "AER",
+    "ECEF",
+    "EME2000",
+    "ENU",
+    "GCRS",
+    "NED",
+    "TEME",
+    "UTM",
+    "Geodetic",
+    "Projected",
+    "Sight",
+    "Spherical",
+    "Velocity",
+    "VelocityENU",
+    "VelocityNED",
+]
 
 T = TypeVar("T")
 
@@ -61,3 +77,69 @@ class Sight(NamedTuple, Generic[T]):
     lat: T
     lon: T
     range: T
+
+
+class UTM(NamedTuple, Generic[T]):
+    """Zone 0 is UPS, and -1 goes with NaN. `north` is the hemisphere."""
+
+    easting: T
+    northing: T
+    h: T
+    zone: Any
+    north: Any
+
+
+class Projected(NamedTuple, Generic[T]):
+    """A point of a projected CRS, in that system's units."""
+
+    easting: T
+    northing: T
+    h: T
+
+
+class TEME(NamedTuple, Generic[T]):
+    """On the true equator and mean equinox, as SGP4 gives them."""
+
+    x: T
+    y: T
+    z: T
+
+
+class GCRS(NamedTuple, Generic[T]):
+    """From Earth's centre, on the axes of the ICRF."""
+
+    x: T
+    y: T
+    z: T
+
+
+class EME2000(NamedTuple, Generic[T]):
+    """On the mean equator and equinox of J2000."""
+
+    x: T
+    y: T
+    z: T
+
+
+class Velocity(NamedTuple, Generic[T]):
+    """Along a Cartesian frame's axes."""
+
+    vx: T
+    vy: T
+    vz: T
+
+
+class VelocityENU(NamedTuple, Generic[T]):
+    """Along an origin's axes, or for a geodetic point, its own."""
+
+    v_east: T
+    v_north: T
+    v_up: T
+
+
+class VelocityNED(NamedTuple, Generic[T]):
+    """Along an origin's north, east and down."""
+
+    v_north: T
+    v_east: T
+    v_down: T

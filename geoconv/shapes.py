@@ -101,4 +101,4 @@ def read_points(shape: Shape, path: str, **options: Unpack[Keywords]) -> Array:
     batches = pipeline.read(
         path, Options("ecef", **options), functools.partial(closest.plan, shape)
     )
-    return np.concatenate([np.stack(values, axis=-1) for _, values in batches])
+    return np.concatenate([np.stack(values, axis=-1) for _, (values, _) in batches])

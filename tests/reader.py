@@ -42,7 +42,7 @@ def read(text, target="ecef", **options):
     logger.setLevel(logging.INFO)
     try:
         batches = pipeline.read(io.BytesIO(data), Options(target, **options), plan.plan)
-        points = np.concatenate([np.stack(values, axis=-1) for _, values in batches])
+        points = np.concatenate([np.stack(values, axis=-1) for _, (values, _) in batches])
     except DataError as error:
         return Result(None, [str(error)], "")
     finally:

@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from oracles import ROOT, tool
+from oracles import ROOT
 
 import geoconv
 
@@ -54,8 +54,6 @@ def test_python_examples(page):
 @pages_with("console")
 def test_command_examples(page):
     """Notes and results are shown together, as on a terminal; ... stands for any text."""
-    if "--geoid EGM96" in "".join(blocks(page, "console")):
-        tool("/usr/share/proj/egm96_15.gtx")
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         line, shown = example.split("\n", 1)
         done = subprocess.run(

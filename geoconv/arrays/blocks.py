@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv.errors import UsageError
-from geoconv.methods.types import Triple
+from geoconv.methods.types import Array
 
-#: (*inputs, out0, out1, out2), all flat, contiguous and of one size -> whether an input is bad.
+#: (*inputs, *outputs), all flat, contiguous and of one size -> whether an input is bad.
 Fill = Callable[..., bool]
 
 _BLOCK = 16384
@@ -43,17 +43,23 @@ def ready(inputs: Sequence[Any]) -> bool:
 
 
 def run(
-    fill: Fill, inputs: Sequence[NDArray[Any]], threads: int | None, whole: bool
-) -> Triple | None:
-    """The three outputs, or None if `fill` found a bad input.
+    fill: Fill,
+    inputs: Sequence[NDArray[Any]],
+    threads: int | None,
+    whole: bool,
+    count: int = 3,
+    placed: bool = False,
+) -> Sequence[Array] | None:
+    """The `count` outputs, or None if `fill` found a bad input.
 
     `whole` says that `fill` needs no temporaries, and so can take arrays of any size at once.
+    If `placed`, it is told the index of its block's first point, as `start`.
     """
     direct = ready(inputs)
     shape = inputs[0].shape if direct else _common_shape(inputs)
-    outputs = np.empty(shape), np.empty(shape), np.empty(shape)
+    outputs = [np.empty(shape) for _ in range(count)]
     size = outputs[0].size
-    if direct and len(shape) == 1 and size <= _BLOCK:
+    if direct and len(shape) == 1 and size <= _BLOCK and not placed:
         return None if fill(*inputs, *outputs) else outputs
     sources = [array if array.shape == shape else np.broadcast_to(array, shape) for array in inputs]
     step = max(size, 1) if direct and whole else _BLOCK
@@ -63,12 +69,13 @@ def run(
         for at in range(start, stop, step):
             end = min(at + step, stop)
             parts = (np.require(_flat(array, at, end), _FLOAT, ("C", "A")) for array in sources)
-            if fill(*parts, *(output.reshape(-1)[at:end] for output in outputs)):
+            targets = (output.reshape(-1)[at:end] for output in outputs)
+            if fill(*parts, *targets, **{"start": at} if placed else {}):
                 return True
         return False
 
-    count = min(threads or cores(), size // _PIECE)
-    if count < 2:
+    workers = min(threads or cores(), size // _PIECE)
+    if workers < 2:
         return None if convert(0, size) else outputs
     from concurrent.futures import ThreadPoolExecutor
 
@@ -79,8 +86,8 @@ def run(
         return any(convert(start, min(start + _PIECE, size)) for start in starts)
 
     # A pool for each call: none is left over to be lost in a fork.
-    with ThreadPoolExecutor(count - 1) as pool:
-        others = [pool.submit(work) for _ in range(count - 1)]
+    with ThreadPoolExecutor(workers - 1) as pool:
+        others = [pool.submit(work) for _ in range(workers - 1)]
         return None if work() | any(other.result() for other in others) else outputs
 
 

@@ -17,10 +17,9 @@ from geoconv.arrays.intake import as_numbers as as_numbers
 from geoconv.arrays.intake import fill_values
 from geoconv.arrays.libraries import kind_of
 from geoconv.errors import UsageError
-from geoconv.methods.types import Triple
 
-#: (arrays, threads) -> three arrays. It must be picklable, so that dask can ship it.
-Solver = Callable[[Sequence[NDArray[Any]], int | None], Triple]
+#: (arrays, threads) -> the results. It must be picklable, so that dask can ship it.
+Solver = Callable[[Sequence[NDArray[Any]], int | None], Sequence[Any]]
 Names = Sequence[str]
 
 
@@ -32,7 +31,7 @@ def apply(
     quantities: Sequence[str] = (),
     degrees: bool | None = None,
 ) -> Sequence[Any]:
-    """The three results, named `names`, in the outermost kind among `values`.
+    """The results, named `names`, in the outermost kind among `values`.
 
     `quantities` says what each value is, so that a label with another unit is refused.
     """
@@ -48,7 +47,7 @@ def apply(
             return handler(solve, taken, names, threads)
     results = solve([np.asarray(value) for value in taken], threads)
     if results[0].ndim == 0 and not any(isinstance(value, np.ndarray) for value in values):
-        return [float(result) for result in results]
+        return [result.item() for result in results]
     return results
 
 
@@ -118,7 +117,10 @@ def _polars(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
     import polars as pl
 
     series = [value for value in values if kind_of(value) == "polars"]
-    if not all(isinstance(value, pl.Series) and value.dtype.is_numeric() for value in series):
+    if not all(
+        isinstance(value, pl.Series) and (value.dtype.is_numeric() or value.dtype == pl.Boolean)
+        for value in series
+    ):
         raise TypeError('From polars, pass Series of numbers, such as frame["x"].')
     plain = [v.cast(pl.Float64).to_numpy() if kind_of(v) == "polars" else v for v in values]
     results = apply(solve, plain, names, threads)
@@ -150,14 +152,19 @@ def _xarray(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
             value = value.where(value != fill)
         return value
 
+    def on_data(*data: Any) -> Any:
+        found = tuple(apply(solve, data, names, threads))
+        return found if len(names) > 1 else found[0]
+
     results = xr.apply_ufunc(
-        lambda *data: tuple(apply(solve, data, names, threads)),
+        on_data,
         *map(decoded, values),
-        output_core_dims=[[], [], []],
+        output_core_dims=[[]] * len(names),
         join="exact",
         dask="allowed",
         keep_attrs=True,  # for the coordinates' sake
     )
+    results = results if len(names) > 1 else [results]
     for result, name in zip(results, names, strict=True):
         result.attrs = {}  # they describe the inputs: their units, for one
         if isinstance(result, xr.DataArray):
@@ -181,13 +188,18 @@ def _dask_array(
 
     arrays = [lazy(value) for value in values]
     # Converting no points at all reports a wrong type now, and shows the kind of the blocks.
-    meta = _task(solve, names, 1, *(da.utils.meta_from_array(array, 1) for array in arrays))[0]
+    metas = _task(solve, names, 1, *(da.utils.meta_from_array(array, 1) for array in arrays))
+    metas = [da.utils.meta_from_array(meta, max(a.ndim for a in arrays)) for meta in metas]
     index = tuple(range(max(array.ndim for array in arrays)))
     indexed = [part for array in arrays for part in (array, index[len(index) - array.ndim :])]
     triples = da.blockwise(
-        functools.partial(_task, solve, names, threads), index, *indexed, meta=meta, token="geoconv"
+        functools.partial(_task, solve, names, threads),
+        index,
+        *indexed,
+        meta=metas[0],
+        token="geoconv",
     )
-    return [triples.map_blocks(operator.getitem, k, meta=triples._meta) for k in range(3)]
+    return [triples.map_blocks(operator.getitem, k, meta=meta) for k, meta in enumerate(metas)]
 
 
 def _partition(solve: Solver, names: Names, threads: int | None, *columns: Any) -> Any:

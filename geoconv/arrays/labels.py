@@ -25,7 +25,8 @@ _CROSSED = {("latitude", "e"), ("longitude", "n")}
 def check(value: Any, quantity: str = "", degrees: bool | None = None) -> None:
     """Refuse `value` unless its numbers, as they stand, can be this quantity.
 
-    `quantity` is one of a frame's, "angle" or "ratio"; or empty, for a length or an angle.
+    `quantity` is one of a frame's, "angle", "speed", "ratio" or "any"; or empty, for a length or
+    an angle.
     `degrees` is None where angles may be in either unit.
     """
     kind = kind_of(value)
@@ -82,17 +83,18 @@ def _has_quantities(value: Any, kind: str) -> bool:
 
 
 def _check_label(label: object, quantity: str, degrees: bool | None, shared: bool = False) -> None:
-    if label is None:
+    if label is None or quantity == "any":
         return
     text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
     words = re.sub(r"[\s_.()\[\]]+", " ", text.lower()).strip()
     if _UNSTATED.fullmatch(words):
         return
+    if quantity == "speed":
+        words = re.sub(r" ?(/ ?|per )(s|sec|second)$| s\^?-1$", "", words)
     angles = ["degrees", "radians"] if degrees is None else ["degrees" if degrees else "radians"]
     either = ["metres", *angles]
-    wanted = {"": either, "ratio": [], "length": ["metres"], "distance": ["metres"]}.get(
-        quantity, angles
-    )
+    lengths = dict.fromkeys(("length", "distance", "speed"), ("metres",))
+    wanted = {"": either, "ratio": (), **lengths}.get(quantity, angles)
     accepted = either if shared else wanted
     for unit in accepted:
         if match := _SPELLINGS[unit].fullmatch(words):

@@ -5,21 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoconv.conventions import grid_text
+from geoconv.earth import mgrs
 from geoconv.errors import DataError, UsageError
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
 from geoconv.notation.units import Reading, is_angle, parses_plainly
+from geoconv.notation.zones import parse_zone
 from geoconv.options import Options
 
 
-def default_reading(quantity: str, options: Options) -> Reading:
-    unit = (options.in_angle or "deg") if is_angle(quantity) else (options.in_unit or "m")
-    return Reading(quantity, unit, west=quantity == "longitude" and options.west_positive)
+def default_reading(quantity: str, options: Options, position: int = 0) -> Reading:
+    system = options.in_system
+    length = "m" if not system else system.height_unit if position == 2 else system.unit
+    unit = (options.in_angle or "deg") if is_angle(quantity) else (options.in_unit or length)
+    west = options.west_positive or bool(system and system.west)
+    return Reading(quantity, unit, west=quantity == "longitude" and west)
 
 
 def third_is_optional(frame: str) -> bool:
-    return frame in ("geodetic", "spherical")
+    return frame in ("geodetic", "spherical") or FRAMES[frame].grid
 
 
 def split_point(arguments: Sequence[str]) -> list[str]:
@@ -40,12 +46,15 @@ def split_point(arguments: Sequence[str]) -> list[str]:
 def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[Array]:
     """One typed point, in metres and degrees. Its third coordinate may be absent."""
     texts, names = split_point(arguments), FRAMES[frame].names
+    if FRAMES[frame].grid:
+        texts = grid_text.in_order(texts)
     if not 3 - third_is_optional(frame) <= len(texts) <= 3:
         raise UsageError(f"Expected {' '.join(names)}, but got {len(texts)} values: {texts}.")
     marks = Marks(options.decimal, "stated") if options.decimal else Marks()
     values = []
-    for text, name, quantity in zip(texts, names, FRAMES[frame].quantities, strict=False):
-        reading = default_reading(quantity, options)
+    for position, (text, name) in enumerate(zip(texts, names, strict=False)):
+        quantity = FRAMES[frame].quantities[position]
+        reading = default_reading(quantity, options, position)
         try:
             missing = text.strip() in options.stand_ins
             values.append(np.array([np.nan if missing else reading.read(text, marks)]))
@@ -59,3 +68,17 @@ def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[A
     if options.default_height is not None and np.isnan(values[2:]).any():
         return values[:2]
     return values
+
+
+def read_with_zone(
+    arguments: Sequence[str], frame: str, options: Options
+) -> tuple[list[Array], dict[str, Array]]:
+    """A typed point of any frame, and the zone that it names."""
+    if frame == "mgrs":
+        reference, after = grid_text.split_reference(arguments)
+        easting, northing, code = mgrs.decode(reference)
+        height = read_point(["0", "0", *after], frame, options)[2:]
+        return [np.array([easting]), np.array([northing]), *height], {"zone": np.array([code])}
+    zone, rest = grid_text.split_zone(arguments) if frame == "utm" else (None, arguments)
+    given = {} if zone is None else {"zone": np.array([parse_zone(zone)])}
+    return read_point(rest, frame, options), given

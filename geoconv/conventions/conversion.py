@@ -1,26 +1,30 @@
-"""A conversion in the user's conventions: origin, geoid, units, and the form of the results."""
+"""A conversion in the user's conventions: origin, datums, units, and the form of the results."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from geoconv import catalog
 from geoconv.arrays import labels
-from geoconv.body import as_body, is_earth
-from geoconv.conventions.arguments import read_point
+from geoconv.body import Body, is_earth
+from geoconv.conventions import columns, constants
+from geoconv.conventions.arguments import default_reading, read_point
 from geoconv.conventions.log import log
-from geoconv.earth import geoid
+from geoconv.earth import lookup
+from geoconv.earth.journal import Journal
 from geoconv.errors import UsageError
 from geoconv.frames import routes
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
-from geoconv.notation.output import Output
-from geoconv.notation.units import ANGLES, LENGTHS, is_angle
+from geoconv.notation import zones
+from geoconv.notation.units import ANGLES
 from geoconv.options import Options
 
-# Decimals beyond those of a metre, for about the same step on the ground.
-_MORE_DECIMALS = {"km": 3, "deg": 5, "rad": 7, "dms": 2}
+#: What comes with each point, by the names of a route's inputs.
+Extras = Mapping[str, Array]
 
 
 def _for_origin(options: Options) -> Options:
@@ -28,6 +32,8 @@ def _for_origin(options: Options) -> Options:
     angle = options.in_angle if options.in_angle in ANGLES else None
     return replace(
         options,
+        source=None,
+        zone=None,
         in_angle=angle,
         in_unit=None if options.in_unit in ("cm", "mm") else options.in_unit,
         missing=None,
@@ -38,42 +44,72 @@ class Conversion:
     """What the options ask for, once the input's frame is known."""
 
     def __init__(self, options: Options, source: str) -> None:
-        self.options, self.source = options, source
-        self.body = as_body(options.body)
-        self.route = self._route(source, options.target)
-        frame = FRAMES[options.target]
-        self.outputs = [
-            self._output(*pair) for pair in zip(frame.names, frame.quantities, strict=True)
+        self.options, self.source, self.target = options, source, options.target_frame
+        self.constants = constants.given(options)
+        datums = [
+            None if d is None else lookup.as_text(d) for d in (options.in_datum, options.out_datum)
         ]
-        if options.default_height is not None and source != "geodetic":
-            raise UsageError(f"--default-height fills geodetic heights, and the input is {source}.")
+        self._terms = routes.Terms(
+            datums[0],
+            datums[1],
+            options.allow_ballpark,
+            None if options.geoid is None else os.fspath(options.geoid),
+            options.time_scale or "utc",
+            5 if options.digits is None else options.digits,
+            velocity=options.velocity is not None,
+            epoch=options.epoch is not None,
+            wanted_zone=options.zone is not None and self.target == "utm",
+            native=False,
+        )
+        self.route = self._route(options.target, self._terms)
+        self.body = self.route.sides[0].body
+        self.outputs = columns.outputs(options)
+        self._refuse_idle_options()
         self.origin = self._origin()
-        has_geodetic = "geodetic" in (source, options.target) or self.route.needs_origin
-        self._grid = None
-        if options.geoid is not None:
-            if not has_geodetic:
-                raise UsageError("--geoid governs geodetic heights, and this conversion has none.")
-            if not is_earth(self.body):
-                if geoid.is_earths(options.geoid):
-                    raise UsageError(f"{options.geoid} is Earth's geoid. Drop --geoid or --body.")
-                log.warning(
-                    "The body is not Earth. Check that the geoid grid %s is that body's own.",
-                    options.geoid,
-                )
-            self._grid = geoid.load(options.geoid)
         if self.origin is not None:
             self.origin = self._above_ellipsoid(self.origin)
-            if np.isinf(self.origin[2]):
-                raise UsageError(f"--origin lies outside the geoid grid {options.geoid}.")
         if (source == "geodetic" or self.origin) and not is_earth(self.body):
             hint = " For planetocentric ones, pass --from spherical." * (source == "geodetic")
             log.info("Latitudes were taken as geodetic (planetographic).%s", hint)
         if isinstance(options.body, str):
             self._remark_on_name(options.body)
 
+    def _route(self, target: str, terms: routes.Terms) -> routes.Route:
+        options = self.options
+        source = options.in_system.text if options.in_system else self.source
+        return routes.find(source, target, options.body, options.method, True, terms)
+
+    def _refuse_idle_options(self) -> None:
+        """An option that would change nothing shows that the conversion is not the one meant."""
+        options, route = self.options, self.route
+        inertial = FRAMES[self.source].inertial or FRAMES[self.target].inertial
+        has_height = any(side.has_height for side in route.sides) or route.needs_origin
+        for value, applies, complaint in (
+            (options.default_height, route.sides[0].has_height,
+             f"--default-height fills geodetic heights, and the input is {self.source}."),
+            (options.geoid, has_height,
+             "--geoid governs geodetic heights, and this conversion has none."),
+            (options.zone, "utm" in (self.source, self.target),
+             "--zone belongs to UTM, which is neither the input nor the output."),
+            (options.digits, self.target == "mgrs", "--digits belongs to to-mgrs."),
+            (options.epoch, route.sides[0].datum,
+             "--epoch belongs to a change of datum. Is --in-datum or --out-datum missing?"),
+            (options.time or options.time_scale, inertial,
+             "--time belongs to the frames teme, gcrs and eme2000. Is --from missing?"),
+        ):  # fmt: skip
+            if value is not None and not applies:
+                raise UsageError(complaint)
+        shift = route.plan.shift
+        if options.epoch is not None and not any(
+            one.needs_epoch for one in (shift.chooser.usable if shift else ())
+        ):
+            log.info("No shift here depends on time, so --epoch changes nothing.")
+        if self._terms.wanted_zone and self.source != "utm":
+            zones.wishes(self.constants["wanted_zone"].reshape(1))
+
     def _remark_on_name(self, name: str) -> None:
         """What the body's name or code implies, and its semi-axes do not carry."""
-        quantities = FRAMES[self.source].quantities + FRAMES[self.options.target].quantities
+        quantities = FRAMES[self.source].quantities + FRAMES[self.target].quantities
         has_longitude = "longitude" in quantities or self.origin is not None
         if has_longitude and not self.options.west_positive and catalog.runs_west(name):
             log.warning(
@@ -84,26 +120,13 @@ class Conversion:
         if name.rstrip().endswith(")") and self.body.name.endswith("Sphere"):
             log.info("PROJ holds %s only as a sphere, of radius %.0f m.", name, self.body.a)
 
-    def _route(self, source: str, target: str) -> routes.Route:
-        return routes.find(source, target, self.body, self.options.method, True)
-
-    def _output(self, name: str, quantity: str) -> Output:
-        options = self.options
-        unit = options.out_angle if is_angle(quantity) else options.out_unit
-        west = quantity == "longitude" and options.west_positive
-        parts = [name, "west" * west, "msl" * (name == "h" and options.geoid is not None)]
-        parts.append("" if unit in ("m", "deg") else unit.replace("-", "_"))
-        decimals = options.decimals(_MORE_DECIMALS.get(unit, 0))
-        wraps = quantity == "azimuth" or (quantity == "longitude" and int(options.lon_range) == 360)
-        return Output("_".join(filter(None, parts)), quantity, unit, decimals, west, wraps)
-
     def _origin(self) -> list[Array] | None:
         given = self.options.origin
         if given is None:
             if self.route.needs_origin:
                 raise UsageError("A local frame needs --origin LAT,LON,H, or --origin first.")
             return None
-        if not (FRAMES[self.source].local or FRAMES[self.options.target].local):
+        if not (FRAMES[self.source].local or FRAMES[self.target].local):
             raise UsageError("--origin belongs to the frames enu, ned and aer. Is --from missing?")
         if isinstance(given, str) and given == "first":
             if FRAMES[self.source].local:
@@ -123,53 +146,76 @@ class Conversion:
     def awaits_origin(self) -> bool:
         return self.route.needs_origin and self.origin is None
 
-    def _above_ellipsoid(self, point: Sequence[Array]) -> list[Array]:
-        lat, lon, h = point
-        return [lat, lon, h if self._grid is None else h + geoid.undulation(self._grid, lat, lon)]
+    def _above_ellipsoid(self, origin: Sequence[Array]) -> list[Array]:
+        (lat, lon, h), plan = origin, self.route.plan
+        lon = lon + plan.home.datum.meridian if plan.home.datum else lon
+        if plan.home_surface:
+            h = plan.home_surface.to_ellipsoid(lat, lon, h, Journal())
+            if np.isnan(h):
+                raise UsageError(f"--origin lies outside the geoid grid {self.options.geoid}.")
+        return [lat, lon, h]
 
     def _complete(self, values: Sequence[Array]) -> list[Array]:
-        """All three coordinates, with heights above the ellipsoid."""
-        if len(values) == 2 and self.source == "spherical":  # on the surface
-            rays = self._route("spherical", "ecef")((*values, np.ones(1)), 1)
+        """All three coordinates."""
+        if len(values) == 3:
+            return list(values)
+        if self.source == "spherical":  # on the surface
+            rays = routes.find("spherical", "ecef", self.body, "eberly", True)(
+                (*values, np.ones(1)), 1
+            )
             square = sum((ray / axis) ** 2 for ray, axis in zip(rays, self.body.axes, strict=True))
             return [*values, 1 / np.sqrt(square)]
-        height = (self.options.default_height or 0) * LENGTHS[self.options.in_unit or "m"]
-        point = list(values) if len(values) == 3 else [*values, np.full_like(values[0], height)]
-        return self._above_ellipsoid(point) if self.source == "geodetic" else point
+        height = default_reading("length", self.options, 2).scale(
+            self.options.default_height or 0.0
+        )
+        return [*values, np.full_like(values[0], height)]
 
-    def to(self, target: str, values: Sequence[Array]) -> Sequence[Array]:
-        """The points in another frame, in metres and degrees."""
-        return self._along(self._route(self.source, target), self._complete(values))
-
-    def _along(self, route: routes.Route, point: Sequence[Array]) -> Sequence[Array]:
-        if not route.needs_origin:
-            return route(point, 1)
-        if self.origin is None and FRAMES[self.source].local:
+    def _along(
+        self, route: routes.Route, values: Sequence[Array], extras: Extras
+    ) -> tuple[Sequence[Array], Journal]:
+        if route.needs_origin and self.origin is None and FRAMES[self.source].local:
             raise UsageError("Placing local coordinates on the body needs --origin LAT,LON,H.")
-        origin = self.origin or [np.full(1, np.nan)] * 3
-        return route([*point, *(part.reshape(()) for part in origin)], 1)
+        origin = (part.reshape(()) for part in self.origin or [np.full(1, np.nan)] * 3)
+        given = {**dict(zip(routes.ORIGIN, origin, strict=True)), **self.constants, **extras}
+        if route.needs_time and "day" not in given:
+            raise UsageError("The Earth turns under an inertial frame, so pass --time.")
+        return route.solve([*self._complete(values), *map(given.__getitem__, route.inputs)], 1)
 
-    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
-        """The results in the output's conventions, and the complaint about each point off the
-        geoid's grid."""
-        point = self._complete(values)
-        off_grid = np.isinf(point[2])
+    def _aside(self, target: str, out_datum: str | None = None) -> routes.Route:
+        """To another frame than the target: of the position alone, above the ellipsoid."""
+        changes: Any = {"velocity": False, "wanted_zone": False, "out_geoid": False}
+        return self._route(target, self._terms._replace(out_datum=out_datum, **changes))
+
+    def to(
+        self, target: str, values: Sequence[Array], extras: Extras, journal: Journal | None = None
+    ) -> Sequence[Array]:
+        """The points in "ecef" or "geodetic", on `map_body`, in metres and degrees."""
+        found, own = self._along(self._aside(target), values, extras)
+        if journal:
+            journal.remarks |= own.remarks
+        return found
+
+    @property
+    def map_body(self) -> Body:
+        """WGS84, unless the input is on another planet, or on the ellipsoid of --body."""
+        return self._aside("geodetic").sides[1].body
+
+    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Any], Journal]:
+        """The results in the output's conventions."""
         if self.awaits_origin:
-            self._take_origin(point)
-        u, v, w = self._along(self.route, point)
-        if self.options.target == "geodetic" and self._grid is not None:
-            w = w - geoid.undulation(self._grid, u, v)
-            off_grid |= np.isinf(w)
-            u, v, w = (np.where(off_grid, np.nan, part) for part in (u, v, w))
-        pairs = zip(self.outputs, (u, v, w), strict=True)
-        complaint = f"the point is outside the geoid grid {self.options.geoid}. Use a wider one."
-        faults = dict.fromkeys(np.flatnonzero(off_grid).tolist(), complaint)
-        return [output.express(result) for output, result in pairs], faults
+            self._take_origin(values, extras)
+        found, journal = self._along(self.route, values, extras)
+        if self.target == "mgrs":
+            return [self.route.references(found)], journal
+        found = [found[3], *found[:3]] if self.target == "utm" else found
+        pairs = zip(self.outputs, found, strict=True)
+        return [output.express(result) for output, result in pairs], journal
 
-    def _take_origin(self, point: Sequence[Array]) -> None:
+    def _take_origin(self, values: Sequence[Array], extras: Extras) -> None:
+        point, _ = self._along(self._aside("geodetic", self._terms.out_datum), values, extras)
         first = np.flatnonzero(np.isfinite(point).all(axis=0))[:1]
         if first.size:
-            self.origin = list(self._route(self.source, "geodetic")([p[first] for p in point], 1))
+            self.origin = [part[first] for part in point]
             log.info(
                 "The origin is the first point: latitude %.11f, longitude %.11f,"
                 " %.6f m above the ellipsoid.",

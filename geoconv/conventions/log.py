@@ -2,6 +2,7 @@
 
 import logging
 
+from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
 from geoconv.options import Options
 
@@ -13,3 +14,10 @@ def warn(text: str, options: Options) -> None:
     if options.strict:
         raise DataError(f"{text} Under --strict, that doubt stops the run.")
     log.warning("%s", text)
+
+
+def say(remark: Remark, count: int, options: Options) -> None:
+    if remark.kind == "doubt":
+        warn(remark.about(count), options)
+    else:
+        log.log(remark.level, "%s", remark.about(count))

@@ -12,6 +12,7 @@ from geoconv.options import Options
 
 _DEEP = 0.985  # of the way from the centre to the surface: about 100 km down on Earth
 _SURFACE = 0.0015  # either side of it: about 10 km
+GRID_FLAGS = "their own system, as in --from EPSG:27700, or --from utm --zone 12north"
 _GEOSTATIONARY = 42_164_000
 
 
@@ -65,7 +66,7 @@ def is_confirmed(found: Misplaced, options: Options) -> bool:
     """Whether the flags say that the points are meant as they stand."""
     if found.cause in LENGTHS:
         return options.in_unit is not None
-    return options.source == "ecef"
+    return options.source_frame == "ecef"
 
 
 def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | None:
@@ -76,7 +77,7 @@ def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | Non
     level = float(levels[levels.size // 2])
     x, y, z = (np.abs(values[np.isfinite(values)]).max(initial=0) for values in points)
     deep = f"The coordinates lie deep inside {body.name}."
-    grid = "They may be map coordinates, such as UTM, which PROJ's cs2cs converts"
+    grid = f"They may be map coordinates, which need {GRID_FLAGS}"
     for other in ("ft", "cm", "mm") if unit == "m" else ():
         if np.mean(np.abs(levels * LENGTHS[other] - 1) < _SURFACE) > 0.8:
             text = f"The points lie far above {body.name}, but in {other} they would lie on it."
@@ -92,5 +93,5 @@ def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | Non
     if max(x, y) <= 360:
         return Misplaced("degrees", f"{deep} Their x and y may be degrees.")
     if z < 1e4:
-        return Misplaced("grid", f"{deep} {grid}, or local ones, which need --from enu.")
+        return Misplaced("grid", f"{deep} {grid}; or local ones, which need --from enu.")
     return Misplaced("other", f"{deep} Check --columns, --in-unit and --body.")

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds
 from geoconv.arrays.ranges import out_of_range
-from geoconv.earth import grids
+from geoconv.earth import egm96, grids
 from geoconv.errors import DataError, UsageError
-from geoconv.methods.types import Array, Numbers, Triple
+from geoconv.methods.types import Array, Numbers
 
 if TYPE_CHECKING:
     import pyproj
@@ -49,11 +49,13 @@ def geoid_height(lat: object, lon: object, geoid: Geoid, *, degrees: bool = True
     """
     load(geoid)  # a missing grid is reported now, even for lazy arrays
     solve = functools.partial(_solve, geoid, degrees)
-    names = "geoid_height", "lat", "lon"
-    return kinds.apply(solve, (lat, lon), names, None, ("latitude", "longitude"), degrees)[0]
+    angles = "latitude", "longitude"
+    return kinds.apply(solve, (lat, lon), ("geoid_height",), None, angles, degrees)[0]
 
 
-def _solve(geoid: Geoid, degrees: bool, arrays: Sequence[NDArray[Any]], _: int | None) -> Triple:
+def _solve(
+    geoid: Geoid, degrees: bool, arrays: Sequence[NDArray[Any]], _: int | None
+) -> list[Array]:
     if error := out_of_range("latitude", arrays[0], degrees):
         raise error
     lat, lon = (array.astype(np.float64) for array in np.broadcast_arrays(*arrays))
@@ -66,10 +68,10 @@ def _solve(geoid: Geoid, degrees: bool, arrays: Sequence[NDArray[Any]], _: int |
             f"Latitude {lat[outside][0]}, longitude {lon[outside][0]} is outside the geoid grid"
             f" {geoid}. Use a grid that covers it."
         )
-    return heights, lat, lon
+    return [heights]
 
 
-def undulation(grid: "pyproj.Transformer", lat: Array, lon: Array) -> Array:
+def undulation(grid: "pyproj.Transformer | None", lat: Array, lon: Array) -> Array:
     """N at flat arrays of degrees: NaN where the point is not finite, infinity off the grid."""
     heights = np.full(lat.shape, np.nan)
     known = np.isfinite(lat) & np.isfinite(lon)
@@ -79,6 +81,9 @@ def undulation(grid: "pyproj.Transformer", lat: Array, lon: Array) -> Array:
     if at.size:
         east = np.where(np.abs(lon[at]) > 180, (lon[at] + 180) % 360 - 180, lon[at])
         north = np.clip(lat[at], -90, 90)
+        if grid is None:
+            heights[at] = egm96.heights(north, east)
+            return heights
         found = grid.transform(east, north, np.zeros(at.size))[2]
         failed = ~np.isfinite(found)
         if failed.any():
@@ -104,8 +109,11 @@ def _require_readable(grid: "pyproj.Transformer", east: Array, north: Array) -> 
             )
 
 
-def load(geoid: Geoid) -> "pyproj.Transformer":
+def load(geoid: Geoid) -> "pyproj.Transformer | None":
+    """None stands for the EGM96 that comes with geoconv."""
     path = _find(os.fspath(geoid))
+    if path == egm96.FILE:
+        return None
     status = path.stat()
     return _open(path, (status.st_ino, status.st_size, status.st_mtime_ns), os.getpid())
 
@@ -152,9 +160,10 @@ def _find(name: str) -> Path:
                 return _name_for_proj(Path(folder, file))
     if not files:
         raise UsageError(f'The geoid "{name}" is not a grid file, nor one of {", ".join(_GRIDS)}.')
-    debian = " or install Debian's proj-data," if name.upper() == "EGM96" else ""
+    if name.upper() == "EGM96":
+        return egm96.FILE
     raise UsageError(
-        f'The {name.upper()} grid is not installed. Run "pyproj sync --file {files[0]}",{debian}'
+        f'The {name.upper()} grid is not installed. Run "pyproj sync --file {files[0]}",'
         f" or give the path of a grid file. Looked for {' and '.join(files)} in"
         f" {', '.join(dict.fromkeys(folders))}."
     )

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from typing import Any, overload
 
 from geoconv.body import Body
+from geoconv.earth.geoid import Geoid
 from geoconv.frames import routes
+from geoconv.frames.general import convert
 from geoconv.methods.types import Array, Numbers
 from geoconv.results import ECEF, Geodetic
 
@@ -26,17 +28,17 @@ def _usual_forward(body: Body | str) -> Callable[[Any, Any, Any], Any]:
 @overload
 def ecef_to_geodetic(  # type: ignore[overload-overlap]
     x: float, y: float, z: float, body: Body | str = ..., *,
-    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+    method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Geodetic[float]: ...  # fmt: skip
 @overload
 def ecef_to_geodetic(
     x: Numbers, y: Numbers, z: Numbers, body: Body | str = ..., *,
-    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+    method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Geodetic[Array]: ...  # fmt: skip
 @overload
 def ecef_to_geodetic(
     x: object, y: object, z: object, body: Body | str = ..., *,
-    method: str = ..., degrees: bool = ..., threads: int | None = ...,
+    method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Geodetic[Any]: ...  # fmt: skip
 def ecef_to_geodetic(
     x: object,
@@ -47,38 +49,43 @@ def ecef_to_geodetic(
     method: str = "eberly",
     degrees: bool = True,
     threads: int | None = None,
+    geoid: Geoid | None = None,
 ) -> Any:
     """Latitude, longitude and height of the point (x, y, z), in metres.
 
     The angles are those of the surface normal at the closest point, and the height is the signed
     distance to it. Ties go towards +z, then +x, then +y. `method` is "eberly", "maisonobe" or
     "bowring". Arrays broadcast and keep their kind; large ones are split over `threads`, by
-    default one for each core. A point with NaN or infinity gives NaN.
+    default one for each core. A point with NaN or infinity gives NaN. With `geoid`, such as
+    "EGM96", the height is above that.
 
     >>> [round(value, 6) for value in ecef_to_geodetic(4e6, 3e6, 4e6)]
     [38.846697, 36.869898, 33357.95244]
     """
-    if method == "eberly" and degrees and threads is None:
+    if method == "eberly" and degrees and threads is None and geoid is None:
         found = _usual_inverse(body)(x, y, z)
         if found is not None:
             return found
-    return routes.find("ecef", "geodetic", body, method, degrees).convert((x, y, z), threads)
+    return convert(
+        x, y, z, "ecef", "geodetic", body,
+        method=method, degrees=degrees, threads=threads, geoid=geoid,
+    )  # fmt: skip
 
 
 @overload
 def geodetic_to_ecef(  # type: ignore[overload-overlap]
     lat: float, lon: float, h: float = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> ECEF[float]: ...  # fmt: skip
 @overload
 def geodetic_to_ecef(
     lat: Numbers, lon: Numbers, h: Numbers = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> ECEF[Array]: ...  # fmt: skip
 @overload
 def geodetic_to_ecef(
     lat: object, lon: object, h: object = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> ECEF[Any]: ...  # fmt: skip
 def geodetic_to_ecef(
     lat: object,
@@ -88,6 +95,7 @@ def geodetic_to_ecef(
     *,
     degrees: bool = True,
     threads: int | None = None,
+    geoid: Geoid | None = None,
 ) -> Any:
     """The point (x, y, z), in metres, at height `h` along the normal with these angles.
 
@@ -96,8 +104,10 @@ def geodetic_to_ecef(
     >>> geodetic_to_ecef(0, 90, 100)
     ECEF(x=0.0, y=6378237.0, z=0.0)
     """
-    if degrees and threads is None:
+    if degrees and threads is None and geoid is None:
         found = _usual_forward(body)(lat, lon, h)
         if found is not None:
             return found
-    return routes.find("geodetic", "ecef", body, "eberly", degrees).convert((lat, lon, h), threads)
+    return convert(
+        lat, lon, h, "geodetic", "ecef", body, degrees=degrees, threads=threads, geoid=geoid
+    )

@@ -14,7 +14,7 @@ from geoconv.frames import routes
 from geoconv.frames.general import Origin, origin_parts
 from geoconv.methods import direct, local, ray, surface
 from geoconv.methods.trig import angle_of
-from geoconv.methods.types import Array, Triple
+from geoconv.methods.types import Array
 from geoconv.results import Sight
 
 
@@ -52,7 +52,9 @@ def line_of_sight(
     return Sight(*kinds.apply(solve, values, Sight._fields, threads, quantities, degrees))
 
 
-def _solve(to_ecef: routes.Route, arrays: Sequence[NDArray[Any]], threads: int | None) -> Triple:
+def _solve(
+    to_ecef: routes.Route, arrays: Sequence[NDArray[Any]], threads: int | None
+) -> Sequence[Array]:
     for quantity, values in (("elevation", arrays[1]), ("origin's latitude", arrays[2])):
         if error := out_of_range(quantity, values, to_ecef.degrees):
             raise error

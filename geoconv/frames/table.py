@@ -1,95 +1,134 @@
-"""The table of frames. Commands, options and conversions all follow from it."""
+"""The table of frames. Commands, options and conversions all follow from it.
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+The frames form a tree with ECEF at its root. A route goes down to where two branches meet, and up.
+"""
 
-import numpy as np
+from typing import Any, NamedTuple
 
 from geoconv import results
-from geoconv.methods import local
-from geoconv.methods.trig import pole
-from geoconv.methods.types import EPS, Array, Triple
+from geoconv.frames import steps
+from geoconv.frames.steps import Step, Turn
 
 METHODS = ("eberly", "maisonobe", "bowring")
 
 
-class Context(Protocol):
-    """What the steps of a route share while they convert one block."""
+class Motion(NamedTuple):
+    """A frame's velocities, and their steps to and from its base."""
 
-    source: str
-    method: str
-    degrees: bool
-    site: local.Site
-
-    def run(self, operation: str, *point: Array) -> Triple:
-        """A kernel's operation, on the route's body."""
-
-
-Step = Callable[[Context, Array, Array, Array], Triple]
-
-
-def _same(context: Context, u: Array, v: Array, w: Array) -> Triple:
-    return u, v, w
-
-
-def _swap_enu_ned(context: Context, u: Array, v: Array, w: Array) -> Triple:
-    return v, u, 0.0 - w
-
-
-def _aer_to_enu(context: Context, azimuth: Array, elevation: Array, distance: Array) -> Triple:
-    north, east, up = context.run("from_polar", elevation, azimuth, distance)
-    return east, north, up
-
-
-def _enu_to_aer(context: Context, east: Array, north: Array, up: Array) -> Triple:
-    if not FRAMES[context.source].local:
-        # Coming from ECEF, a point straight up or due north is off by the rounding of its
-        # coordinates, which would give it any azimuth, or 359.99999999.
-        noise = 4 * EPS * (context.site.distance + np.abs(up))
-        aligned = np.abs(east) <= noise
-        if aligned.any():
-            east, north = east * ~aligned, north * ~(aligned & (np.abs(north) <= noise))
-    elevation, azimuth, distance = context.run("to_polar", north, east, up)
-    turn = 4 * pole(context.degrees)
-    azimuth += turn * (azimuth < 0).astype(np.float64)
-    azimuth[azimuth == turn] = 0
-    return azimuth, elevation, distance
+    result: type[tuple[Any, ...]]
+    to_base: Turn
+    from_base: Turn
 
 
 class Frame(NamedTuple):
-    """A frame, and its steps to and from its base: ENU if it is local, else ECEF."""
+    """A frame, and its steps to and from its base."""
 
     result: type[tuple[Any, ...]]
     #: What each coordinate is: length, distance (never negative), latitude, longitude,
     #: azimuth or elevation.
     quantities: tuple[str, str, str]
-    local: bool
+    base: str
     to_base: Step
     from_base: Step
+    motion: Motion | None = None
+    #: What its steps need besides the point: "origin", "time" or "zone".
+    needs: str = ""
 
     @property
     def names(self) -> tuple[str, str, str]:
-        return self.result._fields  # type: ignore[attr-defined,no-any-return]
+        return self.result._fields[:3]  # type: ignore[attr-defined,no-any-return]
+
+    @property
+    def local(self) -> bool:
+        return self.needs == "origin" or self.base == "enu"
+
+    @property
+    def inertial(self) -> bool:
+        return self.needs == "time" or self.base == "gcrs"
+
+    @property
+    def grid(self) -> bool:
+        return self.base == "geodetic"
 
 
 _LENGTHS = ("length", "length", "length")
+
+
+def _rotated(result: type[tuple[Any, ...]], base: str, way: steps.Rotated, needs: str) -> Frame:
+    motion = Motion(results.Velocity, way.turn_to_base, way.turn_from_base)
+    return Frame(result, _LENGTHS, base, way.to_base, way.from_base, motion, needs)
+
+
+def _swap(context: steps.Context, own: Any, base: Any, velocity: Any) -> Any:
+    return steps.swap_enu_ned(context, *velocity)
+
+
+def _keep(context: steps.Context, own: Any, base: Any, velocity: Any) -> Any:
+    return velocity
+
+
 FRAMES = {
-    "ecef": Frame(results.ECEF, _LENGTHS, False, _same, _same),
+    "ecef": Frame(
+        results.ECEF, _LENGTHS, "", steps.same, steps.same, Motion(results.Velocity, _keep, _keep)
+    ),
     "geodetic": Frame(
         results.Geodetic,
         ("latitude", "longitude", "length"),
-        False,
+        "ecef",
         lambda context, *point: context.run("to_ecef", *point),
         lambda context, *point: context.run(context.method, *point),
+        Motion(
+            results.VelocityENU,
+            lambda context, own, _, velocity: steps.horizon(context, own).turn_to_ecef(*velocity),
+            lambda context, own, _, velocity: steps.horizon(context, own).turn_to_enu(*velocity),
+        ),
     ),
     "spherical": Frame(
         results.Spherical,
         ("latitude", "longitude", "distance"),
-        False,
+        "ecef",
         lambda context, *point: context.run("from_polar", *point),
         lambda context, *point: context.run("to_polar", *point),
     ),
-    "enu": Frame(results.ENU, _LENGTHS, True, _same, _same),
-    "ned": Frame(results.NED, _LENGTHS, True, _swap_enu_ned, _swap_enu_ned),
-    "aer": Frame(results.AER, ("azimuth", "elevation", "distance"), True, _aer_to_enu, _enu_to_aer),
-}
+    "enu": Frame(
+        results.ENU,
+        _LENGTHS,
+        "ecef",
+        lambda context, *point: context.site.to_ecef(*point),
+        lambda context, *point: context.site.to_enu(*point),
+        Motion(
+            results.VelocityENU,
+            lambda context, own, base, velocity: context.site.turn_to_ecef(*velocity),
+            lambda context, own, base, velocity: context.site.turn_to_enu(*velocity),
+        ),
+        needs="origin",
+    ),
+    "ned": Frame(
+        results.NED, _LENGTHS, "enu", steps.swap_enu_ned, steps.swap_enu_ned,
+        Motion(results.VelocityNED, _swap, _swap),
+    ),
+    "aer": Frame(
+        results.AER, ("azimuth", "elevation", "distance"), "enu", steps.aer_to_enu, steps.enu_to_aer
+    ),
+    "utm": Frame(results.UTM, _LENGTHS, "geodetic", steps.from_utm, steps.to_utm, needs="zone"),
+    # UTM's numbers, which are read and written as one text.
+    "mgrs": Frame(results.UTM, _LENGTHS, "geodetic", steps.from_utm, steps.to_utm, needs="zone"),
+    "teme": _rotated(results.TEME, "ecef", steps.TEME, "time"),
+    "gcrs": _rotated(results.GCRS, "ecef", steps.GCRS, "time"),
+    "eme2000": _rotated(results.EME2000, "gcrs", steps.EME2000, ""),
+    # Of any projected CRS, and asked for by that.
+    "projected": Frame(results.Projected, _LENGTHS, "geodetic", steps.from_map, steps.to_map),
+}  # fmt: skip
+
+#: Those that are asked for by name.
+NAMED = tuple(name for name in FRAMES if name != "projected")
+
+
+def lineage(name: str) -> list[str]:
+    """A frame, its base, and so on down to ECEF."""
+    return [name, *lineage(FRAMES[name].base)] if name else []
+
+
+def needs_time(source: str, target: str) -> bool:
+    apart = set(lineage(source)) ^ set(lineage(target))
+    return any(FRAMES[name].needs == "time" for name in apart)

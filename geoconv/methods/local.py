@@ -23,7 +23,13 @@ class Site:
         return [part.item() for part in (*angles, *self._position, self.distance)]
 
     def to_enu(self, x: Array, y: Array, z: Array) -> Triple:
-        dx, dy, dz = x - self._position[0], y - self._position[1], z - self._position[2]
+        return self.turn_to_enu(x - self._position[0], y - self._position[1], z - self._position[2])
+
+    def to_ecef(self, east: Array, north: Array, up: Array) -> Triple:
+        dx, dy, dz = self.turn_to_ecef(east, north, up)
+        return self._position[0] + dx, self._position[1] + dy, self._position[2] + dz
+
+    def turn_to_enu(self, dx: Array, dy: Array, dz: Array) -> Triple:
         outward = self._cos_lon * dx + self._sin_lon * dy
         return (
             self._cos_lon * dy - self._sin_lon * dx,
@@ -31,10 +37,10 @@ class Site:
             self._cos_lat * outward + self._sin_lat * dz,
         )
 
-    def to_ecef(self, east: Array, north: Array, up: Array) -> Triple:
+    def turn_to_ecef(self, east: Array, north: Array, up: Array) -> Triple:
         outward = self._cos_lat * up - self._sin_lat * north
         return (
-            self._position[0] + (self._cos_lon * outward - self._sin_lon * east),
-            self._position[1] + (self._sin_lon * outward + self._cos_lon * east),
-            self._position[2] + (self._sin_lat * up + self._cos_lat * north),
+            self._cos_lon * outward - self._sin_lon * east,
+            self._sin_lon * outward + self._cos_lon * east,
+            self._sin_lat * up + self._cos_lat * north,
         )

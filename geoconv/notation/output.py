@@ -1,14 +1,15 @@
 """How one column of results is expressed and spelt."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geoconv.methods.trig import signed_longitude
-from geoconv.methods.types import Array
+from geoconv.methods.types import Array, Mask
 from geoconv.notation.angles import HEMISPHERES, format_dms
 from geoconv.notation.numerals import format_number
-from geoconv.notation.units import ANGLES, LENGTHS
+from geoconv.notation.units import size_of
+from geoconv.notation.zones import format_zone
 
 
 class Output(NamedTuple):
@@ -21,10 +22,20 @@ class Output(NamedTuple):
     west: bool
     #: The values lie in [0, 360°), so one that rounds to a full turn is written as 0.
     wraps: bool
+    #: Whether it is a velocity, which a row may lack though it has its position.
+    moving: bool = False
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it is written in words. The values of "zone" are signed, and of "mgrs" bytes."""
+        return self.unit == "dms" or self.quantity in ("zone", "mgrs")
+
+    def lacks(self, values: Array) -> Mask:
+        return np.asarray(values == b"" if self.quantity == "mgrs" else np.isnan(values))
 
     def express(self, values: Array) -> Array:
         """Metres or east-positive degrees, in this column's convention."""
-        size = {**LENGTHS, **ANGLES, "dms": 1.0}[self.unit]
+        size = 1.0 if self.is_text else size_of(self.unit)
         if self.west:
             values = 0.0 - values
         if self.wraps:
@@ -36,8 +47,12 @@ class Output(NamedTuple):
             values = signed_longitude(values)
         return values if size == 1 else values / size
 
-    def text(self, value: float) -> str:
+    def text(self, value: Any) -> str:
         """A value that `express` gave."""
+        if self.quantity == "mgrs":
+            return str(value.decode() or "NaN")
+        if self.quantity == "zone" and not np.isnan(value):
+            return format_zone(value)
         if self.unit != "dms":
             return format_number(value, self.decimals)
         kind = self.quantity if self.quantity in HEMISPHERES else None

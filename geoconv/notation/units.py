@@ -29,6 +29,24 @@ _WITH_LETTER = re.compile(r"([NSEW]?) *+([-+0-9.,]++) *+([NSEW]?)")
 N = TypeVar("N", float, Array)
 
 
+class _Rare(str):
+    """The name of a unit that only a CRS has, such as Clarke's link."""
+
+    size: float
+
+
+def unit_of_size(size: float, name: str) -> str:
+    """For a CRS's unit of so many metres."""
+    rare = _Rare(re.sub(r"\W+", "-", name.lower().replace("'", "")).strip("-"))
+    rare.size = size
+    return next((unit for unit, own in LENGTHS.items() if abs(own / size - 1) < 1e-9), rare)
+
+
+def size_of(unit: str) -> float:
+    """In metres or degrees."""
+    return unit.size if isinstance(unit, _Rare) else LENGTHS.get(unit) or ANGLES[unit]
+
+
 def is_angle(quantity: str) -> bool:
     return quantity not in ("length", "distance")
 
@@ -67,7 +85,7 @@ class Reading:
         if self.unit in PACKED:
             found: Any = sign * _unpack(np.asarray(numbers), self.unit)
             return found  # type: ignore[no-any-return]
-        return numbers * (sign * (ANGLES if is_angle(self.quantity) else LENGTHS)[self.unit])
+        return numbers * (sign * size_of(self.unit))
 
     def sign(self, lettered: bool) -> float:
         """A hemisphere letter means what it says, whichever way is positive."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoconv.conventions.log import log
+from geoconv.earth.journal import Journal
 from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.methods.types import Array
 from geoconv.notation.output import Output
@@ -28,9 +29,9 @@ class _Closest:
         names = [*(f"closest_{axis}" for axis in axes), "distance"]
         self.outputs = [Output(name, "length", "m", decimals, False, False) for name in names]
 
-    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
+    def run(self, values: Sequence[Array], extras: object) -> tuple[list[Array], Journal]:
         point, distance = self._shape.closest_point(np.stack(values, axis=-1))
-        return [*point.T.copy(), distance], {}
+        return [*point.T.copy(), distance], Journal()
 
 
 def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:

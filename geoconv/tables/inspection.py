@@ -27,6 +27,8 @@ def inspect(path: places.Place, options: Options) -> Inspection:
         wording.columns(case),
         dict(zip(FRAMES[frame].names, values, strict=False)) if values else None,
         wording.first_point(case) or None,
-        flags.spell({"source": frame, **case.choosing(), **wording.units(case)}),
+        flags.spell(
+            {"source": case.options.source or frame, **case.choosing(), **wording.units(case)}
+        ),
         *said,
     )

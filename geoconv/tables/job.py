@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from geoconv.conventions.conversion import Conversion
+from geoconv.conventions.conversion import Conversion, Extras
+from geoconv.earth.journal import Journal
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
@@ -24,8 +25,8 @@ class Work(Protocol):
     @property
     def awaits_origin(self) -> bool: ...
 
-    def run(self, values: Sequence[Array]) -> tuple[list[Array], dict[int, str]]:
-        """The results, and the complaint about each point that has none."""
+    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Array], Journal]:
+        """The results, and what there is to say of them."""
 
 
 class Job(NamedTuple):
@@ -44,9 +45,13 @@ class Job(NamedTuple):
     @property
     def result_names(self) -> list[str]:
         taken = {name.casefold() for name in self.table.sample.names}
-        suffixes = itertools.chain(["", "_out"], (f"_out{n}" for n in itertools.count(2)))
-        named = ([o.name + suffix for o in self.work.outputs] for suffix in suffixes)
-        return next(names for names in named if taken.isdisjoint(names))
+        found = []
+        for _, group in itertools.groupby(self.work.outputs, lambda output: output.moving):
+            names = [output.name for output in group]
+            suffixes = itertools.chain(["", "_out"], (f"_out{n}" for n in itertools.count(2)))
+            suffix = next(s for s in suffixes if taken.isdisjoint(name + s for name in names))
+            found += [name + suffix for name in names]
+        return found
 
     def arrange(self, fields: Sequence[T], results: Sequence[T]) -> list[T]:
         """The output's columns: results appended, or without a header, put in place."""
@@ -54,13 +59,14 @@ class Job(NamedTuple):
             return [*fields, *results]
         # In the frame's order whatever the input's: without names, nothing else tells x from y.
         left, arranged = list(results), list[T]()
-        starts = sorted({column.field for column in self.selection.columns})
+        starts = sorted({fields[0] for fields in self.selection.spans})
         places = set(self.selection.places)
         for k, field in enumerate(fields):
             if k == starts[-1]:
                 arranged += left
             elif k in starts:
-                arranged.append(left.pop(0))
+                arranged += left[:1]
+                del left[:1]
             elif k not in places:
                 arranged.append(field)
         return arranged

@@ -4,7 +4,7 @@
 same way, and leave NaN where they are unsure.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.numerals import MISSING, Marks
-from geoconv.notation.units import LENGTHS, Reading, is_angle
+from geoconv.notation.units import LENGTHS, Reading, is_angle, size_of
 from geoconv.tables.reading.cells import Column, is_empty, unit_of
 from geoconv.tables.table import Faults
 from geoconv.tables.text.scan import unquoted
@@ -74,6 +74,15 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
     return values, faults
 
 
+def joined(cells: Mapping[int, pl.Series], fields: Sequence[int]) -> pl.Series:
+    """The text of some fields, with a blank between those that are not empty."""
+    parts = [_tidy(cells[field].cast(pl.String)).alias(str(field)) for field in fields]
+    if len(parts) == 1:
+        return parts[0]
+    text = pl.concat_str(pl.all().replace("", None), separator=" ", ignore_nulls=True)
+    return pl.DataFrame(parts).select(text).to_series()
+
+
 def _spelt(cells: pl.Series, marks: Marks) -> pl.Series:
     text = cells.cast(pl.String)
     return text.str.replace(".", marks.mark, literal=True) if cells.dtype.is_float() else text
@@ -119,7 +128,7 @@ def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Mark
     bare = Reading(reading.quantity, reading.unit if column.unit is None else "m")
     values = step(text, replace(column, reading=bare), marks)
     if column.unit is not None:
-        usual = LENGTHS[reading.unit]
+        usual = size_of(reading.unit)
         values = values * each(
             column.unit, lambda c: LENGTHS.get(unit_of(c, "length") or ""), usual
         )

@@ -12,11 +12,15 @@ import numpy as np
 import polars as pl
 
 from geoconv.arrays import blocks
-from geoconv.conventions.log import log, warn
+from geoconv.conventions.log import log, say, warn
+from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.frames.routes import VELOCITY
+from geoconv.frames.table import lineage
 from geoconv.methods.types import Array
-from geoconv.notation.units import LENGTHS
+from geoconv.notation.units import size_of
 from geoconv.options import Options
+from geoconv.tables import extras
 from geoconv.tables.formats import places
 from geoconv.tables.formats.places import Place
 from geoconv.tables.formats.write import Converted
@@ -41,6 +45,7 @@ class _Outcome(NamedTuple):
     asides: Counter[str]
     #: Of a stand-in that the sample did not show.
     doubt: str
+    remarks: Counter[Remark]
 
 
 class _Tally:
@@ -50,6 +55,7 @@ class _Tally:
         self._job, self._warned = job, job.warned
         self.rows = self._empty = self._heightless = self._bad = 0
         self._asides: Counter[str] = Counter()
+        self._remarks: Counter[Remark] = Counter()
 
     def add(self, outcome: _Outcome) -> None:
         for complaint in outcome.complaints:
@@ -57,6 +63,12 @@ class _Tally:
         if outcome.doubt and not self._warned:
             self._warned = True
             warn(outcome.doubt, self._job.work.options)
+        options = self._job.work.options
+        for remark, count in outcome.remarks.items():
+            stops = options.strict and remark.kind == "doubt"
+            if stops or not (remark.is_counted or remark in self._remarks):
+                say(remark, count, options)
+        self._remarks += outcome.remarks
         self.rows += outcome.rows
         self._empty += outcome.empty
         self._heightless += outcome.heightless
@@ -66,6 +78,9 @@ class _Tally:
     def note_asides(self) -> None:
         for text, count in self._asides.items():
             log.info(text, count)
+        for remark, count in self._remarks.items():
+            if remark.is_counted:
+                say(remark, count, self._job.work.options)
 
     def close(self) -> Report:
         rows, empty, bad = self.rows, self._empty, self._bad
@@ -108,12 +123,12 @@ def convert(
         return tally.close()
 
 
-def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, list[Array]]]:
-    """The coordinates of a table, in batches, in metres and degrees."""
+def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, Any]]:
+    """The coordinates of a table in metres and degrees, and their extras, in batches."""
     with places.reading(path, options, keep_bytes=True) as (_, table):
         job = planner(table, options)
         tally = _Tally(job)
-        for outcome in _outcomes(job, lambda converted: converted.kept_values):
+        for outcome in _outcomes(job, lambda converted: converted.kept):
             tally.add(outcome)
             yield job, outcome.rendered
         tally.note_asides()
@@ -137,18 +152,20 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcom
 def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Outcome:
     batch.load()
     on_error = job.work.options.on_error
-    values, faults = _coordinates(job, batch)
-    empty = np.logical_or.reduce([np.isnan(column) for column in values])
+    values, given, faults = _coordinates(job, batch)
+    needed = [*values, *(column for name, column in given.items() if name not in VELOCITY)]
+    empty = np.logical_or.reduce([np.isnan(column) for column in needed])
     if faults:
         empty[list(faults)] = False
         for column in values:
             column[list(faults)] = np.nan
     heightless = 0
-    if job.selection.frame == "geodetic" and empty.any():
-        heightless = int((empty & ~np.isnan(values[0] + values[1])).sum())
-    results, refused = job.work.run(values)
-    for row in np.flatnonzero(np.isnan(results[-1]) & ~empty).tolist():
-        why = refused.get(row, "the result is too large for double precision.")
+    if "geodetic" in lineage(job.selection.frame) and empty.any():
+        heightless = int((np.isnan(values[-1]) & ~np.isnan(values[0] + values[1])).sum())
+    results, journal = job.work.run(values, given)
+    last = sum(not output.moving for output in job.work.outputs) - 1
+    for row in np.flatnonzero(job.work.outputs[last].lacks(results[last]) & ~empty).tolist():
+        why = journal.faults.get(row, "the result is too large for double precision.")
         faults.setdefault(row, f": {why}")
     complaints = (f"{job.table.label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
     if faults and on_error == "fail":
@@ -158,10 +175,17 @@ def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Out
     keep = None
     if faults and on_error == "skip":
         keep = ~np.isin(np.arange(empty.size), list(faults))
-    rendered = render(Converted(batch, values, results, keep))
+    rendered = render(Converted(batch, values, results, keep, given, journal))
     doubt = "" if job.warned else _stand_in(job, batch, values)
     return _Outcome(
-        rendered, empty.size, int(empty.sum()), heightless, list(complaints), batch.asides(), doubt
+        rendered,
+        empty.size,
+        int(empty.sum()),
+        heightless,
+        list(complaints),
+        batch.asides(),
+        doubt,
+        journal.remarks,
     )
 
 
@@ -175,12 +199,20 @@ def _stand_in(job: Job, batch: Batch, values: list[Array]) -> str:
     )
 
 
-def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], Faults]:
-    """Metres and degrees, and for each bad row what follows its place in the message."""
+def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array], Faults]:
+    """Metres and degrees, their extras, and what follows each bad row's place in a message."""
     cells = batch.cells(job.selection, job.marks)
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
-    values, options = [], job.work.options
-    for column in job.selection.columns:
+    values, given, options = [], dict[str, Array](), job.work.options
+    for companion in job.selection.companions:
+        found, bad = extras.parse(cells, companion, options.stand_ins)
+        given |= found
+        for row, why in bad.items():
+            faults.setdefault(row, f", column {companion.label}: {why}")
+    for column in (*job.selection.columns, *job.selection.velocity):
+        if column.in_reference:
+            values.append(given.pop("northing" if column.part else "easting"))
+            continue
         kind = cells[column.field].dtype
         if kind.is_nested() or kind == pl.Binary:
             raise DataError(
@@ -199,13 +231,15 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], Faults]:
         for row, why in bad.items():
             faults.setdefault(row, f", column {column.label}: {why}")
         values.append(numbers)
+    if job.selection.velocity:
+        values, given = values[:-3], given | dict(zip(VELOCITY, values[-3:], strict=True))
     if stand_ins.ZEROS in options.stand_ins:
         zeros = stand_ins.zeros(job.selection, values)
         values = [np.where(zeros, np.nan, column) for column in values]
     if options.default_height is not None and len(values) == 3 and job.selection.frame:
-        height = options.default_height * LENGTHS[job.selection.columns[2].reading.unit]
+        height = options.default_height * size_of(job.selection.columns[2].reading.unit)
         values[2] = np.where(np.isnan(values[2]), height, values[2])
-    return values, faults
+    return values, given, faults
 
 
 def _swap_hint(job: Job) -> str:

@@ -3,14 +3,16 @@
 import contextlib
 from collections.abc import Iterator
 
+from geoconv.conventions import constants
 from geoconv.conventions.conversion import Conversion
 from geoconv.conventions.log import log, warn
 from geoconv.errors import DataError, UsageError
-from geoconv.frames.table import FRAMES
+from geoconv.notation import zones
 from geoconv.options import Options
 from geoconv.tables.job import Job
 from geoconv.tables.reading import wording
 from geoconv.tables.reading.decision import Decision, decide
+from geoconv.tables.reading.references import SHOWN
 from geoconv.tables.table import Table
 
 
@@ -32,7 +34,7 @@ def decision(table: Table, options: Options, any_frame: bool = False) -> Decisio
     """The table may show its frame, unless the target implies one and not `any_frame`."""
     frames = [options.default_source]
     if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
-        frames = [*(frame for frame in FRAMES if any_frame or frame != options.target), *frames]
+        frames = [*(frame for frame in SHOWN if any_frame or frame != options.target), *frames]
     with naming(table):
         return decide(table.sample, options, frames)
 
@@ -51,7 +53,13 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
     )
     for note in found.notes:
         log.info("%s", note)
-    conversion = Conversion(options, case.selection.frame)
+    if case.selection.frame == "utm" and not case.selection.companion("zone"):
+        code = constants.zone(options)
+        if code is None or not zones.has_hemisphere(code):
+            raise UsageError(
+                about(table, "no column holds the UTM zone. Pass it as in --zone 32north.")
+            )
+    conversion = Conversion(case.options, case.selection.frame)
     if found.doubts and options.strict:
         warn(about(table, " ".join(found.doubts)), options)
     for doubt in found.doubts:

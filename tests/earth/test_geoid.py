@@ -1,15 +1,24 @@
+import runpy
 import shutil
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from oracles import tool
+from oracles import ROOT, tool
 
-from geoconv import DataError, UsageError, geodetic_to_ecef, geoid_height
-from geoconv.earth import geoid
+from geoconv import (
+    DataError,
+    UsageError,
+    ecef_to_enu,
+    ecef_to_geodetic,
+    geodetic_to_ecef,
+    geoid_height,
+)
+from geoconv.earth import egm96, geoid
 from geoconv.point import convert_point
 
 
@@ -25,8 +34,38 @@ def test_a_small_grid(grid):
         geoid_height([45, 10], 0, grid)
 
 
-def test_egm96_gives_its_published_extremes():
-    tool("/usr/share/proj/egm96_15.gtx")
+@pytest.fixture
+def shipped(monkeypatch):
+    monkeypatch.setitem(geoid._GRIDS, "EGM96", ("absent.tif",))
+
+
+def test_the_shipped_egm96_is_debians_to_half_a_millimetre(shipped, tmp_path):
+    system = tool("/usr/share/proj/egm96_15.gtx")
+    lat, lon = np.random.default_rng(0).uniform((-90, -180), (90, 180), (20000, 2)).T
+    assert_allclose(
+        geoid_height(lat, lon, "EGM96"), geoid_height(lat, lon, system), rtol=0, atol=5.1e-4
+    )
+    packed = runpy.run_path(ROOT / "data/pack_egm96.py")["pack"](Path(system).read_bytes())
+    assert zlib.decompress(packed) == zlib.decompress(egm96.FILE.read_bytes())
+
+
+def test_a_system_grid_comes_first(grid, monkeypatch):
+    grid.rename(grid.with_name("egm96_15.gtx"))
+    monkeypatch.setenv("PROJ_LIB", str(grid.parent))
+    assert geoid_height(45, 0, "EGM96") == pytest.approx(45)
+
+
+def test_the_librarys_conversions_take_a_geoid(grid):
+    assert geodetic_to_ecef(45, 0, 100, geoid=grid) == geodetic_to_ecef(45, 0, 145)
+    assert ecef_to_geodetic(*geodetic_to_ecef(45, 0, 145), geoid=grid).h == pytest.approx(100)
+    assert ecef_to_enu(*geodetic_to_ecef(45, 0, 145), (45, 0, 90), geoid=grid).up == pytest.approx(
+        10
+    )
+    with pytest.raises(DataError, match="index 1: the point is outside the geoid grid"):
+        geodetic_to_ecef([45, 10], 0, 0, geoid=grid)
+
+
+def test_egm96_gives_its_published_extremes(shipped):
     assert_allclose(
         geoid_height([0, 4.75, -8.25], [0, 78.75, 147.25], "egm96"),
         [17.16, -106.99, 85.39],

@@ -142,7 +142,7 @@ def test_line_of_sight_edges():
     ("call", "message"),
     [
         (lambda: convert(1, 2, 3, "ecef", "enu"), "origin="),
-        (lambda: convert(1, 2, 3, "ecef", "utm"), "must be one of"),
+        (lambda: convert(1, 2, 3, "ecef", "sky"), "must be one of"),
         (lambda: geodetic_to_enu(1, 2, 3, (139, 35, 0)), "origin's latitude 139"),
         (lambda: geodetic_to_enu(1, 2, 3, (35, 139)), "origin="),
         (lambda: geoconv.aer_to_ecef(10, 200, 5, ORIGIN), "elevation 200"),

@@ -75,7 +75,7 @@ class TextWriter(Writer):
             lines = [mark.join([sample.header.text, *self.job.result_names])]
         if sample.units:
             padding = [""] * (sample.width - len(sample.units.cells))
-            units = [output.unit for output in self.job.work.outputs]
+            units = [o.unit + "/s" * o.moving or "-" for o in self.job.work.outputs]
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
@@ -98,7 +98,7 @@ class TextWriter(Writer):
     def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytes | None:
         """The same bytes, several times sooner, where three numbers end or begin each row."""
         job, scan, rows = self.job, batch.scan, batch.rows
-        decimals = tuple(o.decimals for o in job.work.outputs if o.unit != "dms")
+        decimals = tuple(o.decimals for o in job.work.outputs if not o.is_text)
         plain = len(decimals) == len(job.work.outputs) == 3 and None not in decimals
         if kernels.active() == "numpy" or not plain or job.marks.mark == self.delimiter:
             return None

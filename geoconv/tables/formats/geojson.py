@@ -22,7 +22,7 @@ class GeoJsonWriter(Writer):
         if not isinstance(job.work, Conversion):
             raise UsageError("GeoJSON needs positions on a body. Write .csv or .parquet instead.")
         self._conversion = job.work
-        body = job.work.body
+        body = job.work.map_body
         # GRS80 and its like are within 0.1 mm of WGS84.
         if math.dist(body.axes, as_body("WGS84").axes) > 1e-3:
             log.warning(
@@ -34,7 +34,7 @@ class GeoJsonWriter(Writer):
         self._separator = b"\n"
 
     def render(self, converted: Converted) -> bytes:
-        lat, lon, h = self._conversion.to("geodetic", converted.kept_values)
+        lat, lon, h = self._conversion.to("geodetic", *converted.kept, converted.journal)
         points = pl.DataFrame({"lon": signed_longitude(lon), "lat": lat, "h": h})
         properties = self.typed_frame(converted, self.typed_results(converted))
         geometry = pl.struct(type=pl.lit("Point"), coordinates=pl.concat_list("lon", "lat", "h"))

@@ -1,5 +1,6 @@
 """What every writer shares: the results' names and places, and their text."""
 
+import functools
 import json
 import math
 from abc import ABC, abstractmethod
@@ -9,8 +10,10 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 import polars as pl
 
+from geoconv.earth.journal import Journal
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
+from geoconv.notation.zones import UPS, format_zone
 from geoconv.tables.job import Job
 from geoconv.tables.table import Batch
 
@@ -22,10 +25,15 @@ class Converted(NamedTuple):
     results: list[Array]
     #: Which rows to write, if not all.
     keep: Mask | None
+    extras: dict[str, Array]
+    #: A writer that converts the points further adds its remarks here.
+    journal: Journal
 
     @property
-    def kept_values(self) -> list[Array]:
-        return self.values if self.keep is None else [column[self.keep] for column in self.values]
+    def kept(self) -> tuple[list[Array], dict[str, Array]]:
+        """The values and the extras of the rows to write."""
+        rows = slice(None) if self.keep is None else self.keep
+        return [v[rows] for v in self.values], {k: v[rows] for k, v in self.extras.items()}
 
 
 class Writer(ABC):
@@ -55,14 +63,21 @@ class Writer(ABC):
     def typed_results(self, converted: Converted) -> list[pl.Series]:
         """Whole doubles: where numbers are not text, there is nothing to gain by rounding."""
         return [
-            as_text(output, values, ".")
-            if output.unit == "dms"
-            else pl.Series(values, nan_to_null=True)
+            as_text(output, values, ".") if output.is_text else pl.Series(values, nan_to_null=True)
             for output, values in zip(self.job.work.outputs, converted.results, strict=True)
         ]
 
 
+@functools.cache
+def _zones() -> pl.Series:
+    return pl.Series([format_zone(zone) if zone else None for zone in range(-UPS, UPS + 1)])
+
+
 def as_text(output: Output, values: Array, mark: str) -> pl.Series:
+    if output.quantity == "mgrs":
+        return pl.Series(values.tolist(), dtype=pl.Binary).cast(pl.String).replace("", None)
+    if output.quantity == "zone":
+        return _zones().gather(np.nan_to_num(values).astype(np.int64) + UPS)
     texts = [None if math.isnan(v) else output.text(v).replace(".", mark) for v in values.tolist()]
     return pl.Series(texts, dtype=pl.String)
 
@@ -70,7 +85,7 @@ def as_text(output: Output, values: Array, mark: str) -> pl.Series:
 def printable(output: Output, values: Array, mark: str) -> pl.Series:
     """A column that polars writes as `Output.text` does, given the decimal mark; NaN is null."""
     places = output.decimals
-    if output.unit == "dms":
+    if output.is_text:
         return as_text(output, values, mark)
     if places is None:
         return pl.Series(values + 0.0, nan_to_null=True)

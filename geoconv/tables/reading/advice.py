@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from geoconv.errors import UsageError
-from geoconv.frames.table import FRAMES
 from geoconv.options import Options
 from geoconv.tables.reading import flags, guesses, named, proposals, wording
 from geoconv.tables.reading.checks import examine
@@ -15,6 +14,7 @@ from geoconv.tables.reading.checks.values import GO_ON
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Flags
 from geoconv.tables.reading.guesses import Guess
+from geoconv.tables.reading.references import SHOWN
 
 _DEPTH = 3  # remedies, one after another
 _TRIALS = 120  # in all, which bounds the time that a refusal takes
@@ -58,7 +58,7 @@ class Adviser:
             return None
         changes: dict[str, Any] = dict(given)
         options = replace(self._options, **changes)
-        frame = options.source or frame or (base.case.selection.frame if base else "")
+        frame = options.source_frame or frame or (base.case.selection.frame if base else "")
         with contextlib.suppress(UsageError):
             for tied in proposals.stated(self._seen, options, [frame] if frame else self._frames):
                 kept = (s for s in tied if base and s.picks == base.case.selection.picks)
@@ -102,8 +102,10 @@ class Adviser:
     def guessed(self) -> list[Trial]:
         """The readings that no flag or name states, the likeliest first."""
         seen, options = self._seen, self._options
-        found = [g for g in guesses.guesses(seen, options) if options.source in (None, g.frame)]
-        for frame in FRAMES:
+        found = [
+            g for g in guesses.guesses(seen, options) if options.source_frame in (None, g.frame)
+        ]
+        for frame in dict.fromkeys([*SHOWN, *self._frames]):
             if frame != "spherical" or not named.ranks(seen, "geodetic", options):
                 for k, rank in enumerate(named.ranks(seen, frame, options)[:3]):
                     found += (Guess(_NAMED - k, frame, picks) for picks in rank[:3])
@@ -122,7 +124,7 @@ class Adviser:
             sample.delimiter == " " and sample.width != sample.widest
         )
         given = dict(flags.columns(guess.picks, sample, by_number=shifted))
-        if self._options.source not in (None, guess.frame):
+        if self._options.source_frame not in (None, guess.frame):
             given["source"] = guess.frame
         first = self._try(given, frame=guess.frame)
         trial = first and next(self.mended(first, _DEPTH - 1), None)

@@ -11,9 +11,10 @@ from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import Marks, evidence
 from geoconv.notation.units import Reading, is_angle
 from geoconv.options import Options
-from geoconv.tables.reading import attendants, names
+from geoconv.tables.reading import attendants, companions, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import WAYS, Column, is_number, number
+from geoconv.tables.reading.companions import Companion
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Pick
 from geoconv.tables.sample import Sample
@@ -26,16 +27,33 @@ class Selection(NamedTuple):
     columns: list[Column]
     #: Whether --columns gave positions, which settles any doubt about what belongs to which name.
     by_number: bool = False
+    companions: tuple[Companion, ...] = ()
+    velocity: tuple[Column, ...] = ()
 
     @property
     def fields(self) -> list[int]:
         """Every field that is read."""
-        return sorted({field for column in self.columns for field in column.all_fields})
+        texts = (field for companion in self.companions for field in companion.fields)
+        return sorted({*self.numeric, *texts})
+
+    @property
+    def numeric(self) -> list[int]:
+        return sorted({k for column in (*self.columns, *self.velocity) for k in column.all_fields})
+
+    def companion(self, role: str) -> Companion | None:
+        return next((found for found in self.companions if found.role == role), None)
 
     @property
     def places(self) -> list[int]:
-        """The fields that hold the coordinates' numbers."""
-        return sorted({field for column in self.columns for field in column.fields})
+        """The fields that the results replace, in a table without a header."""
+        return sorted({field for fields in self.spans for field in fields})
+
+    @property
+    def spans(self) -> list[tuple[int, ...]]:
+        """The same, for each value."""
+        zone = self.companion("zone")
+        spans = [column.fields for column in (*self.columns, *self.velocity)]
+        return [*spans, zone.fields] if zone else spans
 
     @property
     def is_plain(self) -> bool:
@@ -58,13 +76,18 @@ class Selection(NamedTuple):
 
 
 def bind(
-    seen: Evidence, frame: str, chosen: Sequence[Pick], options: Options, by_number: bool = False
+    seen: Evidence,
+    frame: str,
+    chosen: Sequence[Pick],
+    options: Options,
+    by_number: bool = False,
+    zone_field: int | None = None,
 ) -> Selection:
     quantities = FRAMES[frame].quantities[: len(chosen)]
     taken = {field for pick in chosen for field in pick.fields}
     columns = []
     for pick, quantity, unit in zip(
-        chosen, quantities, _units(seen, chosen, quantities, options), strict=True
+        chosen, quantities, _units(seen, frame, chosen, options), strict=True
     ):
         field, reading = pick.fields[0], default_reading(quantity, options)
         west = _reversed_by_name(seen, field, quantity)
@@ -77,28 +100,49 @@ def bind(
         columns.append(replace(column, letter_o=attendants.letter_o(seen, options)))
     if frame in ("geodetic", "spherical"):
         columns[:2] = attendants.with_hemispheres(seen, *columns[:2])
-    if frame == "geodetic" and len(columns) == 3:
+    if (frame == "geodetic" or FRAMES[frame].grid) and len(columns) == 3:
         columns[2] = attendants.with_sign_and_unit(seen, columns[2], options)
-    return Selection(frame, columns, by_number)
+    found = companions.others(seen, options, frame)
+    if frame == "mgrs":
+        label = seen.label(columns[0].field)
+        columns[:2] = (replace(c, label=label, in_reference=True) for c in columns[:2])
+        found.append(Companion("mgrs", columns[0].fields, label))
+    elif frame == "utm" and (zone := companions.zone(seen, options, columns[0].field, zone_field)):
+        found.append(zone)
+    unit = columns[0].reading.unit if quantities[0] == "length" else options.in_unit or "m"
+    velocity = companions.velocity(seen, options, frame, unit)
+    return Selection(frame, columns, by_number, tuple(found), tuple(velocity))
 
 
 def stated_unit(options: Options, quantity: str) -> str | None:
     return options.in_angle if is_angle(quantity) else options.in_unit
 
 
-def _units(
-    seen: Evidence, chosen: Sequence[Pick], quantities: Sequence[str], options: Options
-) -> list[str]:
+def _units(seen: Evidence, frame: str, chosen: Sequence[Pick], options: Options) -> list[str]:
     """A flag's unit, else the name's, else that of the columns of the same kind."""
+    quantities, grid = FRAMES[frame].quantities[: len(chosen)], FRAMES[frame].grid
+    usual = [default_reading(q, options, k).unit for k, q in enumerate(quantities)]
     named = [named_unit(seen, pick, q) for pick, q in zip(chosen, quantities, strict=True)]
     units = []
-    for quantity, unit in zip(quantities, named, strict=True):
-        pairs = zip(named, quantities, strict=True)
+    for position, quantity in enumerate(quantities):
+        # A grid has its own unit, whatever its heights are in.
+        pairs = zip(named[:2] if grid else named, quantities, strict=False)
         siblings = {u for u, q in pairs if u and is_angle(q) == is_angle(quantity)}
-        shared = siblings.pop() if len(siblings) == 1 else None
-        usual = default_reading(quantity, options).unit
-        units.append(stated_unit(options, quantity) or unit or shared or usual)
+        shared = (
+            siblings.pop()
+            if len(siblings) == 1 and not (grid and "km" in siblings and position == 2)
+            else None
+        )
+        unit = named[position] or shared or usual[position]
+        if unit == "ft" and usual[0] == "us-ft" and not is_our_foot(seen, chosen[0].fields[0]):
+            unit = usual[0]  # those who use that grid mean its foot
+        units.append(stated_unit(options, quantity) or unit)
     return units
+
+
+def is_our_foot(seen: Evidence, field: int) -> bool:
+    """Whether the name is the one that geoconv writes for international feet."""
+    return bool(re.fullmatch(r"easting_ft(_out\d*)?", "".join(seen.labels[field : field + 1])))
 
 
 def named_unit(seen: Evidence, pick: Pick, quantity: str) -> str | None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from geoconv.earth import mgrs
 from geoconv.errors import DataError
 from geoconv.notation.angles import parse_dms
 from geoconv.notation.numerals import MISSING, Marks, parse_number, shown, tidy
@@ -49,6 +50,8 @@ class Column:
     missing: tuple[str, ...] = ()
     #: The sign of the letter O, which is east in some languages and west in others; 0 if unknown.
     letter_o: int = 0
+    #: Whether its cell is an MGRS reference, of which it is the easting or the northing.
+    in_reference: bool = False
 
     @property
     def field(self) -> int:
@@ -65,7 +68,7 @@ class Column:
     def text(self, cell: Callable[[int], str]) -> str:
         """The coordinate as it is written, given each field's text."""
         text = " ".join(filter(None, (cell(field).strip() for field in self.fields)))
-        if self.part is None or is_empty(text) or text in self.missing:
+        if self.part is None or self.in_reference or is_empty(text) or text in self.missing:
             return text
         parts = split_position(text)[0]
         if len(parts) < 2:
@@ -77,6 +80,8 @@ class Column:
         text, reading = self.text(cell), self.reading
         if is_empty(text) or (self.missing and self._stands_in(text, marks)):
             return math.nan
+        if self.in_reference:
+            return mgrs.decode(text)[self.part or 0]
         if self.unit is not None and not is_empty(word := cell(self.unit)):
             if not (unit := unit_of(word, reading.quantity)):
                 raise DataError(f"{shown(word)} is no unit that geoconv reads there.")
@@ -212,4 +217,6 @@ def is_position(cell: str) -> bool:
 
 def is_data(row: Row) -> bool:
     numbers = (cell for cell in row.cells if is_number(cell))
-    return bool(next(numbers, None) and next(numbers, None)) or any(map(is_position, row.cells))
+    if next(numbers, None) and next(numbers, None):
+        return True
+    return any(is_position(cell) or mgrs.is_reference(cell) for cell in row.cells)

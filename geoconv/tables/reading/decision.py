@@ -2,14 +2,16 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from geoconv.conventions.plausibility import GRID_FLAGS
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.reading import flags, guesses, proposals
+from geoconv.tables.reading import flags, guesses, named, proposals, references
 from geoconv.tables.reading.advice import Adviser, Trial, judge
 from geoconv.tables.reading.binding import resolution
 from geoconv.tables.reading.checks.case import Case, Finding, Verdict
@@ -32,6 +34,41 @@ class Decision(NamedTuple):
 def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     """`frames` are those that the table may show, in order; the last is the default."""
     seen = Evidence(sample)
+    usual = _decide(seen, options, frames)
+    for claim in references.claims(seen, options) if options.source is None else ():
+        claimed = replace(options, source=claim.source)
+        if not _yields(usual, claimed):
+            continue
+        other = _decide(seen, claimed, [claimed.default_source])
+        if other.case and claimed.in_system:
+            selection = other.case.selection
+            guarded = (*selection.companions, *filter(None, [claim.guard]))
+            other.case.selection = selection._replace(companions=guarded)
+            note = (
+                f"{claim.place} names {claimed.in_system.label}, so the points were read in that."
+            )
+            return other._replace(notes=[note, *other.notes])
+        if other.case or not (usual.case or usual.advice) or not claim.place:
+            return other
+    if not usual.case and (fix := references.unsettled(seen, options)) and not usual.advice:
+        return usual._replace(refusal=fix)
+    return usual
+
+
+def _yields(usual: Decision, claimed: Options) -> bool:
+    """Whether the usual reading gives way to the frame that the table claims."""
+    if not (case := usual.case):
+        return True
+    if claimed.source_frame == case.selection.frame:
+        return True
+    if case.selection.frame == "ecef" and FRAMES[claimed.default_source].grid:
+        return not judge(case).found(Verdict.SUPPORT) and bool(claimed.in_system or usual.doubts)
+    if FRAMES[case.selection.frame].local:
+        return FRAMES[claimed.default_source].grid
+    return not case.seen.labels and claimed.source == "utm" and case.hopeless
+
+
+def _decide(seen: Evidence, options: Options, frames: Sequence[str]) -> Decision:
     adviser = Adviser(seen, options, frames)
     groups = [
         _best([judge(Case(seen, options, selection)) for selection in tied])
@@ -47,14 +84,14 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     mended = list(itertools.islice(adviser.mended(tied[0]), _MOST)) if tied else []
     trusted = bool(tied) and (bool(seen.labels) or options.columns is not None)
     if trusted and mended:
-        return _refuse(seen, _objection(seen, tied, frames), mended)
+        return _refuse(seen, options, _objection(seen, tied, frames), mended)
     guessed = adviser.guessed()
     is_open = options.columns is None and (not mended or tied[0].case.hopeless)
     if is_open and (sure := _borne_out(guessed, frames)):
         return _accept(sure, adviser)
     few_are_bad = bool(tied) and not tied[0].case.hopeless and len(mended) == 1
     offered = mended + guessed if few_are_bad and not _is_led_by_id(seen) else guessed + mended
-    return _refuse(seen, _objection(seen, tied, frames), offered)
+    return _refuse(seen, options, _objection(seen, tied, frames), offered)
 
 
 def _is_led_by_id(seen: Evidence) -> bool:
@@ -129,7 +166,7 @@ def _accept(trial: Trial, adviser: Adviser) -> Decision:
     return Decision(trial.case, notes, doubts, advice=advice)
 
 
-def _refuse(seen: Evidence, objection: str, offered: Iterable[Trial]) -> Decision:
+def _refuse(seen: Evidence, options: Options, objection: str, offered: Iterable[Trial]) -> Decision:
     distinct: dict[str, Trial] = {}
     for trial in offered:
         distinct.setdefault(
@@ -138,12 +175,15 @@ def _refuse(seen: Evidence, objection: str, offered: Iterable[Trial]) -> Decisio
     best = list(distinct.values())[:_MOST]
     advice = [flags.spell(trial.flags) for trial in best]
     text = " ".join([objection, *(trial.sentence for trial in best)])
-    return Decision(None, refusal=text if advice else f"{text} {_last_resort(seen)}", advice=advice)
+    return Decision(
+        None, refusal=text if advice else f"{text} {_last_resort(seen, options)}", advice=advice
+    )
 
 
-def _last_resort(seen: Evidence) -> str:
-    if guesses.holds_a_grid(seen):
-        return "Its numbers look like a map grid, such as UTM, which PROJ's cs2cs converts."
+def _last_resort(seen: Evidence, options: Options) -> str:
+    is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
+    if is_grid and not FRAMES[options.default_source].grid:
+        return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
     return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
 
 

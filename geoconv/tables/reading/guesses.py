@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from geoconv.conventions import plausibility
+from geoconv.frames.table import FRAMES
 from geoconv.options import Options
 from geoconv.tables.reading import named
 from geoconv.tables.reading import vocabulary as v
@@ -85,6 +86,12 @@ def look(seen: Evidence, field: int) -> Look | None:
 
 def guesses(seen: Evidence, options: Options) -> list[Guess]:
     """The likeliest first."""
+    frame = options.source_frame or ""
+    if frame in ("utm", "projected"):
+        pairs = sorted(_grid_pairs(seen, frame), key=lambda guess: -guess.score)[:_MOST]
+        return [full for guess in pairs for full in _with_heights(seen, guess, options)]
+    if frame and FRAMES[frame].inertial:
+        return [guess._replace(frame=frame) for guess in triples(seen)]
     angles = sorted([*_pairs(seen), *_split_angles(seen)], key=lambda guess: -guess.score)
     found = [full for guess in angles[:_MOST] for full in _with_heights(seen, guess, options)]
     found += triples(seen)
@@ -100,6 +107,15 @@ def holds_a_grid(seen: Evidence) -> bool:
     looks = [look(seen, k) for k in searched(seen)]
     pairs = itertools.pairwise(looks)
     return any(a and b and plausibility.is_grid_sized(a.size, b.size) for a, b in pairs)
+
+
+def _grid_pairs(seen: Evidence, frame: str) -> Iterator[Guess]:
+    looks = [look(seen, k) for k in searched(seen)]
+    for k, (a, b) in enumerate(itertools.pairwise(looks)):
+        if a and b and not (a.marked or b.marked) and min(a.size, b.size) > 1000:
+            score = 3 + 2 * (0.01 < a.size / b.size < 100) - 2 * (a.counts and not b.counts)
+            yield Guess(score + 0.4, frame, picks(k, k + 1))
+            yield Guess(score, frame, picks(k + 1, k))
 
 
 @remembered
@@ -206,7 +222,7 @@ def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Gu
         fields = [k for k in (start, start + 1) if _could_be_height(look(seen, k))]
         scores = [0.2 if k == start else -3 for k in fields]
     for field, score in zip(fields[:3], scores, strict=False):
-        yield Guess(guess.score + score, "geodetic", guess.picks + picks(field))
+        yield Guess(guess.score + score, guess.frame, guess.picks + picks(field))
     yield guess
 
 

@@ -8,6 +8,7 @@ from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import is_data, is_empty, is_number, is_position
 from geoconv.tables.sample import Row, Sample
 
+_SYSTEM = re.compile(r"(?i)epsg:\d|wgs ?84 utm \d|\+proj=")
 _NUMBERED = re.compile(r"(?i)\W*+(?:col(?:umn)?|field)?\W{0,2}(\d{1,3})\b\W*+(.+)")
 
 
@@ -31,7 +32,7 @@ def find_header(rows: list[Row], wanted: Sequence[str]) -> Sample | None:
     if start == len(rows):
         return None
     # Unknown words are a header too, if there are about as many as there are fields.
-    plain = [k for k in above if not rows[k].comment]
+    plain = [k for k in above if not (rows[k].comment or _SYSTEM.match(rows[k].text))]
     if plain and len(rows[plain[-1]].cells) >= max(1, len(rows[start].cells) - 1):
         return _headed(rows, plain[-1], recognised=False)
     earlier = _earlier_header(rows, above, len(rows[start].cells), asked)

@@ -5,8 +5,9 @@ import re
 from collections import defaultdict
 
 from geoconv.conventions.arguments import third_is_optional
+from geoconv.frames.table import FRAMES
 from geoconv.options import Options
-from geoconv.tables.reading import attendants, names
+from geoconv.tables.reading import attendants, companions, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import angle_parts
 from geoconv.tables.reading.cells import number, split_position
@@ -66,10 +67,17 @@ def _is_hour(seen: Evidence, field: int) -> bool:
 
 def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list[list[list[Pick]]]:
     """The readings that the names allow, in ranks from the likeliest. Those of one rank tie."""
+    if frame == "mgrs":
+        references = ([Pick(fields, 0), Pick(fields, 1)] for fields in companions.references(seen))
+        thirds = heights(seen, options, ())[:_MOST]
+        tied = [pair + third for pair in references for third in [picks(k) for k in thirds] or [[]]]
+        return [tied[:_MOST]] if tied else []
     found = families(seen, frame)
     needed = 2 if third_is_optional(frame) else needed
     whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
-    if not whole and frame != "ecef":  # qualified unalike: start_lat and longitude
+    if (
+        not whole and v.ROLES[frame] is not v.ROLES["ecef"]
+    ):  # qualified unalike: start_lat and longitude
         merged = [[k for roles in found.values() for k in roles[n]] for n in range(3)]
         whole = {("?",): merged} if all(merged[:needed]) else {}
         if whole and frame == "geodetic":
@@ -81,6 +89,8 @@ def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list
         pairs = zip(first, second, strict=True) if len(first) == len(second) else None
         for a, b in pairs or itertools.product(first, second):
             rank = _rank(seen, frame, family, a, b)
+            if FRAMES[frame].grid:
+                thirds = _grid_heights(seen, options, family, roles[2], max(a, b) + 1)
             if needed < 3 and not (thirds and third_is_optional(frame)):
                 ranked[rank].append(picks(a, b)[:needed])
             else:
@@ -102,11 +112,21 @@ def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> tuple[boo
     both = [seen.names[k] for k in fields]
     angles = frame in ("geodetic", "spherical")
     return (
-        frame == "spherical" and not both[0].has(v.GEOCENTRIC),
+        (frame == "spherical" and not both[0].has(v.GEOCENTRIC))
+        or (FRAMES[frame].inertial and not both[0].has(v.TAGS[frame])),
         not is_plain(family) or any(name.twin for name in both),
         angles and not any(name.has(_SURE) for name in both),
-        any(name.twin for name in both),
+        any(name.twin for name in both) or (FRAMES[frame].grid and not both[0].has(v.GRID_AXES[0])),
     )
+
+
+def _grid_heights(
+    seen: Evidence, options: Options, family: Family, own: list[int], after: int
+) -> list[int]:
+    """geoconv's own output has its h after the northing, and may have the input's elsewhere."""
+    if seen.name(after).words[:1] == ("h",) and seen.labels[after].startswith("h"):
+        return [after]
+    return [k for k in own if seen.names[k].has({"z"})][:1] or heights(seen, options, family)
 
 
 def position_picks(seen: Evidence, field: int) -> list[Pick]:

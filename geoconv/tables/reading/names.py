@@ -145,18 +145,21 @@ def suits(unit: str | None, quantity: str) -> bool:
 @functools.lru_cache(maxsize=1 << 15)
 def role(name: Name, frame: str) -> Role | None:
     found = [(k, w) for k, words in enumerate(v.ROLES[frame]) for w in name.words if w in words]
-    if not found or name.has(v.DECOYS):
+    tags = v.TAGS.get(frame, frozenset()) | (v.ANY_INERTIAL if FRAMES[frame].inertial else set())
+    if not found or any(word in v.DECOYS and word not in tags for word in name.words):
         return None
     # A spelt-out word outranks a letter: "east" in east_d, "north" in n_north.
     position, word = max(found, key=lambda pair: len(pair[1]) > 1)
     quantity = FRAMES[frame].quantities[position]
     if not suits(name.unit, quantity) or (frame == "geodetic" and name.has(v.GEOCENTRIC)):
         return None
-    if frame == "geodetic" and position == 2 and name.has(v.RELATIVE):
+    if (frame == "geodetic" or FRAMES[frame].grid) and position == 2 and name.has(v.RELATIVE):
         return None
-    if FRAMES[frame].local and name.has(v.LATITUDE | v.LONGITUDE):  # lat_north
+    if (FRAMES[frame].local or FRAMES[frame].grid) and name.has(
+        v.LATITUDE | v.LONGITUDE
+    ):  # lat_north
         return None
-    ignored = v.NEUTRAL | (v.COMPASS | v.HEMISPHERE | {"d"} if is_angle(quantity) else set())
+    ignored = v.NEUTRAL | tags | (v.COMPASS | v.HEMISPHERE | {"d"} if is_angle(quantity) else set())
     synonyms = v.ROLES[frame][position] if len(word) > 1 else {word}
     family = (w for w in name.words if w not in synonyms and w not in ignored and w not in v.UNITS)
     return Role(position, tuple(family))
@@ -167,10 +170,17 @@ def names_coordinates(cells: Sequence[str]) -> bool:
     parsed = parse_all([cell for cell in cells if len(cell) < 100 and _LETTER.search(cell)])
     # In a long text, a lone N or X is no coordinate.
     parsed = [name for name in parsed if len(name.words) < 7 or name.has(_GEODETIC - {"h"})]
-    return any(
+    return any(map(is_mgrs, parsed)) or any(
         {0, 1} <= {found.position for name in parsed if (found := role(name, frame))}
         for frame in v.ROLES
+        # A grid takes x, y, E and N, but not one of each.
+        if not FRAMES[frame].grid or all(any(n.has(w) for n in parsed) for w in v.GRID_AXES)
+        if not FRAMES[frame].inertial or any(name.has(v.INERTIAL) for name in parsed)
     )
+
+
+def is_mgrs(name: Name) -> bool:
+    return name.has(v.MGRS) and len(name.words) < 4
 
 
 def is_coordinate(cell: str) -> bool:

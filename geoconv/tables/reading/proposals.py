@@ -7,10 +7,10 @@ from geoconv.errors import DataError, UsageError
 from geoconv.frames.table import FRAMES
 from geoconv.notation.units import Reading
 from geoconv.options import Options
-from geoconv.tables.reading import flags, named, names
+from geoconv.tables.reading import companions, flags, named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import Selection, bind
-from geoconv.tables.reading.cells import Column
+from geoconv.tables.reading.cells import Column, number
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Pick, picks
 
@@ -23,10 +23,7 @@ def stated(seen: Evidence, options: Options, frames: Sequence[str]) -> list[list
     if options.columns is not None:
         return [[asked(seen, options, frames)]]
     if not seen.labels:
-        frame = frames[-1]
-        flat = seen.sample.width <= 3 and not any(row.cell(2) for row in seen.sample.rows)
-        chosen = picks(0, 1) if third_is_optional(frame) and flat else picks(0, 1, 2)
-        return [[bind(seen, frame, chosen, options)]]
+        return [[bind(seen, frames[-1], _first_fields(seen, options, frames[-1]), options)]]
     shown = {frame: named.ranks(seen, frame, options) for frame in dict.fromkeys(frames)}
     usable = [frame for frame, ranks in shown.items() if ranks]
     firsts = {frame: seen.name(shown[frame][0][0][0].fields[0]) for frame in usable}
@@ -40,17 +37,49 @@ def stated(seen: Evidence, options: Options, frames: Sequence[str]) -> list[list
     return [[bind(seen, frame, chosen, options) for chosen in shown[frame][0]] for frame in usable]
 
 
+def _first_fields(seen: Evidence, options: Options, frame: str) -> list[Pick]:
+    """Those that hold no zone, time or velocity."""
+    if frame == "mgrs":
+        fields = next(iter(companions.references(seen)), (0,))
+        third = fields[-1] + 1
+        return [Pick(fields, 0), Pick(fields, 1), *picks(*[third] * seen.is_numeric(third))]
+    found = companions.others(seen, options, frame)
+    found += filter(None, [companions.zone(seen, options, 0) if frame == "utm" else None])
+    taken = {field for one in found for field in one.fields}
+    taken |= {column.field for column in companions.velocity(seen, options, frame, "m")}
+    first = [k for k in range(len(taken) + 3) if k not in taken][:3]
+    flat = seen.sample.width <= first[2] + 1 and not any(r.cell(first[2]) for r in seen.sample.rows)
+    return picks(*first[: 2 if third_is_optional(frame) and flat else 3])
+
+
 def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
     """The reading that --columns gives."""
     chosen = [flags.resolve(entry, seen) for entry in flags.entries(options)]
-    if 0 < len(chosen) < 3 and chosen[0].part is None and seen.holds_positions(chosen[0].fields[0]):
+    zone = None
+    if frames[-1] == "utm" and len(chosen) > 2:
+        listed = [fields[0] for fields in companions.zone_fields(seen)]
+        if (
+            len(chosen) == 4
+            or chosen[0].fields[0] in listed
+            or (options.zone is None and not listed and not _is_large(seen, chosen[0]))
+        ):
+            zone = chosen.pop(0).fields[0]
+    if frames[-1] == "mgrs" and chosen and chosen[0].part is None:
+        chosen[:1] = Pick(chosen[0].fields, 0), Pick(chosen[0].fields, 1)
+    elif (
+        0 < len(chosen) < 3 and chosen[0].part is None and seen.holds_positions(chosen[0].fields[0])
+    ):
         chosen[:1] = named.position_picks(seen, chosen[0].fields[0])[: 4 - len(chosen)]
     frame = _frame_named_by(seen, chosen, frames)
     distinct = len({(pick.fields, pick.part) for pick in chosen}) == len(chosen)
     if not (3 - third_is_optional(frame) <= len(chosen) <= 3 and distinct):
         order = ",".join(FRAMES[frame].names)
         raise UsageError(f"--columns needs a different column for each of {order}.")
-    return bind(seen, frame, chosen, options, _by_number(options))
+    return bind(seen, frame, chosen, options, _by_number(options), zone)
+
+
+def _is_large(seen: Evidence, pick: Pick) -> bool:
+    return any(number(cell) > 1000 for cell in seen.cells(pick.fields[0])[:20])
 
 
 def _by_number(options: Options) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoconv.conventions.arguments import third_is_optional
 from geoconv.methods.types import Array, Mask
 from geoconv.options import Options
 from geoconv.tables.reading.binding import Selection
@@ -12,6 +13,7 @@ from geoconv.tables.reading.binding import Selection
 #: The entry of --missing for a whole position of zeros, which a receiver logs until it has a fix.
 ZEROS = "0/0"
 
+_WITH_HEIGHT = ("geodetic", "utm", "projected")
 _NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0)
 _HEIGHTS = np.array(
     [*(-n for n in _NINES), *_NINES[4:], -32768, -32767, 32767, 65535, -99, -99.9, -99.99]
@@ -25,7 +27,7 @@ def is_nines(text: str) -> bool:
 
 def zeros(selection: Selection, values: Sequence[Array]) -> Mask:
     """The rows whose position is all zeros. A height does not count."""
-    position = values[:2] if selection.frame in ("geodetic", "spherical") else values
+    position = values[:2] if selection.frame and third_is_optional(selection.frame) else values
     found: Mask = np.logical_and.reduce([column == 0 for column in position])
     return found
 
@@ -33,7 +35,7 @@ def zeros(selection: Selection, values: Sequence[Array]) -> Mask:
 def find(selection: Selection, values: Sequence[Array], options: Options) -> dict[str, Mask]:
     """The rows of each stand-in that is unlike the other rows, by its entry for --missing."""
     found: dict[str, Mask] = {}
-    if options.missing is not None or selection.frame not in ("geodetic", "ecef"):
+    if options.missing is not None or selection.frame not in ("ecef", *_WITH_HEIGHT):
         return found
     if (values[0] == 0).any() and (rows := zeros(selection, values)).any():
         others = np.array(values[:2])[:, ~rows]
@@ -41,7 +43,7 @@ def find(selection: Selection, values: Sequence[Array], options: Options) -> dic
         # A grid or a track may pass through the origin; so may a list of round test points.
         if others.size and np.abs(others).max(axis=0).min() > 2 and (others * 4 % 1).any():
             found[ZEROS] = rows
-    if selection.frame == "geodetic" and len(values) == 3 and values[2].size:
+    if selection.frame in _WITH_HEIGHT and len(values) == 3 and values[2].size:
         reading, heights = selection.columns[2].reading, values[2]
         codes = reading.scale(_HEIGHTS)
         within = (codes >= np.fmin.reduce(heights)) & (codes <= np.fmax.reduce(heights))

@@ -78,9 +78,23 @@ PLACE = _words(
     zh="坐标 经纬度", ja="座標", ko="좌표",
 )  # fmt: skip
 _EASTING, _NORTHING = _words("e east easting"), _words("n north northing")
+_XYZ = (_words("x"), _words("y"), _words("z"))
+#: The words for a map grid's axes that leave no doubt which is which.
+GRID_AXES = (
+    _EASTING | _words(en="eastings westing", de="rechtswert ostwert ost", fr="est abscisse",
+                      es="este", pt="leste", nl="oost", sv="öst", ru="восток", zh="东坐标"),
+    _NORTHING | _words(en="northings southing", de="hochwert nordwert nord", fr="ordonnée",
+                       es="norte", nl="noord", sv="norr", ru="север", zh="北坐标"),
+)  # fmt: skip
+_GRID = (GRID_AXES[0] | _XYZ[0], GRID_AXES[1] | _XYZ[1], HEIGHT | _XYZ[2])
+ZONE = _words(en="zone", es="zona huso", pt="fuso", fr="fuseau", pl="strefa", ru="зона")
+BAND = _words(en="band letter", es="banda")
+MGRS = _words("mgrs usng")
 #: The words for each coordinate of each frame.
 ROLES = {
-    "ecef": (_words("x"), _words("y"), _words("z")),
+    **dict.fromkeys(("ecef", "teme", "gcrs", "eme2000"), _XYZ),
+    **dict.fromkeys(("utm", "projected"), _GRID),
+    "mgrs": (frozenset(), frozenset(), HEIGHT),
     "geodetic": (LATITUDE, LONGITUDE, HEIGHT),
     "spherical": (LATITUDE, LONGITUDE, _words("r radius")),
     "enu": (_EASTING, _NORTHING, _words("u up")),
@@ -208,8 +222,16 @@ RELATIVE = _words("agl hag", en="relative rel takeoff above-ground", de="über-g
 GEOCENTRIC = _words("gc", en="geocentric planetocentric")
 ECEF = _words("ecef ecf itrf")
 EARTH_FIXED = ECEF | _words(en="pos position")
-INERTIAL = _words("eci teme gcrs gcrf icrf icrs j-2000 eme-2000 mj-2000", en="inertial")
-#: Datums that lie tens or hundreds of metres from WGS84, and what --body calls their ellipsoids.
+ANY_INERTIAL = _words("eci", en="inertial")
+#: What a name may add to a coordinate to say its frame.
+TAGS = {
+    "teme": _words("teme"),
+    "gcrs": _words("gcrs gcrf icrf icrs"),
+    "eme2000": _words("j-2000 eme-2000 mj-2000"),
+    **dict.fromkeys(("utm", "projected"), _words("utm mga bng osgb", en="grid map projected")),
+}
+INERTIAL = ANY_INERTIAL | TAGS["teme"] | TAGS["gcrs"] | TAGS["eme2000"]
+#: Datums that lie tens or hundreds of metres from WGS84, and their codes.
 OLD_DATUMS = {
     word: body
     for body, words in {

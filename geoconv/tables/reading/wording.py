@@ -5,6 +5,7 @@ import numpy as np
 from geoconv.frames.table import FRAMES
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.units import is_angle
+from geoconv.options import CHOICES
 from geoconv.tables.reading.checks.case import Case
 
 
@@ -46,7 +47,13 @@ def columns(case: Case) -> dict[str, str]:
         if reading.negate:
             details.append("negated")
         place = " + ".join([column.label, *map(seen.label, column.fields[1:])])
-        found[name] = f"column {place} ({', '.join(details)})"
+        if not column.in_reference:
+            found[name] = f"column {place} ({', '.join(details)})"
+    for companion in case.selection.companions:
+        found[companion.role] = f"column {companion.label}"
+    if velocity := case.selection.velocity:
+        listed = ", ".join(column.label for column in velocity)
+        found["velocity"] = f"columns {listed} ({velocity[0].reading.unit}/s)"
     return found
 
 
@@ -55,6 +62,7 @@ def units(case: Case) -> dict[str, str]:
     found = {}
     for flag, angles in (("in_angle", True), ("in_unit", False)):
         kind = [c for c in case.columns if is_angle(c.reading.quantity) == angles]
-        if len({c.reading.unit for c in kind}) == 1 and all(c.unit is None for c in kind):
+        units = {c.reading.unit for c in kind}
+        if len(units) == 1 and units <= {*CHOICES[flag]} and all(c.unit is None for c in kind):
             found[flag] = kind[0].reading.unit
     return found

@@ -85,9 +85,9 @@ class TextBatch(Batch):
         width = max(fields) + 2
         cuts, comma = scan.first_cuts(width - 1), marks.mark == ","
         frame = None
-        if selection.is_plain and not (comma and self._has_point(fields)):
+        if selection.is_plain and not (comma and self._has_point(selection.numeric)):
             with contextlib.suppress(pl.exceptions.ComputeError):  # some cell is not plain
-                frame = scan.read(cuts, width, fields, comma)
+                frame = scan.read(cuts, width, selection.numeric, comma, fields)
         frame = self.data_of(scan.read(cuts, width) if frame is None else frame)
         return {field: frame[str(field)] for field in fields}
 
@@ -123,9 +123,13 @@ class TextBatch(Batch):
             last = selection.places[-1]
             for row in np.flatnonzero(counts <= last).tolist():
                 faults[row] = f"it has {counts[row]} field(s), and coordinates need {last + 1}."
-            if len(selection.columns) == 2 and last == 1 and not selection.by_number:
-                for row in np.flatnonzero(counts > 2).tolist():
-                    if is_number(self.cell(row, 2)):
+            if (
+                len(selection.columns) == 2
+                and last == len(selection.spans) - 1
+                and not selection.by_number
+            ):
+                for row in np.flatnonzero(counts > last + 1).tolist():
+                    if is_number(self.cell(row, last + 1)):
                         faults[row] = (
                             "it has a third number, and the rows before it had no height."
                             " Give every row one, or pass --columns 1,2."

@@ -55,6 +55,8 @@ def detect(
 ) -> tuple[Dialect, Sample] | None:
     """The dialect and the sample, or None if the text holds no table so far."""
     marks = [delimiter] if delimiter else [m for m in "\t;|," if m.encode() in text] + [" "]
+    if marks == [" "] and re.match(rb"(?i)(mgrs|usng)\r?\n", text):  # its cells may have blanks
+        marks = [","]
     found, too_wide = [], None
     for mark in marks:
         read = _with_blanks if mark == " " else _with_delimiter

@@ -5,6 +5,7 @@ mark, and does not tell how many fields a row had, or on which line.
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
@@ -84,11 +85,16 @@ class Scan:
         return self.cuts.compress(places < count)
 
     def read(
-        self, cuts: Positions, width: int, floats: list[int] | None = None, comma: bool = False
+        self,
+        cuts: Positions,
+        width: int,
+        floats: Sequence[int] = (),
+        comma: bool = False,
+        only: Sequence[int] = (),
     ) -> pl.DataFrame:
         """One row for each record, split at `cuts` into `width` columns of text.
 
-        With `floats`, only those columns, as numbers; polars raises if one is not.
+        Those in `floats` are numbers, and polars raises if one is not. `only` chooses columns.
         """
         names = [str(k) for k in range(width)]
         if self._plain and cuts is self.cuts and not (comma and self._delimiter == ","):
@@ -109,8 +115,8 @@ class Scan:
             eol_char=record,
             quote_char=None,
             infer_schema=False,
-            columns=floats and [names[k] for k in sorted(floats)],
-            schema_overrides={names[k]: pl.Float64 for k in floats or ()},
+            columns=[names[k] for k in sorted(only)] or None,
+            schema_overrides={names[k]: pl.Float64 for k in floats},
             decimal_comma=comma,
             truncate_ragged_lines=True,
         )

@@ -196,7 +196,7 @@ DOUBTED = [
     (rows("x,y,z", lambda k: orbit(k, turning=False), 40), "geodetic", "inertial"),
     (f"# frame: J2000 / x,y,z / {X},{Y},{Z}", "geodetic", "inertial"),
     (f"# CentralBody Mars / x,y,z / {X},{Y},{Z}", "geodetic", "Mars"),
-    ("# EPSG:4277 / lat,lon / 20.5,45.25", "ecef", "another reference system"),
+    ("# OSGB36 / lat,lon / 20.5,45.25", "ecef", "another reference system"),
     ("lat,lon,datum / 20.5,45.25,NAD27", "ecef", "another reference system"),
     ("lat,lon,bus / 20.5,45.25,W", "ecef", "taken as the hemisphere"),
     ("Lat (°S),lon / -20.5,45.25", "ecef", "negative already"),

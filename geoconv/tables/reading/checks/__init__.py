@@ -1,9 +1,28 @@
 """The checks. To add one, write a function in the module of its subject and mark it `@check`."""
 
-from geoconv.tables.reading.checks import angles, cartesian, clues, heights, unnamed, values
+from geoconv.tables.reading.checks import (
+    angles,
+    cartesian,
+    clues,
+    grids,
+    heights,
+    times,
+    unnamed,
+    values,
+)
 from geoconv.tables.reading.checks.case import CHECKS, Case, Finding
 
-__all__ = ["angles", "cartesian", "clues", "examine", "heights", "unnamed", "values"]
+__all__ = [
+    "angles",
+    "cartesian",
+    "clues",
+    "examine",
+    "grids",
+    "heights",
+    "times",
+    "unnamed",
+    "values",
+]
 
 
 def examine(case: Case) -> list[Finding]:

@@ -34,9 +34,15 @@ def order_follows_the_names(case: Case) -> Iterator[Finding]:
     for position, column in enumerate(case.columns):
         name = case.seen.name(column.field)
         role = names.role(name, case.selection.frame)
+        if frame.grid and not name.has(v.GRID_AXES[0] | v.GRID_AXES[1]):
+            continue  # either of x and y may be the easting
         if role and role.position != position and column.part is None and not case.hopeless:
             # Values that fit no other way show the names to be wrong.
-            if position < 2 and np.abs(case.known(1)).max(initial=0) > 90 and not frame.local:
+            if (
+                position < 2
+                and np.abs(case.known(1)).max(initial=0) > 90
+                and not (frame.local or frame.grid)
+            ):
                 return
             yield caution(
                 f"Column {column.label} was taken as {frame.names[position]}: --columns goes in"

@@ -52,7 +52,7 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
 def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
     """In an inertial frame an orbit keeps its plane. In ECEF the plane drifts westwards."""
     points = np.transpose(_points(case))
-    if case.options.source == "ecef" or len(points) < 10 or not is_earth(case.body):
+    if case.options.source_frame == "ecef" or len(points) < 10 or not is_earth(case.body):
         return
     radii = np.linalg.norm(points, axis=1)
     if radii.min() < 6.5e6 or radii.max() > 1e12:
@@ -66,7 +66,8 @@ def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
     if arc.max() < 1 and bend > 2e-4 and sizes[2] / len(points) ** 0.5 < bend / 8:
         yield doubt(
             "The points keep to one plane, as an orbit does in an inertial frame. Read as ECEF,"
-            " their longitudes are not a ground track.",
+            " their longitudes are not a ground track. If they are inertial, name the frame with"
+            " --from: teme, gcrs or eme2000.",
             settle={"source": "ecef"},
         )
 
@@ -116,7 +117,7 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
                 settle={"in_unit": case.columns[2].reading.unit},
                 likely=True,
             )
-    elif case.options.source != "geodetic":
+    elif case.options.source_frame != "geodetic":
         yield doubt(
             f"The angles and the columns of x, y and z are {apart / 1000:.0f} km apart.",
             Remedy("the decimals are minutes and seconds", {"in_angle": "dd.mmss"}),

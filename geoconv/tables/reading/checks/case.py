@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconv.body import Body, as_body
+from geoconv.body import Body
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import Marks
 from geoconv.options import Options
@@ -82,7 +82,7 @@ class Case:
 
     @functools.cached_property
     def body(self) -> Body:
-        return as_body(self.options.body)
+        return self.options.in_body
 
     @functools.cached_property
     def marks(self) -> Marks:
@@ -161,6 +161,10 @@ class Case:
     def with_third(self, field: int, negate: bool = False) -> Flags:
         return self.choosing([*self.selection.picks[:2], Pick((field,), None, negate)])
 
+
+#: The frames of map grids, and all those whose third coordinate is a height.
+GRIDS = ("utm", "projected")
+WITH_HEIGHT = ("geodetic", "mgrs", *GRIDS)
 
 Check = Callable[[Case], Iterator[Finding]]
 CHECKS: list[tuple[Check, tuple[str, ...]]] = []

@@ -5,16 +5,14 @@ from collections.abc import Iterator
 
 from geoconv import catalog
 from geoconv.body import is_earth
+from geoconv.earth.vertical import is_geocentric
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import ANGLE_UNITS, is_angle
-from geoconv.tables.reading import names
+from geoconv.tables.reading import names, references
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import WAYS
 from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt
 from geoconv.tables.reading.evidence import Evidence, remembered
-
-#: What geoconv takes as WGS84 without a word: they are within two metres of it.
-_MODERN = {4326, 4979, 4978, 4258, 4269, 4283, 4674, 4612, 6668, 4490, 4171, 7844, 6318, 4167}
 
 
 @remembered
@@ -46,11 +44,7 @@ def _with_own_names(case: Case) -> list[tuple[str, str, names.Name]]:
     return named + _statements(case.seen)
 
 
-def epsg_codes(text: str) -> list[int]:
-    return [int(code) for code in re.findall(r"(?i)epsg\W{0,3}(\d{4,5})\b", text)]
-
-
-@check("geodetic", "spherical", "ecef", "enu", "ned")
+@check("geodetic", "spherical", "ecef", "enu", "ned", "teme", "gcrs", "eme2000")
 def units_in_prose_are_used(case: Case) -> Iterator[Finding]:
     """A unit counts if it stands with the coordinate's name, with "units", or nearly alone."""
     for position in (0, 2) if is_angle(case.columns[0].reading.quantity) else (0,):
@@ -106,46 +100,47 @@ def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
 
 @check("ecef")
 def frame_is_earth_fixed(case: Case) -> Iterator[Finding]:
-    for place, text, name in _with_own_names(case) if case.options.source != "ecef" else ():
+    for place, text, name in _with_own_names(case) if case.options.source is None else ():
         if name.has(v.INERTIAL):
+            named = [frame for frame in ("teme", "gcrs", "eme2000") if name.has(v.TAGS[frame])]
+            which = "" if named else " Name the frame with --from: teme, gcrs or eme2000."
             yield doubt(
                 f"{place} names an inertial frame in {shown(text)}, but the points were read as"
-                " ECEF, so their longitudes are not a ground track.",
+                f" ECEF, so their longitudes are not a ground track.{which}",
+                *(Remedy("they are in that frame", {"source": frame}) for frame in named),
                 settle={"source": "ecef"},
             )
             return
 
 
-@check("geodetic", "ecef")
+@check("geodetic", "ecef", "utm", "mgrs")
 def datum_is_the_usual_one(case: Case) -> Iterator[Finding]:
-    frame = case.selection.frame
-    if case.options.source == frame or case.body.name != "WGS84":
+    frame, options = case.selection.frame, case.options
+    is_grid = frame in ("utm", "mgrs")
+    if options.in_system or options.in_datum is not None or case.body.name != "WGS84":
         return
-    for place, text, name in _with_own_names(case):
+    for place, text, name in _with_own_names(case) if is_grid or options.source != frame else ():
         old = [v.OLD_DATUMS[word] for word in name.words if word in v.OLD_DATUMS]
-        old += [f"EPSG:{code}" for code in epsg_codes(text) if _is_other_system(code, frame)]
+        old += [code for code in references.codes(text) if _is_other_system(code, frame)]
         if old:
+            found = references.system_of(old[0]) if old[0] else None
+            flag = "source" if found and found.frame == "projected" else "in_datum"
             yield doubt(
-                f"{place} names another reference system in {shown(text)}. The points were taken"
-                " as WGS84, and geoconv shifts no datum.",
-                settle={"source": frame},
+                f"{place} names another reference system in {shown(text)}, but the points were"
+                " taken as WGS84.",
+                *[Remedy("they are all in that", {flag: old[0]})] * bool(found),
+                settle={"in_datum": "WGS84"} if is_grid else {"source": frame},
             )
             return
 
 
-def _is_other_system(code: int, frame: str) -> bool:
+def _is_other_system(code: str, frame: str) -> bool:
     """A map grid is no clue against a latitude: it is likelier to describe other columns."""
-    if code in _MODERN:
+    if references.is_wgs84(code) or not (found := references.system_of(code)):
         return False
-    import pyproj
-
-    try:
-        crs = pyproj.CRS.from_epsg(code)
-    except pyproj.exceptions.CRSError:
-        return False
-    if crs.is_projected:
-        return frame == "ecef"
-    return crs.ellipsoid is not None and abs(crs.ellipsoid.semi_major_metre - 6378137) > 0.5
+    if found.frame == "projected":
+        return frame == "ecef" or (frame == "utm" and not is_geocentric(found.body))
+    return True
 
 
 @check("geodetic", "ecef", "spherical")

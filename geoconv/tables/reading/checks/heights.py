@@ -10,7 +10,16 @@ from geoconv.conventions.plausibility import quantile
 from geoconv.tables.reading import named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import unit_of
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, caution, check, doubt, note
+from geoconv.tables.reading.checks.case import (
+    WITH_HEIGHT,
+    Case,
+    Finding,
+    Remedy,
+    caution,
+    check,
+    doubt,
+    note,
+)
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 _HIGHEST_GROUND = 8900  # metres
@@ -30,7 +39,7 @@ def radius_is_missing(case: Case) -> Iterator[Finding]:
         yield note("There is no radius column, so the points lie on the surface.")
 
 
-@check("geodetic")
+@check(*WITH_HEIGHT)
 def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
     seen, fallback = case.seen, case.options.default_height
     if len(case.columns) == 3:
@@ -79,7 +88,7 @@ def _may_be_height(case: Case, field: int) -> bool:
     return not is_letter and not (role.family and other[0])
 
 
-@check("geodetic")
+@check(*WITH_HEIGHT)
 def height_is_a_position(case: Case) -> Iterator[Finding]:
     if len(case.columns) < 3 or case.chosen_by_user:
         return
@@ -107,9 +116,10 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
                 )
 
 
-@check("geodetic")
+@check(*WITH_HEIGHT)
 def height_has_its_reference(case: Case) -> Iterator[Finding]:
-    if len(case.columns) < 3:
+    system = case.options.in_system
+    if len(case.columns) < 3 or (system and system.vertical):
         return
     column, geoid = case.columns[2], case.options.geoid
     name, label = case.seen.name(column.field), column.label

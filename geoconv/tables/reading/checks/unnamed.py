@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.conventions import plausibility
-from geoconv.tables.reading import guesses, names
+from geoconv.tables.reading import guesses, names, references
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
-from geoconv.tables.reading.checks.clues import epsg_codes
 
 _MANY = 5  # numeric fields: with so many, the first three are a mere guess
 
@@ -73,7 +72,7 @@ def latitude_comes_first(case: Case) -> Iterator[Finding]:
             text = f"{case.seen.sample.noun.capitalize()} {row.line} puts longitude first."
             yield doubt(text, swap, settle=case.choosing())
             return
-        if epsg_codes(text) or "proj=" in text:
+        if references.codes(text) or "proj=" in text:
             text = "The file names a reference system, and such files often put longitude first."
             yield doubt(text, swap, settle=case.choosing())
             return

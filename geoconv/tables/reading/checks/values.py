@@ -14,6 +14,7 @@ from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
 from geoconv.tables.reading.checks.case import (
+    WITH_HEIGHT,
     Case,
     Finding,
     Remedy,
@@ -89,7 +90,7 @@ def _remedies(case: Case, position: int) -> Iterator[Remedy]:
         swappable = case.selection.frame in ("geodetic", "spherical")
         if swappable and (not notations or case.columns[0].reading.unit != "deg"):
             yield Remedy("the columns are swapped", case.swapped())
-    if position == 2 and case.selection.frame == "geodetic" and case.hopeless:
+    if position == 2 and case.selection.frame in WITH_HEIGHT and case.hopeless:
         yield Remedy(f"{column.label} is no height", case.choosing(case.selection.picks[:2]))
     if not case.hopeless:
         yield GO_ON
@@ -142,7 +143,7 @@ def some_row_is_complete(case: Case) -> Iterator[Finding]:
     empty = [column.label for column, values in pairs if np.isnan(values.numbers).all()]
     cause = f"column {empty[0]} is empty" if empty else "a coordinate is empty"
     remedies = []
-    if case.selection.frame == "geodetic" and case.placed.any():
+    if case.selection.frame in WITH_HEIGHT and case.placed.any():
         others = named.families(case.seen, "geodetic").values()
         for field in [k for roles in others if not roles[0] for k in roles[2]][:4]:
             if case.seen.is_numeric(field) and not case.seen.name(field).has(v.THINGS):

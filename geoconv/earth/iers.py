@@ -1,0 +1,129 @@
+"""Time scales and the Earth's orientation, from the IERS's tables in astropy-iers-data."""
+
+import functools
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoconv.earth.journal import Journal, Remark
+from geoconv.errors import missing_extra
+from geoconv.methods.types import Array
+from geoconv.notation.instants import DAY, as_date
+
+MJD = 2400000.5
+_TT_MINUS_TAI = 32.184
+_TAI_MINUS = {"tai": 0.0, "tt": -_TT_MINUS_TAI, "gps": 19.0}
+_ARCSECOND = np.pi / 648000
+_FIRST_UTC = 36934  # 1960
+_YEARS = (-21504, 161000)  # about 1800 to 2300, where the models of precession hold
+
+
+def erfa() -> Any:
+    try:
+        import astropy_iers_data  # noqa: F401
+        import erfa
+    except ImportError:
+        raise missing_extra("An inertial frame", "pyerfa astropy-iers-data", "space") from None
+    return erfa
+
+
+class Orientation(NamedTuple):
+    """Of the Earth, at some instants."""
+
+    #: The day, and TT and UT1 as fractions of it that may lie a little beyond it.
+    day: Array
+    tt: Array
+    ut1: Array
+    #: The pole's place, in radians.
+    x: Array
+    y: Array
+
+
+@functools.cache
+def _leaps() -> tuple[Array, Array]:
+    """The days on which TAI − UTC changed, and to what. ERFA's own list is as old as its build."""
+    import astropy_iers_data as data
+
+    table = np.loadtxt(data.IERS_LEAP_SECOND_FILE, usecols=(0, 4))
+    return table[:, 0], table[:, 1]
+
+
+def _tai_minus_utc(day: Array, seconds: Array) -> Array:
+    days, offsets = _leaps()
+    found = offsets[np.searchsorted(days, day, "right") - 1]
+    if (early := day < days[0]).any():  # until 1972, UTC's second was not TAI's
+        year, month, date, _ = erfa().jd2cal(MJD, np.maximum(day[early], _FIRST_UTC))
+        found[early] = erfa().dat(year, month, date, np.minimum(seconds[early] / DAY, 1))
+    return found
+
+
+def _columns(path: str, *spans: tuple[int, int]) -> list[Array]:
+    """Of the lines that have them all."""
+    lines = Path(path).read_bytes().splitlines()
+    rows = [line for line in lines if line[:1] != b"#" and line[slice(*spans[-1])].strip()]
+    text = np.array(rows, f"S{spans[-1][1]}").view("S1").reshape(len(rows), -1)
+    return [text[:, a:b].copy().view(f"S{b - a}").ravel().astype(float) for a, b in spans]
+
+
+class _Table(NamedTuple):
+    #: One row for each day from this one.
+    first: float
+    #: The pole's x and y in arc seconds, and UT1 − TAI, which has no steps.
+    values: Array
+    #: From this day on, they are predictions.
+    predicted: float
+
+
+@functools.cache
+def _table() -> _Table:
+    """The final series, C04, and after its end Bulletin A."""
+    import astropy_iers_data as data
+
+    final = np.array(_columns(data.IERS_B_FILE, (16, 26), (26, 38), (38, 50), (50, 62)))
+    rapid = np.array(_columns(data.IERS_A_FILE, (7, 15), (18, 27), (37, 46), (58, 68)))
+    day, x, y, ut1 = np.hstack([final, rapid[:, rapid[0] > final[0, -1]]])
+    lines = Path(data.IERS_A_FILE).read_bytes().splitlines()
+    predicted = next((float(line[7:15]) for line in lines if line[57:58] == b"P"), day[-1])
+    return _Table(day[0], np.array([x, y, ut1 - _tai_minus_utc(day, 0 * day)]), predicted)
+
+
+def orientation(day: Array, seconds: Array, scale: str, journal: Journal) -> Orientation:
+    """NaN where a time is missing or impossible."""
+    erfa()
+    table = _table()
+    unknown = ~np.isfinite(day + seconds)
+    absurd = (day < _YEARS[0]) | (day > _YEARS[1])
+    journal.refuse("its time is not between 1800 and 2300.", absurd)
+    day, seconds = (np.where(unknown | absurd, 51544.0, part) for part in (day, seconds))
+    ahead = _tai_minus_utc(day, seconds) if scale == "utc" else np.full(1, _TAI_MINUS[scale])
+    if (late := seconds >= DAY).any():
+        leap = _tai_minus_utc(day + 1, 0 * day) - ahead if scale == "utc" else 0
+        late &= seconds >= DAY + leap
+        journal.refuse(f"that day has no leap second in {scale.upper()}. Check the time.", late)
+    poison = np.where(unknown | absurd | late, np.nan, 0)
+    tai = seconds + ahead
+
+    last = table.values.shape[1] - 1
+    utc = seconds if scale == "utc" else tai - _tai_minus_utc(day, seconds)
+    at = day - table.first + utc / DAY
+    row = np.clip(at, 0, last - 1).astype(np.intp)
+    weight = np.clip(at - row, 0, 1)
+    x, y, ut1 = (v[row] + weight * (v[row + 1] - v[row]) for v in table.values)
+    outside = (at < 0) | (at > last)
+    if outside.any():
+        span = f"{as_date(table.first)} to {as_date(table.first + last)}"
+        text = (
+            f"{{count}} point(s) have a time outside the table of the Earth's orientation, {span}."
+            " The Earth's turn may be off by up to a second: 465 m at the surface, and 3 km at"
+            ' geostationary range. For a later table, run "pip install -U astropy-iers-data".'
+        )
+        journal.count(Remark("warning", text), outside)
+    text = (
+        f"From {as_date(table.predicted)}, the Earth's orientation is a prediction, good to about"
+        " 1 m at the surface after a month, and 15 m after a year."
+    )
+    journal.count(Remark("note", text), (day >= table.predicted) & ~outside)
+    return Orientation(
+        day, (tai + _TT_MINUS_TAI) / DAY, (tai + ut1) / DAY + poison, x * _ARCSECOND, y * _ARCSECOND
+    )

@@ -1,0 +1,109 @@
+"""Finds the coordinate reference system that a user means."""
+
+import contextlib
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from geoconv.errors import UsageError, suggest
+from geoconv.notation.numerals import shown
+
+if TYPE_CHECKING:
+    import pyproj
+
+_LARGEST_FILE = 1 << 20
+_FORMS = "Give a code such as EPSG:27700, a full name, WKT, or a .prj file."
+
+
+def as_text(crs: object) -> str:
+    """A code, name or definition, from any of those, a file that holds one, or pyproj's object."""
+    if isinstance(crs, os.PathLike) or (isinstance(crs, str) and _is_file(crs)):
+        try:
+            with open(crs, "rb") as file:
+                return file.read(_LARGEST_FILE).decode("utf-8-sig", "replace").strip()
+        except OSError as error:
+            raise UsageError(f"Cannot read {crs}: {error.strerror}. Check the path.") from None
+    if isinstance(crs, str | int):
+        text = str(crs).strip()
+        return f"EPSG:{text}" if text.isdecimal() else re.sub("(?i)^IAU:", "IAU_2015:", text)
+    if hasattr(crs, "to_wkt"):
+        return str(crs.to_wkt())
+    raise UsageError(f"{crs!r} is no frame or reference system. {_FORMS}")
+
+
+def _is_file(text: str) -> bool:
+    return text.lower().endswith((".prj", ".wkt")) or ("." in text and os.path.isfile(text))
+
+
+def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
+    """`also` are other names that the user may have meant."""
+    import pyproj
+
+    is_name = not re.search(r"[\[{=]|^[\w-]+:", text)
+    with contextlib.suppress(pyproj.exceptions.CRSError):
+        crs = pyproj.CRS.from_user_input(text)
+        # PROJ takes the first name that holds the text: "UTM zone 32N" would get some datum.
+        if not is_name or _key(crs.name) == _key(text):
+            return crs
+    found = _by_name(text) if is_name else _by_datum_code(text)
+    if len(found) == 1:
+        return pyproj.CRS.from_user_input(next(iter(found)))
+    if found:
+        some = ", ".join(f"{code} ({name})" for code, name in list(found.items())[:4])
+        raise UsageError(
+            f"{shown(text)} could be {len(found)} systems, such as {some}. Give a code."
+        )
+    hint = suggest(text, also) if is_name else ""
+    hint = hint or (suggest(text, _names()) if is_name and len(text) > 3 else "")
+    raise UsageError(f"PROJ knows no reference system {shown(text)}.{hint} {_FORMS}")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _ask(query: str, *values: str) -> list[Any]:
+    """PROJ's database has the aliases and the datums' systems, which pyproj does not list."""
+    import sqlite3
+
+    import pyproj
+
+    for folder in pyproj.datadir.get_data_dir().split(os.pathsep):
+        address = f"{Path(folder, 'proj.db').absolute().as_uri()}?mode=ro"
+        with (
+            contextlib.suppress(sqlite3.Error),
+            contextlib.closing(sqlite3.connect(address, uri=True)) as database,
+        ):
+            database.create_function("key", 1, _key)
+            return database.execute(query, values).fetchall()
+    return []
+
+
+_SELECT = "SELECT DISTINCT c.auth_name || ':' || c.code, c.name FROM"
+_OF_DATUM = f"""{_SELECT} geodetic_crs c JOIN geodetic_datum d
+    ON d.auth_name = c.datum_auth_name AND d.code = c.datum_code
+    WHERE c.type = 'geographic 2D' AND NOT c.deprecated AND"""
+
+
+def _names() -> list[str]:
+    return [name for _, name in _ask(f"{_SELECT} geodetic_crs c WHERE c.auth_name = 'EPSG'")]
+
+
+def _by_datum_code(text: str) -> dict[str, str]:
+    return dict(_ask(f"{_OF_DATUM} d.auth_name || ':' || d.code = ? LIMIT 1", text.upper()))
+
+
+def _by_name(text: str) -> dict[str, str]:
+    """The codes and names of the systems with this name, datum, alias or projection."""
+    current = "NOT c.deprecated AND c.type <> 'geocentric' AND c.type <> 'geographic 3D'"
+    for query in (
+        f"{_SELECT} crs_view c WHERE {current} AND key(c.name) = ?",
+        f"{_OF_DATUM} key(d.name) IN (?1, ?1 || 'ensemble') LIMIT 1",
+        f"""{_SELECT} crs_view c JOIN alias_name a USING (table_name, auth_name, code)
+            WHERE {current} AND key(a.alt_name) = ?""",
+        f"{_SELECT} crs_view c WHERE {current} AND key(substr(c.name, instr(c.name, '/'))) = ?",
+    ):
+        if found := _ask(query, _key(text)):
+            return dict(found)
+    return {}

@@ -1,0 +1,76 @@
+"""Runs PROJ's pipelines on arrays."""
+
+import functools
+import os
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from geoconv.methods.types import Array, Mask
+
+if TYPE_CHECKING:
+    import pyproj
+
+
+def transformer(pipeline: str) -> "pyproj.Transformer":
+    return _transformer(pipeline, os.getpid())
+
+
+@functools.lru_cache(maxsize=256)
+def _transformer(pipeline: str, process: int) -> "pyproj.Transformer":
+    """Cached by process too: after a fork, parent and child would share a grid's file offset."""
+    import pyproj
+
+    return pyproj.Transformer.from_pipeline(pipeline)
+
+
+def run(pipeline: str, *columns: Array, inverse: bool = False) -> list[Array]:
+    """Two to four flat arrays, transformed. A point that PROJ refuses is infinite."""
+    size = columns[0].size
+    if not size:
+        return list(columns)
+    # pyproj takes an array of one element for a scalar, so that one goes in twice.
+    copies: Any = [np.array(np.broadcast_to(column, max(size, 2)), float) for column in columns]
+    way = "INVERSE" if inverse else "FORWARD"
+    machine: Any = transformer(pipeline)
+    found = machine.transform(*copies, direction=way, inplace=True)
+    return [column[:size] for column in found]
+
+
+class Area(NamedTuple):
+    """Where a system or an operation is meant to be used. It may span the antimeridian."""
+
+    west: float = -180
+    south: float = -90
+    east: float = 180
+    north: float = 90
+
+    @classmethod
+    def of(cls, thing: Any) -> "Area":
+        found = thing.area_of_use
+        return cls(*found.bounds) if found and found.west >= -180 else cls()
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west + 360 * (self.east < self.west)
+
+    def holds(self, lat: Array, lon: Array) -> Mask:
+        """For longitudes within ±180°. A point that has been projected and back keeps its side."""
+        west, south = self.west - 1e-9, self.south - 1e-9
+        east, north = self.east + 1e-9, self.north + 1e-9
+        found = (lat >= south) & (lat <= north)
+        if self.width < 360:
+            across = self.east < self.west
+            found &= (lon >= west) | (lon <= east) if across else (lon >= west) & (lon <= east)
+        return np.asarray(found)
+
+    def __str__(self) -> str:
+        return (
+            f"latitudes {self.south:g} to {self.north:g}, longitudes {self.west:g} to {self.east:g}"
+        )
+
+
+def wrapped(lon: Array) -> Array:
+    """Any longitudes, within ±180°. Those that are so already keep every bit."""
+    beyond = np.abs(lon) > 180
+    return np.where(beyond, lon - 360 * np.rint(lon / 360), lon) if beyond.any() else lon

@@ -1,0 +1,57 @@
+"""Zones, times and MGRS text as a caller gives them, made into the numbers that a route takes."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv.arrays import kinds, objects
+from geoconv.earth import mgrs
+from geoconv.errors import UsageError
+from geoconv.methods.types import Array
+from geoconv.notation import instants, zones
+
+
+def _read_zone(text: str) -> list[float]:
+    return [zones.parse_zone(text)]
+
+
+def _codes(arrays: Sequence[NDArray[Any]], threads: int | None) -> list[Array]:
+    number, north = (part.astype(np.float64) for part in np.broadcast_arrays(*arrays))
+    return [np.asarray(zones.codes(number, north))]
+
+
+def _is_text(value: Any) -> bool:
+    kind = getattr(value, "dtype", None)
+    kind = np.asarray(value).dtype if kind is None else kind
+    return getattr(kind, "kind", "") in ("U", "S", "O", "T") or str(kind) == "String"
+
+
+def zone_codes(zone: object, north: object) -> Any:
+    """From text, or from numbers and whether each is in the north."""
+    if _is_text(zone):
+        if north is not None:
+            raise UsageError('Give the zone as text, "32north", or as a number with north=True.')
+        return objects.decoded(zone, functools.partial(objects.each, _read_zone, 1), 1)[0]
+    values = zone, np.nan if north is None else north
+    return kinds.apply(_codes, values, ("zone",), None, ("any", "any"))[0]
+
+
+def references(text: object) -> list[Any]:
+    """The easting, northing and zone's code of each MGRS square."""
+    return objects.decoded(text, functools.partial(objects.each, mgrs.decode, 3), 3)
+
+
+def times(time: Any, scale: str) -> tuple[list[Any], str]:
+    """The day and its seconds, and their scale. Astropy's and Skyfield's times know their own."""
+    if hasattr(time, "jd1"):
+        whole, fraction = time.tai.jd1, time.tai.jd2
+    elif hasattr(time, "tai_fraction"):
+        whole, fraction = time.whole, time.tai_fraction
+    else:
+        return objects.decoded(time, instants.from_objects, 2), scale
+    day = np.floor(whole - 2400000.5 + fraction)
+    seconds = np.clip(whole - 2400000.5 - day + fraction, 0, 1 - 2e-16) * instants.DAY
+    return [part if np.ndim(part) else float(part) for part in (day, seconds)], "tai"

@@ -1,0 +1,105 @@
+"""Times as people write them. An instant is a modified Julian day and the seconds of that day.
+
+One double would hold a time only to 0.1 µs, and could not tell a leap second from the next.
+"""
+
+import datetime
+import functools
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv.errors import DataError
+from geoconv.methods.types import Array
+from geoconv.notation.numerals import MISSING, shown
+
+SCALES = ("utc", "tai", "tt", "gps")
+DAY = 86400
+UNIX_DAY = 40587
+#: Counts that are times only where a name says which: the day that is 0, and how many make one.
+COUNTS = {"mjd": (0.0, 1), "jd": (-2400000.5, 1), "unix": (float(UNIX_DAY), DAY)}
+
+_FIRST_DAY = datetime.date(1858, 11, 17).toordinal()
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_INSTANT = re.compile(
+    r"""(?: (?P<y>\d{4}) (?P<by>[-/.]?) (?P<m>\d\d|(?<=\D)\d|[a-z]{3}) (?P=by) (?P<d>\d\d|(?<=\D)\d)
+      | (?P<y2>\d{4}) - (?P<day_of_year>\d{3})
+      | (?P<d3>\d\d?) [-\ ] (?P<m3>[a-z]{3}) [-\ ] (?P<y3>\d{4}) )
+    (?: (?:t|_|\ +) (?P<h>\d\d|\d(?=:)) :? (?P<min>[0-5]\d) (?: :? (?P<s>[0-6]\d(?:[.,]\d+)?) )?
+        \ ? (?: z | utc | (?P<sign>[-+]) (?P<zh>[01]\d) (?: :? (?P<zm>[0-5]\d) )? )? )?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+
+
+@functools.lru_cache(maxsize=1024)
+def parse_instant(text: str) -> tuple[float, float]:
+    """From ISO 8601, or from 6 Apr 2004 07:51:28. An offset from UTC is undone.
+
+    >>> parse_instant("2016-12-31T23:59:60.5Z"), parse_instant("2017-001 01:00+01")
+    ((57753.0, 86400.5), (57754.0, 0.0))
+    """
+    if text.strip().lower() in (*MISSING, "nat"):
+        return math.nan, math.nan
+    try:
+        found = _INSTANT.fullmatch(text.strip()[:80])
+        if not found:
+            raise ValueError
+        year = int(found["y"] or found["y2"] or found["y3"])
+        month = (found["m"] or found["m3"] or "1").lower()
+        number = int(month) if month.isdecimal() else _MONTHS.index(month) + 1
+        date = datetime.date(year, number, int(found["d"] or found["d3"] or 1))
+        date += datetime.timedelta(int(found["day_of_year"] or 1) - 1)
+        hour, seconds = int(found["h"] or 0), float((found["s"] or "0").replace(",", "."))
+        offset = int(found["zh"] or 0) * 60 + int(found["zm"] or 0)
+        offset *= -1 if found["sign"] == "-" else 1
+        days, minutes = divmod(hour * 60 + int(found["min"] or 0) - offset, 1440)
+        if date.year != year or hour > 23 or seconds >= (61 if minutes == 1439 else 60):
+            raise ValueError
+    except (ValueError, OverflowError):
+        raise DataError(f"{shown(text)} is not a time, such as 2004-04-06T07:51:28.386.") from None
+    return float(date.toordinal() - _FIRST_DAY + days), minutes * 60 + seconds
+
+
+def is_instant(text: str) -> bool:
+    """Whether this is a date with a time of day."""
+    found = _INSTANT.fullmatch(text[:80])
+    return bool(found and found["h"])
+
+
+def from_datetimes(values: NDArray[Any]) -> tuple[Array, Array]:
+    days = values.astype("datetime64[D]")
+    seconds = (values - days) / np.timedelta64(1, "s")
+    return (days - np.datetime64(0, "D")) / np.timedelta64(1, "D") + UNIX_DAY, seconds
+
+
+def from_counts(values: Array, kind: str) -> tuple[Array, Array]:
+    start, in_a_day = COUNTS[kind]
+    days, rest = np.divmod(values + start * in_a_day if kind == "jd" else values, in_a_day)
+    return days + (0 if kind == "jd" else start), rest * (DAY / in_a_day)
+
+
+def from_objects(values: NDArray[Any]) -> tuple[Array, Array]:
+    """From numpy's, Python's or pandas' datetimes, or from text."""
+    if values.dtype.kind == "M":
+        return from_datetimes(values)
+    found = [_from_object(value) for value in values.ravel().tolist()]
+    pairs = np.array(found, float).reshape(*values.shape, 2)
+    return pairs[..., 0], pairs[..., 1]
+
+
+def _from_object(value: Any) -> tuple[float, float]:
+    if isinstance(value, str | datetime.date | np.datetime64) or str(value).lower() in MISSING:
+        return parse_instant(str(value))
+    raise TypeError(f"A time is a datetime or ISO 8601 text, not {value!r}.")
+
+
+def as_year(day: Array, seconds: Array) -> Array:
+    """A decimal year, to within a day."""
+    return 2000 + (day + seconds / DAY - 51544.5) / 365.25
+
+
+def as_date(day: float) -> str:
+    return datetime.date.fromordinal(int(day) + _FIRST_DAY).isoformat()

@@ -1,0 +1,118 @@
+"""UTM zones as people write them.
+
+A zone that has been read is a *code*, which keeps its letter until a northing can be held against
+it. From then on it is *signed*: its number in the north, and the negative of that in the south.
+"""
+
+import functools
+import re
+
+import numpy as np
+
+from geoconv.errors import DataError, UsageError
+from geoconv.methods.types import Array, Mask
+from geoconv.notation.numerals import shown
+
+#: The number of the polar zones, as in EPSG's codes. Users know it as 0.
+UPS = 61
+#: The bands of latitude, each of 8° from 80°S, but the last of 12°.
+BANDS = "CDEFGHJKLMNPQRSTUVWX"
+SOUTHERN_EQUATOR = 10_000_000.0
+
+_ZONE = re.compile(
+    r"(?:utm\W?)?(?:zone\W?)?(?:(\d{1,3})(?:\.0+)?)? ?(north|south|(?:band )?[a-z])?"
+)
+#: The northings that band S has, and a zone's southern half too, with room for points astray.
+_BAND_S = (3.5e6, 4.5e6)
+# What follows the number; after these come the bands.
+_NORTH, _SOUTH, _NOTHING, _LETTER_S, _BAND = range(5)
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_zone(text: str) -> float:
+    """The code of 32north, 32N, 32V or 32; or for UPS, of north or south."""
+    found = _ZONE.fullmatch(text.strip().lower()[:40])
+    digits, word = (found[1], found[2] or "") if found else (None, "")
+    number, letter = int(digits or 0), word[-1:].upper()
+    words = {"north": _NORTH, "n": _NORTH, "south": _SOUTH, "": _NOTHING, "s": _LETTER_S}
+    if not number and word in ("north", "south", "a", "b", "y", "z"):
+        return UPS + 100.0 * (_NORTH if word in ("north", "y", "z") else _SOUTH)
+    if 1 <= number <= 60 and (word in words or letter in BANDS):
+        return number + 100.0 * words.get(word, _BAND + BANDS.find(letter))
+    raise DataError(
+        f"{shown(text)} is not a UTM zone. Those run from 1 to 60, as in 32north or 32V; the"
+        " polar ones are north and south."
+    )
+
+
+def is_zone(text: str) -> bool:
+    """Whether this is a zone with its hemisphere or band."""
+    try:
+        return len(text) > 1 and has_hemisphere(parse_zone(text))
+    except DataError:
+        return False
+
+
+def has_hemisphere(code: float) -> bool:
+    return code // 100 != _NOTHING
+
+
+def codes(number: Array, north: Array) -> Array:
+    """From numbers, with 0 for UPS and -1 or NaN for none; `north` is NaN where it is unsaid."""
+    number = np.where(number == -1, np.nan, number)
+    if (bad := (number < 0) | (number > 60) | (number % 1 > 0)).any():
+        raise DataError(f"{number[bad][0]:g} is not a UTM zone. Give 1 to 60, or 0 for UPS.")
+    kind = np.where(np.isnan(north), _NOTHING, np.where(north, _NORTH, _SOUTH))
+    return np.asarray(np.where(number == 0, UPS, number) + 100 * kind)
+
+
+def wishes(code: Array) -> tuple[Array, Array]:
+    """For a zone to convert to: its number, and 1 for the north, 0 for the south or else NaN."""
+    kind, number = np.divmod(code, 100)
+    if (unsure := kind == _LETTER_S).any():
+        raise UsageError(_unsure(int(number[unsure][0])))
+    north = (kind == _NORTH) | (kind >= _BAND + BANDS.index("N"))
+    return number, np.where((kind == _NOTHING) | np.isnan(kind), np.nan, north)
+
+
+def _unsure(number: int) -> str:
+    return f"{number}S could be band S in the north, or the south. {_spelt(number)}"
+
+
+def _spelt(number: int) -> str:
+    return "Say north or south." if number == UPS else f"Write {number}north or {number}south."
+
+
+def signed(code: Array, northing: Array) -> tuple[Array, list[tuple[str, Mask]]]:
+    """The signed zones, and each reason that some northings cannot be in theirs."""
+    kinds = np.floor(code / 100)
+    numbers = code - 100 * kinds
+    found, faults = np.where(kinds == _NORTH, numbers, -numbers), []
+    for one in np.unique(code[kinds > _SOUTH]).astype(int).tolist():
+        (kind, number), rows = divmod(one, 100), code == one
+        if kind == _NOTHING:
+            faults.append((f"zone {number % UPS} has no hemisphere. {_spelt(number)}", rows))
+        elif kind == _LETTER_S:
+            unsure = (northing >= _BAND_S[0]) & (northing <= _BAND_S[1])
+            faults.append((f"at this northing, {_unsure(number)}", rows & unsure))
+        else:
+            band, low = BANDS[kind - _BAND], 8 * (kind - _BAND) - 80
+            found[rows] = number if low >= 0 else -number
+            lat = (northing - (0 if low >= 0 else SOUTHERN_EQUATOR)) / 111_000
+            astray = (lat < low - 1) | (lat > low + 9 + 4 * (band == "X"))
+            why = (
+                f"the northing is not in band {band}. Check the zone, and the order of the values."
+            )
+            faults.append((why, rows & astray))
+    return found, faults
+
+
+def code_of(zone: float) -> float:
+    """Of a signed zone."""
+    return abs(zone) + 100 * (_NORTH if zone > 0 else _SOUTH)
+
+
+def format_zone(zone: float) -> str:
+    """A signed zone, as in 32north."""
+    number = abs(int(zone))
+    return f"{'' if number == UPS else number}{'north' if zone > 0 else 'south'}"

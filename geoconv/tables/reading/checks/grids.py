@@ -1,0 +1,149 @@
+"""Checks of eastings and northings: their area, order, unit and zone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoconv.conventions import constants
+from geoconv.earth import utm
+from geoconv.earth.journal import Journal
+from geoconv.errors import DataError
+from geoconv.methods.types import Array
+from geoconv.notation import zones
+from geoconv.tables.reading import companions, guesses
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.binding import is_our_foot
+from geoconv.tables.reading.checks.case import (
+    GRIDS,
+    Case,
+    Finding,
+    Remedy,
+    caution,
+    check,
+    contradiction,
+    doubt,
+    note,
+    support,
+)
+
+
+def _zones(case: Case) -> Array:
+    if not (column := case.selection.companion("zone")):
+        return np.full(len(case.seen.rows), constants.zone(case.options) or np.nan)
+    found = np.full(len(case.seen.rows), np.nan)
+    for k, row in enumerate(case.seen.rows):
+        try:
+            found[k] = column.read(" ".join(filter(None, map(row.cell, column.fields))))[0]
+        except DataError:  # the stream reports it
+            continue
+    return found
+
+
+def _inside(case: Case, swapped: bool = False) -> tuple[float, float] | None:
+    """The shares of the points that lie in the area of use, and that have a place at all."""
+    easting, northing = (values.numbers for values in case.values[:2])
+    easting, northing = (northing, easting) if swapped else (easting, northing)
+    rows, system = case.placed, case.options.in_system
+    if not system:
+        codes = _zones(case)
+        rows = rows & ~np.isnan(codes) & np.array(list(map(zones.has_hemisphere, codes)), bool)
+    if not (count := int(rows.sum())):
+        return None
+    journal = Journal(count)
+    with np.errstate(invalid="ignore"):
+        if system:
+            system.unproject(easting[rows], northing[rows], journal)
+        else:
+            utm.unproject(case.body.axes, easting[rows], northing[rows], codes[rows], journal)
+    lost = sum("could be band" not in why for why in journal.faults.values())
+    return 1 - (lost + journal.remarks.total()) / count, 1 - lost / count
+
+
+@check(*GRIDS)
+def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
+    if not (shares := _inside(case)):
+        return
+    if shares[0] >= 0.5:
+        yield support("The points lie in the area of use.")
+        return
+    system, unit = case.options.in_system, case.columns[0].reading.unit
+    area = f"the area of use of {system.label if system else 'their UTM zone'}"
+    remedies = [Remedy("the northing comes first", case.swapped())]
+    if not case.has_unit(0) or unit != "m":
+        others = ("m",) if unit != "m" else ("ft", "km")
+        remedies += (Remedy(f"they are in {other}", {"in_unit": other}) for other in others)
+    is_guess = not (case.seen.labels or case.chosen_by_user) and case.seen.width > 3
+    if shares[1] == 0 or (is_guess and shares[0] == 0):
+        yield contradiction(f"none of the first points lies in {area}.", *remedies)
+    else:
+        yield doubt(
+            f"Most of the first points lie outside {area}.", *remedies, settle=None, likely=True
+        )
+
+
+@check(*GRIDS)
+def easting_comes_first(case: Case) -> Iterator[Finding]:
+    system, first = case.options.in_system, case.columns[0].field
+    if case.chosen_by_user or case.seen.name(first).has(v.GRID_AXES[0]):
+        return
+    swap = Remedy("it is the northing", case.swapped())
+    if not case.seen.labels:
+        looks = [guesses.look(case.seen, first + k) for k in range(3)]
+        one, two, three = (found.size if found else 0 for found in looks)
+        if looks[0] and three > 1000 and (looks[0].counts or 100 * one < min(two, three)):
+            others = guesses.guesses(case.seen, case.options)[:4]
+            yield doubt(
+                "There is no header, and the first field was taken as the easting, but it looks"
+                " like an id.",
+                *(Remedy("", case.choosing(guess.picks)) for guess in others),
+                settle=case.choosing(),
+            )
+            return
+    if (_inside(case, swapped=True) or (0, 0))[0] < 0.5:
+        return
+    if system and system.x_is_northing and (_inside(case) or (0, 0))[0] >= 0.5:
+        yield doubt(
+            f"Column {case.columns[0].label} was taken as the easting, but in {system.label} x is"
+            " the northing, and comes first.",
+            swap,
+            settle=case.choosing(),
+        )
+    elif not case.seen.labels:
+        yield note("There is no header, so the first field was taken as the easting.", swap)
+
+
+@check("projected")
+def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
+    system, column = case.options.in_system, case.columns[0]
+    if not system or system.unit != "us-ft" or case.options.in_unit:
+        return
+    if is_our_foot(case.seen, column.field):
+        yield doubt(
+            f"Column {column.label} was read in international feet, but {system.label} is in US"
+            " survey feet.",
+            Remedy("it is in those", {"in_unit": "us-ft"}),
+            settle={"in_unit": "ft"},
+        )
+
+
+@check("utm")
+def zones_agree(case: Case) -> Iterator[Finding]:
+    flag, column = constants.zone(case.options), case.selection.companion("zone")
+    if (
+        flag is None
+        or case.options.target == "utm"
+        or (column and column.form in ("north", "south"))
+    ):
+        return
+    for fields in companions.zone_fields(case.seen)[:1]:
+        cells = {
+            cell
+            for cell in case.seen.cells(fields[0])
+            if zones.is_zone(f"{cell} north") or zones.is_zone(cell)
+        }
+        if other := [cell for cell in sorted(cells) if zones.parse_zone(cell) % 100 != flag % 100]:
+            used = "that column" if column else f"--zone {case.options.zone}"
+            yield caution(
+                f"Column {case.seen.label(fields[0])} has zone {other[0]}, which is not --zone"
+                f" {case.options.zone}; {used} was used."
+            )

@@ -1,0 +1,21 @@
+"""Checks of the scale that a column of times is in."""
+
+from collections.abc import Iterator
+
+from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
+
+_SCALES = {"gps": "gps", "gpst": "gps", "tai": "tai", "tt": "tt", "tdt": "tt", "tdb": "tt"}
+
+
+@check()
+def times_are_in_their_scale(case: Case) -> Iterator[Finding]:
+    if not (column := case.selection.companion("time")):
+        return
+    scale, words = case.options.time_scale, case.seen.name(column.fields[0]).words
+    text = f"The times in column {column.label} were taken as {(scale or 'utc').upper()}."
+    named = [_SCALES[word] for word in words if word in _SCALES]
+    if scale is None and (named or "local" in words):
+        remedies = (Remedy(f"they are {one.upper()}", {"time_scale": one}) for one in named)
+        yield doubt(f"{text} Its name says otherwise.", *remedies, settle={"time_scale": "utc"})
+    else:
+        yield note(text)

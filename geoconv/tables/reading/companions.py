@@ -1,0 +1,232 @@
+"""The columns that go with a position: its zone, time, epoch and velocity."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconv.conventions import constants
+from geoconv.earth import mgrs
+from geoconv.errors import DataError, UsageError
+from geoconv.frames.routes import TIME
+from geoconv.frames.table import needs_time
+from geoconv.notation import instants, zones
+from geoconv.notation.numerals import shown
+from geoconv.notation.units import LENGTHS, Reading
+from geoconv.options import Options
+from geoconv.tables.reading import flags, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.cells import Column, is_empty, number
+from geoconv.tables.reading.evidence import Evidence, remembered
+
+#: The inputs of a route that each role gives.
+GIVES = {
+    "zone": ("zone",),
+    "mgrs": ("easting", "northing", "zone"),
+    "time": TIME,
+    "epoch": ("epoch",),
+    "system": (),
+}
+_HEMISPHERES = {
+    "n": "north",
+    "true": "north",
+    "1": "north",
+    "s": "south",
+    "false": "south",
+    "0": "south",
+}
+_CLOCK = re.compile(r"\d\d?:\d\d(:[\d.,]+)?Z?")
+_OTHER_RATES = re.compile(
+    r"(?i)/ ?(h|hr|min|d|day|y|yr|year|a)\b|kph|kmh|km_h|mph|knot|(\b|_)kts?\b"
+)
+_SEARCHED = 300
+
+
+class Companion(NamedTuple):
+    role: str
+    #: Their texts are joined: a zone and its band, a date and its time of day.
+    fields: tuple[int, ...]
+    label: str
+    #: Of a zone, what its second field or the flag adds; of a time, what it counts; of a system,
+    #: the text that every row must have.
+    form: str = ""
+
+    def read(self, text: str) -> Sequence[float]:
+        """The values of `GIVES`, from the joined fields; NaN if they are empty."""
+        if is_empty(text):
+            return [math.nan] * len(GIVES[self.role])
+        if self.role == "mgrs":
+            return mgrs.decode(text)
+        if self.role == "epoch":
+            return [constants.read_epoch(text)]
+        if self.role == "zone":
+            return [zones.parse_zone(self._zone(text))]
+        if self.role == "system" and text != self.form:
+            raise DataError(
+                f"{shown(text)} is not {self.form}, the system of the first rows. Convert the rows"
+                " of each system apart."
+            )
+        if self.role == "time" and self.form:
+            if math.isnan(count := number(text.replace(",", "."))):
+                raise DataError(f"{shown(text)} is not a number.")
+            return [part.item() for part in instants.from_counts(np.array(count), self.form)]
+        return instants.parse_instant(text) if self.role == "time" else ()
+
+    def _zone(self, text: str) -> str:
+        first, _, second = text.partition(" ")
+        if self.form == "hemisphere":
+            return f"{first} {_HEMISPHERES.get(second.lower(), second)}"
+        if self.form == "band" and second:
+            return f"{first} band {second}"
+        return f"{text} {self.form}" if self.form in ("north", "south") and not second else text
+
+
+def _mostly(seen: Evidence, fields: Sequence[int], test: Callable[[str], object]) -> bool:
+    rows = [row for row in seen.rows[:50] if not is_empty(row.cell(fields[0]))][:20]
+    texts = [" ".join(filter(None, map(row.cell, fields))) for row in rows]
+    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
+
+
+def _companion(seen: Evidence, role: str, fields: Sequence[int], form: str = "") -> Companion:
+    return Companion(role, tuple(fields), " + ".join(map(seen.label, fields)), form)
+
+
+def _resolve(flag: str, entry: object, seen: Evidence, example: str) -> tuple[int, ...]:
+    try:
+        return flags.resolve(str(entry), seen).fields
+    except UsageError:
+        raise UsageError(
+            f'{flag} "{entry}" is neither {example} nor a column. {flags.listing(seen)}'
+        ) from None
+
+
+def _is_number_of_zone(text: str) -> bool:
+    return re.fullmatch(r"(0?[1-9]|[1-5]\d|60)(\.0+)?", text) is not None
+
+
+@remembered
+def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
+    """The columns that hold UTM zones, each with that of its letter if that stands apart."""
+    found: list[tuple[int, ...]] = []
+    for k in range(min(seen.width, _SEARCHED)):
+        name = seen.name(k)
+        if seen.labels and (not name.has(v.ZONE | {"utm"}) or name.has({"time", "tz", "utc"})):
+            continue
+        if not seen.labels:
+            letter = _mostly(seen, [k + 1], re.compile("[C-X]|north|south").fullmatch)
+            letters = [k + 1] * letter
+        else:
+            words = v.BAND | v.HEMISPHERE | {"north", "northern"}
+            allowed = words | v.ZONE | v.LATITUDE | {"utm", "is"}
+            letters = [
+                j
+                for j, other in enumerate(seen.names)
+                if other.has(words) and allowed.issuperset(other.words) and not _mostly(
+                    seen, [j], re.compile(r"-?\d{2,}.*").fullmatch
+                )
+            ]  # fmt: skip
+        if _mostly(seen, [k], zones.is_zone) or (name.words == ("zone",) and not seen.cells(k)):
+            found.append((k,))
+        elif (letters or name.has(v.ZONE)) and _mostly(seen, [k], _is_number_of_zone):
+            found.append((k, *letters[:1]))
+    return found
+
+
+def zone(seen: Evidence, options: Options, near: int, asked: int | None = None) -> Companion | None:
+    """The column of zones, unless --zone stands in its place."""
+    found = zone_fields(seen)
+    fields = min(found, key=lambda pair: abs(pair[0] + 1 - near), default=None)
+    if asked is not None:
+        fields = next((pair for pair in found if pair[0] == asked), (asked,))
+    if fields is None:
+        return None
+    form = ""
+    if len(fields) == 2 and seen.labels:
+        form = "band" if seen.name(fields[1]).has(v.BAND) else "hemisphere"
+    elif options.zone in ("north", "south") and _mostly(seen, fields, _is_number_of_zone):
+        return _companion(seen, "zone", fields, str(options.zone))
+    is_overruled = options.zone is not None and options.target != "utm" and seen.labels
+    return None if is_overruled and asked is None else _companion(seen, "zone", fields, form)
+
+
+@remembered
+def references(seen: Evidence) -> list[tuple[int, ...]]:
+    """The columns that hold MGRS references. Between blanks, one may span several fields."""
+    fields = range(min(seen.width, _SEARCHED))
+    named: list[tuple[int, ...]] = [(k,) for k in fields if names.is_mgrs(seen.name(k))]
+    spans = range(5, 0, -1) if seen.sample.delimiter == " " and not seen.labels else [1]
+    for span in spans:
+        groups = (tuple(range(k, k + span)) for k in fields if k + span <= seen.width)
+        if found := [group for group in groups if _mostly(seen, group, mgrs.is_reference)]:
+            return [group for group in found if group in named] or found
+    return named
+
+
+def _with_clock(seen: Evidence, field: int) -> tuple[int, ...]:
+    """A date, and the time of day after it; or one text that blanks have split."""
+    for span in (2, 4) if seen.sample.delimiter == " " else (2,):
+        fields = tuple(range(field, field + span))
+        if _mostly(seen, fields[-1:], _CLOCK.fullmatch) and _mostly(
+            seen, fields, instants.is_instant
+        ):
+            return fields
+    return (field,)
+
+
+def _count(seen: Evidence, field: int) -> str:
+    return next((word for word in seen.name(field).words if word in instants.COUNTS), "")
+
+
+def time(seen: Evidence, options: Options) -> Companion:
+    if options.time is not None:
+        fields = _resolve("--time", options.time, seen, "a time such as 2004-04-06T07:51:28")
+        fields = fields if len(fields) > 1 else _with_clock(seen, fields[0])
+        return _companion(seen, "time", fields, _count(seen, fields[0]))
+    searched = range(min(seen.width, _SEARCHED))
+    found = [f for k in searched if _mostly(seen, f := _with_clock(seen, k), instants.is_instant)]
+    if len(found) > 1:
+        choices = " or ".join(map(seen.label, (fields[0] for fields in found[:6])))
+        raise UsageError(f"more than one column holds times: {choices}. Name one with --time.")
+    if found:
+        return _companion(seen, "time", found[0])
+    if len(counts := [k for k in searched if _count(seen, k)]) == 1:
+        return _companion(seen, "time", counts, _count(seen, counts[0]))
+    raise UsageError(
+        "the Earth turns under an inertial frame, and no column holds times such as"
+        " 2004-04-06T07:51:28. Pass --time, with one time for all rows or with a column."
+    )
+
+
+def others(seen: Evidence, options: Options, frame: str) -> list[Companion]:
+    """The columns of times and epochs, where the options call for them."""
+    found = []
+    if needs_time(frame, options.target_frame) and not constants.time(options):
+        found.append(time(seen, options))
+    if options.epoch is not None and constants.epoch(options) is None:
+        fields = _resolve("--epoch", options.epoch, seen, "a year such as 2020.5")
+        found.append(_companion(seen, "epoch", fields))
+    return found
+
+
+def velocity(seen: Evidence, options: Options, frame: str, unit: str) -> list[Column]:
+    """In the unit that their names state, else that of the position's lengths."""
+    if options.velocity is None:
+        return []
+    entries = flags.entries(replace(options, columns=options.velocity))  # type: ignore[arg-type]
+    picks = [flags.resolve(entry, seen) for entry in entries]
+    if len({pick.fields for pick in picks}) != 3 or len(picks) != 3:
+        raise UsageError("--velocity needs three different columns, as in vx,vy,vz.")
+    found = []
+    for pick in picks:
+        field = pick.fields[0]
+        label = "".join(seen.labels[field : field + 1])
+        stated = "km" if "kmps" in label.lower() else seen.name(field).unit or unit
+        odd = _OTHER_RATES.search(label) and needs_time(frame, options.target_frame)
+        if odd or stated not in (*LENGTHS, unit):
+            raise UsageError(f'the unit of "{label}" is no length a second that geoconv reads.')
+        reading = Reading("length", stated, negate=pick.negate)
+        found.append(Column((field,), seen.label(field), reading, missing=options.stand_ins))
+    return found
