@@ -54,20 +54,23 @@ def _by_proj(pipeline: str) -> Stage:
 
 
 def _linear(pipeline: str) -> Stage:
-    """At one epoch, Helmert's steps are one small matrix, which numpy applies sooner than PROJ."""
-    reach = 2.0**30  # at which the matrix is measured: the farther, the finer
+    """Helmert's steps are one small matrix, which numpy applies sooner than PROJ. It is measured at
+    three epochs, since a drifting scale times a drifting turn is quadratic in time."""
+    reach = 2.0**30  # the farther the probes, the finer the matrix
     probes = np.c_[np.zeros(3), np.eye(3) * reach]
 
-    @functools.lru_cache(maxsize=16)
-    def measured(*epoch: float) -> list[list[float]]:
-        moved = np.array(proj.run(pipeline, *probes, *map(np.array, epoch))[:3]) - probes
-        return np.c_[(moved[:, 1:] - moved[:, :1]) / reach, moved[:, 0]].tolist()  # type: ignore[no-any-return]
+    def measured(epoch: float) -> Array:
+        moved = np.array(proj.run(pipeline, *probes, np.array(epoch))[:3]) - probes
+        return np.asarray(np.c_[(moved[:, 1:] - moved[:, :1]) / reach, moved[:, 0]])
+
+    before, now, after = map(measured, (1900, 2000, 2100))
+    rate, bend = (after - before) / 200, (after + before - 2 * now) / 20000
 
     def stage(point: list[Array], epoch: Array | None, stack: list[Array]) -> list[Array]:
-        if epoch is not None and epoch.size > 1:
-            return _by_proj(pipeline)(point, epoch, stack)
         (x, y, z), found = point, []
-        for own, (a, b, c, d) in zip(point, measured(*() if epoch is None else epoch), strict=True):
+        years = np.zeros(1) if epoch is None else epoch - 2000
+        matrix = now[..., None] + years * (rate[..., None] + years * bend[..., None])
+        for own, (a, b, c, d) in zip(point, matrix, strict=True):
             move = a * x
             move += b * y
             move += c * z

@@ -72,5 +72,6 @@ class Area(NamedTuple):
 
 def wrapped(lon: Array) -> Array:
     """Any longitudes, within ±180°. Those that are so already keep every bit."""
-    beyond = np.abs(lon) > 180
-    return np.where(beyond, lon - 360 * np.rint(lon / 360), lon) if beyond.any() else lon
+    if not lon.size or (lon.min() >= -180 and lon.max() <= 180):
+        return lon
+    return np.where(np.abs(lon) > 180, lon - 360 * np.rint(lon / 360), lon)

@@ -157,7 +157,7 @@ class System:
         """Easting and northing in metres, from degrees east of Greenwich."""
         lon = proj.wrapped(lon)
         u, v = proj.run(self.projection, lat, lon - self.meridian if self.meridian else lon)
-        self._judge(np.isinf(u) & np.isfinite(lat + lon), lat, lon, journal)
+        self._judge(np.isinf(u) & np.isfinite(lat) & np.isfinite(lon), lat, lon, journal)
         u, v = (u, v) if self._size == 1 else (u * self._size, v * self._size)
         return (v, u) if self._swapped else (u, v)
 

@@ -64,6 +64,7 @@ def _each_zone(axes: Axes, zone: Array, u: Array, v: Array, inverse: bool) -> li
     if not polar.any():
         return proj.run(_mercator(axes), u, v, inverse=inverse)
     found = [np.empty(u.size), np.empty(u.size)]
+    zone, polar = np.broadcast_to(zone, u.shape), np.broadcast_to(polar, u.shape)
     for rows, pipeline in (
         (~polar, _mercator(axes)),
         (zone == UPS, _polar(axes, True)),
@@ -114,11 +115,12 @@ def unproject(
     axes: Axes, easting: Array, northing: Array, code: Array, journal: Journal
 ) -> tuple[Array, Array]:
     """Latitude and longitude."""
+    if code.size and (code == code[0]).all():  # as in most files, and far less work
+        code = code[:1]
     zone, faults = zones.signed(code, northing)
     for why, rows in faults:
         journal.refuse(why, rows & np.isfinite(northing))
         zone = np.where(rows, np.nan, zone)
-    zone = np.broadcast_to(zone, easting.shape)
     meridian, equator = _origin(zone)
     across, lat = _each_zone(axes, zone, easting, northing - equator, inverse=True)
     past_the_pole = (np.abs(across) > 90) | (np.abs(northing - equator) > 1.6 * axes[0])
@@ -139,7 +141,8 @@ def _is_outside(zone: Array, lat: Array, lon: Array, across: Array) -> Mask:
     poleward = lat * np.sign(zone)
     found = (np.abs(across) > 3 + _OVERLAP) | (poleward < -_OVERLAP) | (poleward > 79)
     if (rows := np.flatnonzero(found)).size:  # few are, so look closer at those alone
-        zone, poleward, number = zone[rows], poleward[rows], np.abs(zone[rows])
+        zone, poleward = np.broadcast_to(zone, lat.shape)[rows], poleward[rows]
+        number = np.abs(zone)
         edge = np.where(zone > 0, 84, 80)
         aside = np.abs(across[rows]) > 3 + _OVERLAP
         aside &= standard_zone(lat[rows], lon[rows]) != number

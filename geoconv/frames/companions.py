@@ -19,7 +19,7 @@ def _read_zone(text: str) -> list[float]:
 
 
 def _codes(arrays: Sequence[NDArray[Any]], threads: int | None) -> list[Array]:
-    number, north = (part.astype(np.float64) for part in np.broadcast_arrays(*arrays))
+    number, north = np.broadcast_arrays(*arrays)
     return [np.asarray(zones.codes(number, north))]
 
 

@@ -59,11 +59,13 @@ def has_hemisphere(code: float) -> bool:
 
 def codes(number: Array, north: Array) -> Array:
     """From numbers, with 0 for UPS and -1 or NaN for none; `north` is NaN where it is unsaid."""
-    number = np.where(number == -1, np.nan, number)
-    if (bad := (number < 0) | (number > 60) | (number % 1 > 0)).any():
+    if (bad := (number < -1) | (number > 60) | (number > np.floor(number))).any():
         raise DataError(f"{number[bad][0]:g} is not a UTM zone. Give 1 to 60, or 0 for UPS.")
-    kind = np.where(np.isnan(north), _NOTHING, np.where(north, _NORTH, _SOUTH))
-    return np.asarray(np.where(number == 0, UPS, number) + 100 * kind)
+    found = np.asarray(number + 100.0 * _SOUTH * (north == 0))
+    found[np.isnan(north)] += 100 * _NOTHING
+    found[number == 0] += UPS
+    found[number == -1] = np.nan
+    return found
 
 
 def wishes(code: Array) -> tuple[Array, Array]:
