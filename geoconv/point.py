@@ -10,6 +10,7 @@ from geoconv.conventions.conversion import Conversion
 from geoconv.conventions.log import say, warn
 from geoconv.errors import DataError, UsageError
 from geoconv.frames.routes import VELOCITY
+from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.units import LENGTHS
 from geoconv.options import Keywords, Options
@@ -40,15 +41,18 @@ def convert_point(
     conversion = Conversion(settings, settings.default_source)
     if conversion.awaits_origin:
         raise UsageError("--origin first needs a file. For one point, give --origin LAT,LON,H.")
-    values, extras = read_with_zone(arguments, conversion.source, settings)
+    try:
+        values, extras = read_with_zone(arguments, conversion.source, settings)
+    except DataError as error:
+        # A datum's name, such as ITRF2014, is also that of its geographic system.
+        if settings.in_system and "is not a latitude" in str(error):
+            fix = f'For x, y and z, pass --from ecef --in-datum "{settings.in_system.text[:80]}".'
+            raise DataError(f"{error} {fix}") from None
+        raise
     _require_constants(conversion, extras)
     if settings.velocity is not None:
         extras |= _velocity(settings)
-    if conversion.source == "ecef":
-        found = plausibility.misplaced(values, conversion.body, settings.in_unit or "m")
-        if found and not plausibility.is_confirmed(found, settings):
-            unit = f" If they are in {found.cause}, pass --in-unit {found.cause}."
-            warn(found.text + (unit if found.cause in LENGTHS else ""), settings)
+    _warn_if_misplaced(conversion, values)
     results, journal = conversion.run(values, extras)
     if journal.faults:
         raise DataError(f"Cannot convert: {journal.faults[0]}")
@@ -66,6 +70,17 @@ def convert_point(
         with replacing(output) as stream:
             stream.write(f"{' '.join(texts)}\n".encode())
     return texts
+
+
+def _warn_if_misplaced(conversion: Conversion, values: Sequence[Array]) -> None:
+    options, found = conversion.options, None
+    if conversion.source == "ecef":
+        found = plausibility.misplaced(values, conversion.body, options.in_unit or "m")
+    elif FRAMES[conversion.source].inertial and options.in_unit is None:
+        found = plausibility.buried(values, conversion.body, "m")
+    if found and not plausibility.is_confirmed(found, options):
+        unit = f" If they are in {found.cause}, pass --in-unit {found.cause}."
+        warn(found.text + (unit if found.cause in LENGTHS else ""), options)
 
 
 def _require_constants(conversion: Conversion, extras: dict[str, Array]) -> None:

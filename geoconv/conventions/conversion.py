@@ -69,7 +69,8 @@ class Conversion:
         if self.origin is not None:
             self.origin = self._above_ellipsoid(self.origin)
         if (source == "geodetic" or self.origin) and not is_earth(self.body):
-            hint = " For planetocentric ones, pass --from spherical." * (source == "geodetic")
+            is_open = source == "geodetic" and not options.in_system
+            hint = " For planetocentric ones, pass --from spherical." * is_open
             log.info("Latitudes were taken as geodetic (planetographic).%s", hint)
         if isinstance(options.body, str):
             self._remark_on_name(options.body)

@@ -69,6 +69,17 @@ def is_confirmed(found: Misplaced, options: Options) -> bool:
     return options.source_frame == "ecef"
 
 
+def buried(points: Sequence[Array], body: Body, unit: str) -> Misplaced | None:
+    """For an inertial frame, whose points are neither a grid's nor bound to the surface."""
+    levels = _levels(points, body)
+    if not (body.name and levels.size) or (level := levels[levels.size // 2]) >= _DEEP:
+        return None
+    deep = f"The coordinates lie deep inside {body.name}."
+    if unit == "m" and level * 1000 > _DEEP:
+        return Misplaced("km", deep)
+    return Misplaced("other", f"{deep} Check their unit.")
+
+
 def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | None:
     """For ECEF in metres on a named body."""
     levels = _levels(points, body)

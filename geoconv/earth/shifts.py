@@ -27,7 +27,13 @@ _ALLOW = "--allow-ballpark (allow_ballpark=True)"
 
 
 def _fetching(grids: tuple[str, ...]) -> str:
-    return " and ".join(f'"pyproj sync --file {grid}"' for grid in grids)
+    """PROJ's server has only the grids that it may share, and has renamed them all."""
+    served = [f'"pyproj sync --file {g}"' for g in grids if g.endswith((".tif", ".json"))]
+    others = [grid for grid in grids if not grid.endswith((".tif", ".json"))]
+    steps = [f"run {' and '.join(served)}"] if served else []
+    if others:
+        steps.append(f"ask its publisher for {' and '.join(others)}, and put that in PROJ's folder")
+    return "; ".join(steps)
 
 
 def _candidates(source: "pyproj.CRS", target: "pyproj.CRS") -> list[Operation]:
@@ -99,7 +105,7 @@ class Chooser:
         if not self.usable:
             lacking = next((one for one in found if one.missing), None)
             cause = (
-                f'"{lacking.name}" needs {" and ".join(lacking.missing)}: run'
+                f'"{lacking.name}" needs {" and ".join(lacking.missing)}:'
                 f" {_fetching(lacking.missing)}."
                 if lacking
                 else "PROJ knows no parameters for it."
@@ -175,7 +181,7 @@ class Chooser:
         return Remark(
             "warning",
             f'A better shift, "{operation.name}", with {operation.stated}, needs the grid'
-            f" {' and '.join(operation.missing)}. To get it, run {_fetching(operation.missing)}.",
+            f" {' and '.join(operation.missing)}. To get it, {_fetching(operation.missing)}.",
         )
 
     def _outside(self, operation: Operation) -> Remark:

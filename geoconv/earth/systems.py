@@ -126,6 +126,8 @@ class System:
             )
         if self.frame == "geodetic" and self.meridian:
             found.append(f"{self.label} counts longitudes from {self.meridian:.8g}°E, in degrees.")
+        if self.frame == "spherical":
+            found.append(f"In {self.label}, the third coordinate is the radius, not a height.")
         if self.west:
             found.append(f"In {self.label}, longitudes grow westwards.")
         if self.down:
@@ -158,6 +160,7 @@ class System:
         lon = proj.wrapped(lon)
         u, v = proj.run(self.projection, lat, lon - self.meridian if self.meridian else lon)
         self._judge(np.isinf(u) & np.isfinite(lat) & np.isfinite(lon), lat, lon, journal)
+        self._judge_series(u, v, journal)
         u, v = (u, v) if self._size == 1 else (u * self._size, v * self._size)
         return (v, u) if self._swapped else (u, v)
 
@@ -165,11 +168,24 @@ class System:
         u, v = (northing, easting) if self._swapped else (easting, northing)
         u, v = (u, v) if self._size == 1 else (u / self._size, v / self._size)
         lat, lon = proj.run(self.projection, u, v, inverse=True)
+        self._judge_series(u, v, journal)
         failed = ~(np.abs(lat) <= 90.000001) & np.isfinite(u + v)
         lat[failed] = np.nan
         lon = proj.wrapped(lon + self.meridian if self.meridian else lon)
         self._judge(failed, lat, lon, journal)
         return np.clip(lat, -90, 90), lon
+
+    def _judge_series(self, u: Array, v: Array, journal: Journal) -> None:
+        """Many projections are series in the flattening, made for Earth's. On a much flatter body
+        they go astray, which shows in that the way back does not undo the way there."""
+        if min(self.body.axes) > 0.98 * max(self.body.axes):
+            return
+        back = proj.run(self.projection, *proj.run(self.projection, u, v, inverse=True))
+        with np.errstate(invalid="ignore"):
+            gap = np.hypot(back[0] - u, back[1] - v) * self._size
+        if (astray := np.isfinite(gap) & (gap > 1e-7 * max(self.body.axes))).any():
+            text = f"are inexact in {self.label}: PROJ's formulas are made for rounder bodies."
+            journal.count(Remark("doubt", f"{{count}} point(s) {text}"), astray)
 
     def _judge(self, failed: Any, lat: Array, lon: Array, journal: Journal) -> None:
         check = "Check the system, the unit and the order of the coordinates."

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds, objects
 from geoconv.earth import mgrs
-from geoconv.errors import UsageError
+from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array
 from geoconv.notation import instants, zones
 
@@ -20,6 +20,8 @@ def _read_zone(text: str) -> list[float]:
 
 def _codes(arrays: Sequence[NDArray[Any]], threads: int | None) -> list[Array]:
     number, north = np.broadcast_arrays(*arrays)
+    if (odd := (north != 0) & (north != 1) & (north == north)).any():
+        raise DataError(f"north is True or False, not {north[odd][0]:g}.")
     return [np.asarray(zones.codes(number, north))]
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from geoconv.body import Body, as_body, is_earth
-from geoconv.earth import lookup, systems, utm
+from geoconv.earth import lookup, systems, utm, vertical
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
 from geoconv.frames.table import FRAMES, NAMED, lineage
@@ -86,4 +86,9 @@ def pair(
             utm.require_ellipsoid(side.body.axes)
         if (side.frame == "mgrs" or FRAMES[side.frame].inertial) and not is_earth(side.body):
             raise UsageError(f"The frame {side.frame} is Earth's. Choose another frame or body.")
+        if FRAMES[side.frame].inertial and side.datum and not vertical.is_geocentric(side.body):
+            raise UsageError(
+                f"The frame {side.frame} is about Earth's centre, so it cannot be on"
+                f" {side.datum.label}. Drop --{'in' if side is first else 'out'}-datum."
+            )
     return first, second

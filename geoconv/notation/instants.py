@@ -21,6 +21,8 @@ DAY = 86400
 UNIX_DAY = 40587
 #: Counts that are times only where a name says which: the day that is 0, and how many make one.
 COUNTS = {"mjd": (0.0, 1), "jd": (-2400000.5, 1), "unix": (float(UNIX_DAY), DAY)}
+#: GMAT's "ModJulian" is not the MJD: it counts from noon on 5 January 1941.
+COUNTS["gmat"] = (29999.5, 1)
 
 _FIRST_DAY = datetime.date(1858, 11, 17).toordinal()
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -77,8 +79,9 @@ def from_datetimes(values: NDArray[Any]) -> tuple[Array, Array]:
 
 def from_counts(values: Array, kind: str) -> tuple[Array, Array]:
     start, in_a_day = COUNTS[kind]
-    days, rest = np.divmod(values + start * in_a_day if kind == "jd" else values, in_a_day)
-    return days + (0 if kind == "jd" else start), rest * (DAY / in_a_day)
+    first, part = divmod(start, 1)
+    days, rest = np.divmod(values + part * in_a_day, in_a_day)
+    return days + first, rest * (DAY / in_a_day)
 
 
 def from_objects(values: NDArray[Any]) -> tuple[Array, Array]:

@@ -42,6 +42,13 @@ _CLOCK = re.compile(r"\d\d?:\d\d(:[\d.,]+)?Z?")
 _OTHER_RATES = re.compile(
     r"(?i)/ ?(h|hr|min|d|day|y|yr|year|a)\b|kph|kmh|km_h|mph|knot|(\b|_)kts?\b"
 )
+#: As GMAT and STK name their counts of days. A "Julian day" is too often the day of the year.
+_COUNTS = {
+    "gmat": re.compile(r"(UTC|TAI|TT|TDB|A1)ModJulian"),
+    "mjd": re.compile(r"\bModJDate\b"),
+    "jd": re.compile(r"\bJDate\b"),
+}
+_ZONE_LIKE = re.compile(r"\d\d? ?([C-X]|north|south)")
 _SEARCHED = 300
 
 
@@ -132,6 +139,9 @@ def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
             found.append((k,))
         elif (letters or name.has(v.ZONE)) and _mostly(seen, [k], _is_number_of_zone):
             found.append((k, *letters[:1]))
+        elif name.words == ("zone",) and any(other.has({"easting"}) for other in seen.names):
+            # Beside an easting, zones that do not exist are bad rows.
+            found += [(k,)] * any(map(_ZONE_LIKE.fullmatch, seen.cells(k)))
     return found
 
 
@@ -177,7 +187,10 @@ def _with_clock(seen: Evidence, field: int) -> tuple[int, ...]:
 
 
 def _count(seen: Evidence, field: int) -> str:
-    return next((word for word in seen.name(field).words if word in instants.COUNTS), "")
+    label = "".join(seen.labels[field : field + 1])
+    spelt = (kind for kind, pattern in _COUNTS.items() if pattern.search(label))
+    words = (word for word in seen.name(field).words if word in ("mjd", "jd", "unix"))
+    return next(spelt, "") or next(words, "")
 
 
 def time(seen: Evidence, options: Options) -> Companion:

@@ -103,6 +103,13 @@ def claims(seen: Evidence, options: Options) -> Iterator[Claim]:
 
 def unsettled(seen: Evidence, options: Options) -> str:
     """What to pass, for columns whose names leave their frame open."""
+    stated = {claim.source: claim for claim in _stated(seen) if claim.guard}
+    if len(stated) > 1 and not all(map(is_wgs84, stated)):
+        first, second, *_ = stated.values()
+        return (
+            f"{first.place} names more than one system, such as {first.source} and"
+            f" {second.source}. Convert the rows of each system apart."
+        )
     for name, label in zip(seen.names, seen.labels, strict=True):
         if name.has(v.ANY_INERTIAL) and name.has({"x"}):
             return (

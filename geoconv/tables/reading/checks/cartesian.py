@@ -7,6 +7,7 @@ import numpy as np
 from geoconv.body import Body, is_earth
 from geoconv.conventions import plausibility
 from geoconv.frames import routes
+from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.units import LENGTHS
 from geoconv.options import Options
@@ -46,6 +47,16 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
     degrees = {"source": "geodetic", **case.choosing([y, x, z])}
     remedies = [Remedy("they are", degrees)] if found.cause == "degrees" else []
     yield doubt(found.text, *remedies, settle={"source": "ecef"})
+
+
+@check(*(name for name, frame in FRAMES.items() if frame.inertial))
+def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
+    unit = case.columns[0].reading.unit
+    if case.options.in_unit is None and (
+        found := plausibility.buried(_points(case), case.body, unit)
+    ):
+        remedies = [Remedy("they are in km", {"in_unit": "km"})] * (found.cause == "km")
+        yield doubt(found.text, *remedies, settle={"in_unit": unit}, likely=True)
 
 
 @check("ecef")

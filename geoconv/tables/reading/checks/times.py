@@ -1,10 +1,14 @@
 """Checks of the scale that a column of times is in."""
 
+import re
 from collections.abc import Iterator
 
 from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
 
 _SCALES = {"gps": "gps", "gpst": "gps", "tai": "tai", "tt": "tt", "tdt": "tt", "tdb": "tt"}
+_SCALES |= {f"{word}g": _SCALES[word] for word in ("gps", "tai", "tdt", "tdb")}  # STK's "TAIG"
+#: Those that --time-scale lacks: local time, GMAT's A.1, and the Earth's own turn.
+_OTHERS = re.compile(r"(?i:local|(?<![a-z])(lclg|ut1)(?![a-z]))|\bA1(Greg|Mod)")
 
 
 @check()
@@ -14,7 +18,7 @@ def times_are_in_their_scale(case: Case) -> Iterator[Finding]:
     scale, words = case.options.time_scale, case.seen.name(column.fields[0]).words
     text = f"The times in column {column.label} were taken as {(scale or 'utc').upper()}."
     named = [_SCALES[word] for word in words if word in _SCALES]
-    if scale is None and (named or "local" in words):
+    if scale is None and (named or _OTHERS.search(column.label)):
         remedies = (Remedy(f"they are {one.upper()}", {"time_scale": one}) for one in named)
         yield doubt(f"{text} Its name says otherwise.", *remedies, settle={"time_scale": "utc"})
     else:
