@@ -94,3 +94,20 @@ def test_planetary_pitfalls(caplog):
         assert "inexact" not in caplog.text
         geoconv.convert(40, 20, 0, "geodetic", "IAU_2015:200043326")
         assert "inexact" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("suffix", "speed"), [("_mps", 5), ("_fps", 1.524), ("_kmps", 5000), ("_kt", 5), ("", 5000)]
+)
+def test_a_velocity_keeps_its_own_unit(run, suffix, speed):
+    names = ",".join(f"v{axis}{suffix}" for axis in "xyz")
+    found = run(f"x_km,y_km,z_km,{names}\n7000,0,0,0,5,0", "geodetic", velocity=names)
+    assert_allclose(found, [speed, 0, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["Sat.EarthMJ2000Ec.{}", "Sat.LunaMJ2000Eq.{}", "{}_tod"])
+def test_foreign_axes_are_doubted(run, name):
+    pytest.importorskip("erfa")
+    names = ",".join(map(name.format, "XYZ"))
+    with pytest.raises(DataError, match="other axes or another centre"):
+        run(f"time,{names}\n{NOON},7e6,0,0", "geodetic", strict=True)

@@ -39,8 +39,10 @@ _HEMISPHERES = {
     "0": "south",
 }
 _CLOCK = re.compile(r"\d\d?:\d\d(:[\d.,]+)?Z?")
+_PER_SECOND = re.compile(r"(?i)(?:(?<![a-z])|(?<=v[xyz]))(cm|mm|m|ft|f)ps(?![a-z])")
+_SPEEDS = re.compile(r"(?i)kph|kmh|mph|knot|(\b|_)kts?\b")
 _OTHER_RATES = re.compile(
-    r"(?i)/ ?(h|hr|min|d|day|y|yr|year|a)\b|kph|kmh|km_h|mph|knot|(\b|_)kts?\b"
+    rf"{_SPEEDS.pattern}|/ ?(h|hr|min|d|day|y|yr|year|a)\b|_(h|hr|min|day|yr|year)\b"
 )
 #: As GMAT and STK name their counts of days. A "Julian day" is too often the day of the year.
 _COUNTS = {
@@ -236,10 +238,23 @@ def velocity(seen: Evidence, options: Options, frame: str, unit: str) -> list[Co
     for pick in picks:
         field = pick.fields[0]
         label = "".join(seen.labels[field : field + 1])
-        stated = "km" if "kmps" in label.lower() else seen.name(field).unit or unit
+        stated = seen.name(field).unit or unit
+        if "kmps" in label.lower():
+            stated = "km"
+        elif glued := _PER_SECOND.search(label):
+            stated = glued[1].lower() if glued[1].lower() in ("cm", "mm", "m") else "ft"
+        elif _SPEEDS.search(label):  # only turned, so they keep their unit
+            stated = options.out_unit or "m"
         odd = _OTHER_RATES.search(label) and needs_time(frame, options.target_frame)
         if odd or stated not in (*LENGTHS, unit):
             raise UsageError(f'the unit of "{label}" is no length a second that geoconv reads.')
         reading = Reading("length", stated, negate=pick.negate)
         found.append(Column((field,), seen.label(field), reading, missing=options.stand_ins))
     return found
+
+
+def rate(label: str, unit: str) -> str:
+    """A velocity's unit in words. Only inertial frames need it to be a length a second."""
+    if _SPEEDS.search(label):
+        return "unit kept"
+    return f"{unit}, time unit kept" if _OTHER_RATES.search(label) else f"{unit}/s"

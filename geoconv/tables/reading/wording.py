@@ -6,6 +6,7 @@ from geoconv.frames.table import FRAMES
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.units import is_angle
 from geoconv.options import CHOICES
+from geoconv.tables.reading import companions
 from geoconv.tables.reading.checks.case import Case
 
 
@@ -53,7 +54,9 @@ def columns(case: Case) -> dict[str, str]:
         found[companion.role] = f"column {companion.label}"
     if velocity := case.selection.velocity:
         listed = ", ".join(column.label for column in velocity)
-        found["velocity"] = f"columns {listed} ({velocity[0].reading.unit}/s)"
+        unit = velocity[0].reading.unit
+        rate = companions.rate(velocity[0].label, unit)
+        found["velocity"] = f"columns {listed} ({rate})"
     return found
 
 

@@ -1,5 +1,6 @@
 """Checks of x, y and z against the body, and of angles against x, y and z."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,13 @@ from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, dou
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 _METRES_IN_A_DEGREE = 111_000
+_INERTIAL = [name for name, frame in FRAMES.items() if frame.inertial]
+#: Frames of date, the ecliptic, and GMAT's other centres, as in Sat.LunaMJ2000Eq.X.
+_OF_DATE = r"(?i:(?<![a-z])(tod|cirs|b1950)(?![a-z])|eclip)|(MJ2000|TOD|MOD)Ec|(TOD|MOD)Eq"
+_FOREIGN = {
+    "ecef": re.compile(_OF_DATE),
+    "inertial": re.compile(rf"{_OF_DATE}|(Luna|Moon|Sun|Mars|Venus|Jupiter)(MJ2000|ICRF)"),
+}
 _EARTH_RATE = 7.292115e-5  # radians in a second
 
 
@@ -49,7 +57,20 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
     yield doubt(found.text, *remedies, settle={"source": "ecef"})
 
 
-@check(*(name for name, frame in FRAMES.items() if frame.inertial))
+@check("ecef", *_INERTIAL)
+def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
+    column, frame = case.columns[0], case.selection.frame
+    is_settled = frame == case.options.source_frame == "ecef"
+    if not is_settled and _FOREIGN["ecef" if frame == "ecef" else "inertial"].search(column.label):
+        yield doubt(
+            f"The name of column {column.label} suggests other axes or another centre than"
+            f" {frame}'s. Export the points in ECEF, TEME, GCRS or EME2000, about the Earth; or, if"
+            " they are, rename the columns.",
+            settle={"source": "ecef"} if frame == "ecef" else {},
+        )
+
+
+@check(*_INERTIAL)
 def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
     unit = case.columns[0].reading.unit
     if case.options.in_unit is None and (
