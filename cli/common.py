@@ -49,7 +49,11 @@ def _choice(flag: str, name: str, text: str) -> Callable[[F], F]:
 OPTIONS: dict[str, Callable[[Any], Any]] = {
     "output": click.option(
         "-o", "--output", type=click.Path(), metavar="FILE",
-        help="Write here, atomically. .parquet, .xlsx, .geojson and .gz choose the format.",
+        help="Write here, atomically, in the extension's format; or into this folder.",
+    ),
+    "format": _choice("--format", "format", "Of the output, where no extension tells it."),
+    "plot": click.option(
+        "--plot", type=click.Path(), metavar="FILE", help="Draw the points to a .png, .svg or .pdf."
     ),
     "source": click.option(
         "--from", "source", metavar="FRAME|CRS", shell_complete=_complete_frame,
@@ -129,7 +133,7 @@ OPTIONS: dict[str, Callable[[Any], Any]] = {
         "--skip-rows", type=int, metavar="N", help="Ignore the first N lines."
     ),
     "sheet": click.option(
-        "--sheet", metavar="NAME|N", help="Of a workbook.  [default: the first with coordinates]"
+        "--sheet", "--layer", "sheet", metavar="NAME|N", help="Of a workbook or a GeoPackage."
     ),
 }  # fmt: skip
 

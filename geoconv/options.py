@@ -31,6 +31,7 @@ CHOICES = {
     "on_error": ("fail", "blank", "skip"),
     "decimal": (".", ","),
     "time_scale": SCALES,
+    "format": ("csv", "tsv", "parquet", "geoparquet", "xlsx", "geojson", "gpx", "kml"),
 }
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -60,6 +61,8 @@ class Keywords(TypedDict, total=False):
     missing: str | float | Sequence[str | float] | None
     default_height: float | None
     sheet: str | int | None
+    format: str | None
+    plot: str | os.PathLike[str] | None
     zone: str | int | None
     digits: int | None
     in_datum: object
@@ -106,6 +109,8 @@ class Options:
     missing: str | float | Sequence[str | float] | None = None
     default_height: float | None = None
     sheet: str | int | None = None
+    format: str | None = None
+    plot: str | os.PathLike[str] | None = None
     zone: str | int | None = None
     digits: int | None = None
     in_datum: object = None

@@ -64,7 +64,7 @@ def convert_point(
         from geoconv.tables.atomic import replacing
         from geoconv.tables.formats import places
 
-        if not places.is_text(output) or output.lower().endswith(".gz"):
+        if not places.is_text(output, settings) or output.lower().endswith(".gz"):
             raise UsageError(f"One point is written as text. For {output}, give a table.")
 
         with replacing(output) as stream:

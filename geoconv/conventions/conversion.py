@@ -95,7 +95,7 @@ class Conversion:
             (options.digits, self.target == "mgrs", "--digits belongs to to-mgrs."),
             (options.epoch, route.sides[0].datum,
              "--epoch belongs to a change of datum. Is --in-datum or --out-datum missing?"),
-            (options.time or options.time_scale, inertial,
+            (options.time, inertial,
              "--time belongs to the frames teme, gcrs and eme2000. Is --from missing?"),
         ):  # fmt: skip
             if value is not None and not applies:

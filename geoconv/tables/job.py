@@ -1,7 +1,7 @@
 """A table, and everything that has been decided about converting it."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from geoconv.conventions.conversion import Conversion, Extras
@@ -11,6 +11,7 @@ from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
 from geoconv.options import Options
 from geoconv.tables.reading.binding import Selection
+from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 
 T = TypeVar("T")
@@ -36,6 +37,8 @@ class Job(NamedTuple):
     work: Work
     #: Whether the user has been warned of stand-ins already.
     warned: bool = False
+    #: The work for a batch that states its own frame.
+    restated: Callable[[Stated], Work] | None = None
 
     @property
     def in_place(self) -> bool:

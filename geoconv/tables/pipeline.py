@@ -42,7 +42,6 @@ class _Outcome(NamedTuple):
     empty: int
     heightless: int
     complaints: list[str]
-    asides: Counter[str]
     #: Of a stand-in that the sample did not show.
     doubt: str
     remarks: Counter[Remark]
@@ -54,7 +53,6 @@ class _Tally:
     def __init__(self, job: Job) -> None:
         self._job, self._warned = job, job.warned
         self.rows = self._empty = self._heightless = self._bad = 0
-        self._asides: Counter[str] = Counter()
         self._remarks: Counter[Remark] = Counter()
 
     def add(self, outcome: _Outcome) -> None:
@@ -73,11 +71,8 @@ class _Tally:
         self._empty += outcome.empty
         self._heightless += outcome.heightless
         self._bad += len(outcome.complaints)
-        self._asides += outcome.asides
 
     def note_asides(self) -> None:
-        for text, count in self._asides.items():
-            log.info(text, count)
         for remark, count in self._remarks.items():
             if remark.is_counted:
                 say(remark, count, self._job.work.options)
@@ -109,9 +104,9 @@ def convert(
     # The input closes before the output takes its place, for they may be one file.
     with (
         contextlib.ExitStack() as outputs,
-        places.reading(path, options, places.is_text(output)) as (kind, table),
+        places.reading(path, options, places.is_text(output, options)) as (kind, table),
     ):
-        places.protect(path, kind, output)
+        places.protect(path, kind, output, options)
         job = planner(table, options)
         writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
         with contextlib.closing(_outcomes(job, writer.render)) as outcomes:
@@ -151,8 +146,11 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcom
 
 def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Outcome:
     batch.load()
+    if batch.stated and job.restated and job.table.sample.stated != batch.stated:
+        job = job._replace(work=job.restated(batch.stated))
     on_error = job.work.options.on_error
     values, given, faults = _coordinates(job, batch)
+    flat = _fill_heights(job, values)
     needed = [*values, *(column for name, column in given.items() if name not in VELOCITY)]
     empty = np.logical_or.reduce([np.isnan(column) for column in needed])
     if faults:
@@ -175,7 +173,7 @@ def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Out
     keep = None
     if faults and on_error == "skip":
         keep = ~np.isin(np.arange(empty.size), list(faults))
-    rendered = render(Converted(batch, values, results, keep, given, journal))
+    rendered = render(Converted(batch, values, results, keep, given, journal, job.work))
     doubt = "" if job.warned else _stand_in(job, batch, values)
     return _Outcome(
         rendered,
@@ -183,9 +181,8 @@ def _process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> _Out
         int(empty.sum()),
         heightless,
         list(complaints),
-        batch.asides(),
         doubt,
-        journal.remarks,
+        batch.asides() + journal.remarks + flat,
     )
 
 
@@ -236,10 +233,17 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
     if stand_ins.ZEROS in options.stand_ins:
         zeros = stand_ins.zeros(job.selection, values)
         values = [np.where(zeros, np.nan, column) for column in values]
-    if options.default_height is not None and len(values) == 3 and job.selection.frame:
-        height = options.default_height * size_of(job.selection.columns[2].reading.unit)
-        values[2] = np.where(np.isnan(values[2]), height, values[2])
     return values, given, faults
+
+
+def _fill_heights(job: Job, values: list[Array]) -> Counter[Remark]:
+    height, stated = job.work.options.default_height, job.table.sample.stated
+    if height is None or len(values) != 3 or not job.selection.frame:
+        return Counter()
+    rows = np.isnan(values[2]) & ~np.isnan(values[0])
+    values[2] = np.where(rows, height * size_of(job.selection.columns[2].reading.unit), values[2])
+    note = Remark("note", f"{{count}} point(s) have no height, so it was taken as {height:g}.")
+    return Counter({note: int(rows.sum()) if stated else 0})
 
 
 def _swap_hint(job: Job) -> str:

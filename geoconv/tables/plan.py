@@ -1,6 +1,7 @@
 """Makes a job of a table: asks for the decision, and tells the user of it."""
 
 import contextlib
+import functools
 from collections.abc import Iterator
 
 from geoconv.conventions import constants
@@ -12,7 +13,8 @@ from geoconv.options import Options
 from geoconv.tables.job import Job
 from geoconv.tables.reading import wording
 from geoconv.tables.reading.decision import Decision, decide
-from geoconv.tables.reading.references import SHOWN
+from geoconv.tables.reading.references import SHOWN, with_stated
+from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 
 
@@ -32,6 +34,7 @@ def naming(table: Table) -> Iterator[None]:
 
 def decision(table: Table, options: Options, any_frame: bool = False) -> Decision:
     """The table may show its frame, unless the target implies one and not `any_frame`."""
+    options = with_stated(options, table.sample.stated)
     frames = [options.default_source]
     if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
         frames = [*(frame for frame in SHOWN if any_frame or frame != options.target), *frames]
@@ -64,4 +67,11 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
         warn(about(table, " ".join(found.doubts)), options)
     for doubt in found.doubts:
         warn(about(table, doubt), options)
-    return Job(table, case.selection, case.marks, conversion, bool(case.stand_ins))
+
+    @functools.cache
+    def restated(stated: Stated) -> Conversion:
+        own = with_stated(options, stated)
+        with naming(table):
+            return Conversion(own, own.default_source)
+
+    return Job(table, case.selection, case.marks, conversion, bool(case.stand_ins), restated)

@@ -26,6 +26,26 @@ class Row(NamedTuple):
         return self.cells[field] if field < len(self.cells) else ""
 
 
+class Stated(NamedTuple):
+    """What a format fixes about its columns. The user's flags come before any of it."""
+
+    #: What --from would say: a frame or a CRS. None if the file does not tell.
+    source: str | None
+    #: The fields of the coordinates, in the frame's order. Their names give any unit: x_km.
+    fields: tuple[int, ...]
+    #: Whether a row without a height has --default-height or 0, rather than empty results.
+    flat: bool = False
+    #: The field of the times, in ISO 8601, and their scale.
+    time: int | None = None
+    time_scale: str | None = None
+    body: str | None = None
+    #: These two count only beside --out-datum. The epoch is a field of years or dates.
+    datum: str | None = None
+    epoch: int | None = None
+    #: Whether later batches may state another source, time scale or body.
+    varies: bool = False
+
+
 @dataclass(eq=False)
 class Sample:
     """The lines above a table, its names, and its first rows."""
@@ -53,6 +73,7 @@ class Sample:
     more: list[Row] = field(default_factory=list)
     #: Whether the table has no other rows.
     whole: bool = False
+    stated: Stated | None = None
 
     @property
     def width(self) -> int:

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from geoconv.earth.journal import Remark
 from geoconv.notation.numerals import Marks
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import Sample
+from geoconv.tables.sample import Sample, Stated
 
 #: The complaint about each bad row of a batch, by its index.
 Faults = dict[int, str]
@@ -16,6 +17,9 @@ Faults = dict[int, str]
 
 class Batch(ABC):
     """Some rows of data. Making one is cheap: the work is in `load`, which any thread may call."""
+
+    #: What holds for these rows, if `Stated.varies`.
+    stated: Stated | None = None
 
     def load(self) -> None:  # noqa: B027
         """Prepare for the other methods."""
@@ -39,8 +43,8 @@ class Batch(ABC):
         """The rows whose fields may not stand under their names."""
         return {}
 
-    def asides(self) -> Counter[str]:
-        """What is counted for a note at the end: sentences with %d, and how often each applies."""
+    def asides(self) -> Counter[Remark]:
+        """What there is to say of these rows, and of how many."""
         return Counter()
 
 

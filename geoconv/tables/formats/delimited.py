@@ -46,10 +46,11 @@ def _look_ahead(source: Source) -> str | None:
     return None
 
 
-def writer(job: Job, stream: BinaryIO, extension: str | None) -> Writer:
-    if isinstance(job.table, TextTable):
-        return TextWriter(job, stream, to_file=extension is not None)
-    delimiter = job.work.options.delimiter or ("\t" if extension == ".tsv" else ",")
+def writer(job: Job, stream: BinaryIO, extension: str, to_file: bool) -> Writer:
+    if isinstance(job.table, TextTable) and job.work.options.format is None:
+        return TextWriter(job, stream, to_file)
+    options = job.work.options  # beside --format, a delimiter is the input's
+    delimiter = (not options.format and options.delimiter) or ("\t" if extension == ".tsv" else ",")
     return CsvWriter(job, stream, delimiter)
 
 

@@ -40,7 +40,7 @@ def _status(place: Place, standard: str) -> os.stat_result | None:
     return found if stat.S_ISREG(found.st_mode) else None
 
 
-def protect(source: Place, kind: Format, output: Place) -> None:
+def protect(source: Place, kind: Format, output: Place, options: Options) -> None:
     """Refuse an output that would spoil the input, rather than add the results to it."""
     read, written = _status(source, "stdin"), _status(output, "stdout")
     if not (read and written and os.path.samestat(read, written)):
@@ -50,9 +50,10 @@ def protect(source: Place, kind: Format, output: Place) -> None:
             "The output would be added to the input while that is read. To convert a file onto"
             " itself, name it with -o."
         )
-    if kind is not registry.by_extension(_extension(output)):
+    if kind is not registry.by_extension(_written_as(output, options)) or not kind.whole:
         raise UsageError(
-            f"{output} is {kind.name}, and would be replaced by another format. Give -o a new name."
+            f"{output} is {kind.name}, and would be replaced by another format, or by its points"
+            " alone. Give -o a new name."
         )
 
 
@@ -60,9 +61,21 @@ def _extension(place: Place) -> str:
     return Path((_path(place) or "").lower().removesuffix(".gz")).suffix
 
 
-def is_text(place: Place) -> bool:
-    """Whether output to this place is delimited text."""
-    return registry.by_extension(_extension(place)) is TEXT
+def _written_as(place: Place, options: Options) -> str:
+    """The extension of the output's format."""
+    own = _extension(place)
+    if options.format is None:
+        return own
+    named, asked = registry.by_extension(own), registry.by_extension(f".{options.format}")
+    tells = named is not TEXT or own in (".csv", ".tsv")
+    if tells and named is not asked and (own, options.format) != (".parquet", "geoparquet"):
+        raise UsageError(f"{place} is named as another format than --format {options.format}.")
+    return f".{options.format}"
+
+
+def is_text(place: Place, options: Options) -> bool:
+    """Whether output to this place is text in the input's own dialect."""
+    return registry.by_extension(_written_as(place, options)) is TEXT and not options.format
 
 
 @contextlib.contextmanager
@@ -80,18 +93,20 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
         source = Source(patient(stream), label, options.encoding, path)
         found = registry.identify(source, _extension(place))
         insists = options.columns is not None or options.skip_rows is not None
-        if not (found.reader or found.binary) and insists:
+        if not found.binary and insists and (found.plain or not found.reader):
             found = TEXT
         if not found.reader:
             raise DataError(f"{label} is {found.name}, which geoconv does not read. {found.advice}")
-        if options.sheet is not None and found is not registry.XLSX:
-            raise UsageError(f"--sheet belongs to a workbook, and {label} is {found.name}.")
+        if options.sheet is not None and not found.parts:
+            raise UsageError(
+                f"--sheet belongs to a workbook or a GeoPackage, and {label} is {found.name}."
+            )
         yield found, stack.enter_context(found.reader(source, options, keep_bytes))
 
 
 @contextlib.contextmanager
 def writing(place: Place, job: Job) -> Iterator[Writer]:
-    path, extension = _path(place), _extension(place)
+    path, extension = _path(place), _written_as(place, job.work.options)
     found = registry.by_extension(extension)
     zipped = bool(path and path.lower().endswith(".gz"))
     if found is not TEXT and not found.writer:
@@ -99,6 +114,8 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
             f.extensions.split()[0] for f in (TEXT, *registry.FORMATS) if f.writer or f is TEXT
         )
         raise UsageError(f"Cannot write {found.name} ({extension}). Use {', '.join(known)} or .gz.")
+    if found.binary and place == "-" and sys.stdout.isatty():
+        raise UsageError(f"{found.name} is not text, so a terminal cannot show it. Add -o FILE.")
     if zipped and found.binary:
         raise UsageError(f"{extension} is compressed already. Drop the .gz.")
     with contextlib.ExitStack() as stack:
@@ -113,7 +130,7 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
         if found.writer:
             writer = found.writer(job, stream)
         else:
-            writer = delimited.writer(job, stream, None if path is None else extension)
+            writer = delimited.writer(job, stream, extension, to_file=path is not None)
         stack.callback(writer.close)
         yield writer
         writer.finish()

@@ -1,12 +1,13 @@
 """The table of formats. To add one, write its module and give it a line here."""
 
+import importlib
 import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from geoconv.options import Options
-from geoconv.tables.formats import delimited, geojson, parquet, stk, waypoints, xlsx
+from geoconv.tables.formats import delimited, nmea
 from geoconv.tables.formats.write import Writer
 from geoconv.tables.job import Job
 from geoconv.tables.table import Table
@@ -28,25 +29,38 @@ class Format(NamedTuple):
     advice: str = ""
     #: Text is matched after its encoding is undone, and may be read as plain rows on request.
     binary: bool = False
+    #: Whether it holds several tables, for --sheet to choose from.
+    parts: bool = False
+    #: Whether its writer keeps all that its reader met, so that a file may replace itself.
+    whole: bool = False
+    #: Whether --columns or --skip-rows reads its lines as plain rows.
+    plain: bool = False
 
     def matches(self, source: Source) -> bool:
         start = source.start if self.binary else source.text_start
         return re.match(self.signature, start, re.DOTALL) is not None
 
 
+def _later(name: str) -> Callable[..., Any]:
+    """A function or class of this folder, whose module loads only when its format is met."""
+    module, attribute = name.split(".")
+    return lambda *given: getattr(importlib.import_module(f"{__package__}.{module}"), attribute)(
+        *given
+    )
+
+
 _ZIP = rb"PK\x03\x04"
-_OGR = "Export its points to CSV, with GDAL's ogr2ogr for one."
-_BABEL = "Convert it to CSV, with GPSBabel for one."
 _EXTRACT = "Extract its positions into a table, with one point on each row."
 _UNPACK = "Unpack it, or pipe its table to geoconv."
-_NEVER = b"(?!)"  # it is read as another format, and only its extension is not written
-_XML = rb"\s*+(?=<).{0,2000}?"
+_NEVER = b"(?!)"  # it is read as another format, or not at all
+_XML = rb"\s*+(?=<).{0,20000}?<(\w++:)?"
 
 #: What remains when no signature matches. `delimited.writer` writes it.
-TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read)
+TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read, whole=True)
 XLSX = Format(
-    "xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", xlsx.read, xlsx.SheetWriter, binary=True
-)
+    "xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", _later("xlsx_read.read"),
+    _later("xlsx_write.SheetWriter"), binary=True, parts=True, whole=True,
+)  # fmt: skip
 # Text under one of these names would open in no program that expects it.
 _OTHERS = """
     .xltx .xltm .xlt .ots .fods .numbers .doc .docx .odt .ppt .pptx .rtf .7z .rar .tar .tgz .lz4 .z
@@ -62,12 +76,21 @@ def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format
     return Format(name, extensions, signature, advice=advice, binary=True)
 
 
+def _layers(name: str, extensions: str, signature: bytes) -> Format:
+    return Format(name, extensions, signature, _later("layers.read"), binary=True, parts=True)
+
+
 # The first that matches wins.
 FORMATS = (
-    Format("Parquet", ".parquet .pq", b"PAR1", parquet.read, parquet.ParquetWriter, binary=True),
+    Format("Parquet", ".parquet .pq", b"PAR1", _later("parquet.read"),
+           _later("parquet.ParquetWriter"), binary=True, whole=True),
+    Format("GeoParquet", ".geoparquet", _NEVER, _later("parquet.read"),
+           _later("geoparquet.GeoParquetWriter"), binary=True),
     _binary("OpenDocument", ".ods", _ZIP + b".{26}mimetype", "Save it as .xlsx or CSV."),
     XLSX,
-    _binary("KMZ", ".kmz", _ZIP + rb".{26}[ -~]{0,99}?\.kml", _OGR),
+    Format("KMZ", ".kmz", _ZIP + rb"(.*?PK\x03\x04)??.{26}[^\0]{0,99}?\.(?i:kml)",
+           _later("kml.read_zipped"), binary=True),
+    _layers("zipped Shapefile", ".shz", _ZIP + rb".{26}[^\0]{0,199}?\.(?i:shp|shx|dbf|prj|cpg)"),
     _binary("zip", ".zip", _ZIP, _UNPACK),
     _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
     _binary("xz", ".xz", rb"\xfd7zXZ", _UNPACK),
@@ -76,26 +99,28 @@ FORMATS = (
     _binary("Excel with macros", ".xlsm .xlsb", _NEVER, ""),
     _binary("Arrow", ".feather .arrow", rb"ARROW1|FEA1", "Save it as Parquet."),
     _binary("NetCDF or HDF5", ".nc .h5 .hdf5", rb"CDF[\x01\x02\x05]|\x89HDF", _EXTRACT),
-    _binary("Shapefile", ".shp", rb"\0\0\x27\x0a", _OGR),
-    _binary("GeoPackage or SQLite", ".gpkg .sqlite", b"SQLite format 3", _OGR),
-    _binary("FlatGeobuf", ".fgb", rb"fgb\x03", _OGR),
+    _layers("Shapefile", ".shp", rb"\0\0\x27\x0a"),
+    _layers("GeoPackage", ".gpkg .sqlite", b"SQLite format 3"),
+    _layers("FlatGeobuf", ".fgb", rb"fgb\x03"),
     _binary("LAS", ".las .laz", rb"LASF.{0,20}\0", _EXTRACT),
     _binary("a format that is not a text table", _OTHERS, _NEVER, ""),
     _binary("PDF", ".pdf", b"%PDF-", _EXTRACT),
-    Format("MAVLink mission", "", b"QGC WPL 1[12]0", waypoints.read),
-    Format("STK ephemeris", "", rb"\s*+stk\.v\.", stk.read),
-    Format("GPX", ".gpx", _XML + rb"<gpx\b", advice=_BABEL),
-    Format("KML", ".kml", _XML + rb"<kml\b", advice=_OGR),
+    Format("MAVLink mission", "", b"QGC WPL 1[12]0", _later("waypoints.read")),
+    Format("STK ephemeris", "", rb"\s*+stk\.v\.", _later("stk.read")),
+    Format("GPX", ".gpx", _XML + rb"gpx\b", _later("gpx.read"), _later("gpx_write.GpxWriter")),
+    Format("KML", ".kml", _XML + rb"(kml|Document|Folder|Placemark)\b", _later("kml.read"),
+           _later("kml_write.KmlWriter")),
+    Format("CCSDS OEM", ".oem", rb"(\s|COMMENT[^\n]*+)*+CCSDS_OEM_VERS|" + _XML + rb"oem\b",
+           _later("oem.read"), plain=True),
     Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT),
-    Format("GeoJSON", ".geojson .json", rb'\s*+\{.{0,9999}?"(features|geometry|coordinates)"',
-           writer=geojson.GeoJsonWriter, advice=_OGR),
+    Format("GeoJSON", ".geojson .json",
+           rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
+           _later("geojson_read.read"), _later("geojson.GeoJsonWriter")),
     Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT),
-    Format("NMEA", ".nmea", rb"([^$\r\n.]{0,40}|[^\r\n]{0,90}[\r\n]++)\$[A-Z]{4,7}\d{0,3},",
-           advice=_BABEL),
-    Format("SP3", ".sp3", rb"#[a-d][PV ]\d{4} ", advice=_EXTRACT),
-    Format("SINEX", ".snx", b"%=SNX", advice=_EXTRACT),
-    Format("RINEX", ".rnx", rb"[^\r\n]{60}(RINEX VERSION|CRINEX VERS)", advice=_EXTRACT),
-    Format("CCSDS OEM", ".oem", rb"\s*+CCSDS_OEM_VERS", advice=_EXTRACT),
+    Format("SP3", ".sp3", rb"#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ", _later("sp3.read"), plain=True),
+    Format("SINEX", ".snx", b"%=SNX", _later("sinex.read"), plain=True),
+    Format("RINEX", ".rnx", rb"[^\r\n]{60}(RINEX VERSION|CRINEX VERS)", _later("rinex.read")),
+    Format("NMEA", ".nmea", nmea.SIGNATURE, nmea.read, plain=True),
 )  # fmt: skip
 
 

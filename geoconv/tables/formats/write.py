@@ -10,11 +10,16 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 import polars as pl
 
+from geoconv.body import as_body
+from geoconv.conventions.conversion import Conversion
+from geoconv.conventions.log import log
 from geoconv.earth.journal import Journal
+from geoconv.errors import UsageError
+from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
 from geoconv.notation.zones import UPS, format_zone
-from geoconv.tables.job import Job
+from geoconv.tables.job import Job, Work
 from geoconv.tables.table import Batch
 
 
@@ -28,12 +33,35 @@ class Converted(NamedTuple):
     extras: dict[str, Array]
     #: A writer that converts the points further adds its remarks here.
     journal: Journal
+    work: Work
+
+    def on_map(self) -> Sequence[Array]:
+        """The latitude, signed longitude and ellipsoidal height of the rows to write."""
+        assert isinstance(self.work, Conversion)
+        lat, lon, h = self.work.to("geodetic", *self.kept, self.journal)
+        return lat, signed_longitude(lon), h
 
     @property
     def kept(self) -> tuple[list[Array], dict[str, Array]]:
         """The values and the extras of the rows to write."""
         rows = slice(None) if self.keep is None else self.keep
         return [v[rows] for v in self.values], {k: v[rows] for k, v in self.extras.items()}
+
+
+def is_on_wgs84(job: Job, name: str) -> bool:
+    """For a writer of maps, in the format `name`. It warns where the answer is no."""
+    if not isinstance(job.work, Conversion):
+        raise UsageError(f"{name} needs positions on a body. Write .csv or .parquet instead.")
+    body = job.work.map_body
+    if math.dist(body.axes, as_body("WGS84").axes) <= 1e-3:  # GRS80 is within 0.1 mm
+        return True
+    log.warning(
+        "%s positions mean WGS84, but these are on %s, so other programs will misplace them."
+        " Write .csv or .parquet, unless the reader knows the body.",
+        name,
+        body.name or f"the body {body.axes}",
+    )
+    return False
 
 
 class Writer(ABC):

@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from geoconv.conventions.log import log, warn
+from geoconv.earth.journal import Remark
 from geoconv.errors import DataError, missing_extra
 from geoconv.notation.numerals import Marks
 from geoconv.options import Options
@@ -322,7 +323,7 @@ class SheetBatch(Batch):
             if column in fields
         }
 
-    def asides(self) -> Counter[str]:
+    def asides(self) -> Counter[Remark]:
         return +Counter({comments.LEFT_OUT: self._left_out})
 
 

@@ -200,6 +200,8 @@ def time(seen: Evidence, options: Options) -> Companion:
         fields = _resolve("--time", options.time, seen, "a time such as 2004-04-06T07:51:28")
         fields = fields if len(fields) > 1 else _with_clock(seen, fields[0])
         return _companion(seen, "time", fields, _count(seen, fields[0]))
+    if (stated := seen.sample.stated) and stated.time is not None:
+        return _companion(seen, "time", [stated.time])
     searched = range(min(seen.width, _SEARCHED))
     found = [f for k in searched if _mostly(seen, f := _with_clock(seen, k), instants.is_instant)]
     if len(found) > 1:
@@ -218,7 +220,9 @@ def time(seen: Evidence, options: Options) -> Companion:
 def others(seen: Evidence, options: Options, frame: str) -> list[Companion]:
     """The columns of times and epochs, where the options call for them."""
     found = []
-    if needs_time(frame, options.target_frame) and not constants.time(options):
+    stated = seen.sample.stated
+    later = bool(stated and stated.varies and stated.time is not None)
+    if (later or needs_time(frame, options.target_frame)) and not constants.time(options):
         found.append(time(seen, options))
     if options.epoch is not None and constants.epoch(options) is None:
         fields = _resolve("--epoch", options.epoch, seen, "a year such as 2020.5")

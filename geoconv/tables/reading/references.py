@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from geoconv.tables.reading import companions, named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.companions import Companion
 from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.sample import Stated
 
 #: The frames that plain names of coordinates show. The others take a zone, a tag or a system.
 SHOWN = [name for name, frame in FRAMES.items() if not (frame.grid or frame.inertial)]
@@ -33,6 +35,23 @@ class Claim(NamedTuple):
     place: str = ""
     #: The column that says so in every row.
     guard: Companion | None = None
+
+
+def with_stated(options: Options, stated: Stated | None) -> Options:
+    """The options, filled in with what the format states. --columns sets all of that aside."""
+    if stated is None or options.columns is not None:
+        return options
+    source = options.source or stated.source
+    changes: dict[str, Any] = {"source": source, "columns": [k + 1 for k in stated.fields]}
+    if stated.flat and options.default_height is None and len(stated.fields) == 3:
+        changes["default_height"] = 0.0
+    if stated.body and options.body == "WGS84":
+        changes["body"] = stated.body
+    if options.out_datum is not None and options.in_datum is None and stated.datum:
+        changes["in_datum"] = stated.datum
+    if options.out_datum is not None and options.epoch is None and stated.epoch is not None:
+        changes["epoch"] = str(stated.epoch + 1)
+    return replace(options, time_scale=options.time_scale or stated.time_scale, **changes)
 
 
 def codes(text: str) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
 from geoconv.methods.types import Mask
 from geoconv.notation.numerals import Marks
@@ -19,7 +20,10 @@ from geoconv.tables.text import aligned
 from geoconv.tables.text.quotes import Dialect, Positions, Quoted
 from geoconv.tables.text.scan import Scan, unquote, unquoted
 
-_STRAYS = '%d quote(s) (") that would have joined whole rows into one field were taken as text.'
+_STRAYS = Remark(
+    "note",
+    '{count} quote(s) (") that would have joined whole rows into one field were taken as text.',
+)
 
 
 class TextBatch(Batch):
@@ -58,7 +62,7 @@ class TextBatch(Batch):
                     self._asides[comments.LEFT_OUT] += 1
         return found
 
-    def asides(self) -> Counter[str]:
+    def asides(self) -> Counter[Remark]:
         return +self._asides
 
     def _find_blanks(self) -> Mask:

@@ -118,7 +118,6 @@ def test_text_with_spaces_stays_whole_in_aligned_rows(table):
         (b"ARROW1\0\0", "Arrow"),
         (b"<html><table><tr><td>1</td><td>2</td>", "XML or HTML"),
         (b'[{"lat": 1.5, "lon": 2.5}]', "JSON"),
-        (b'<gpx><trk><trkseg>\n<trkpt lat="20.5" lon="45.25"/>\n', "GPX"),
     ],
 )
 def test_what_is_no_table_is_refused_by_name(start, name, wrap):
