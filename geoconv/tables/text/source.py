@@ -121,7 +121,7 @@ class Source:
             data += more
         return bytes(data)
 
-    def _pieces(self) -> Iterator[bytes]:
+    def pieces(self) -> Iterator[bytes]:
         data = self.start
         wide = self._wide_encoding(data)
         if wide:
@@ -154,7 +154,7 @@ class Source:
         """Each chunk, with the number of its first line. It ends with a line end."""
         line, rest = 1, b""
         with self._reading(lambda: line):
-            for piece in self._pieces():
+            for piece in self.pieces():
                 data = rest + piece
                 self._require_text(data, line)
                 # A CR at the very end may be half of a CRLF.
