@@ -168,17 +168,34 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
+_POINT = re.compile(
+    r"""[(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*    # numbers with something between them
+    | \s*[-+]?[\d.]+ | \s*[-+][\d.]+[-+][\d.]+.*       # one number, or ISO 6709
+    | [NSEW]?[\d.°'"]+/?[NSEW]/?[\d.°'"]+[NSEW]?        # two angles, run together
+    | (?i: (\d\d?\ ?[A-Z]|[ABYZ])\ ?[A-Z]{2}[\d\ ]*   # MGRS
+      | (geo:|srid=|point\W*[zm]*\W*\(|\{|(zone|utm|north|south)\ ).*
+      | [^/\\]*[=:]\W*\d[^/\\]*[=:][^/\\]* )            # values with names
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_MAP_LINK = re.compile(r"https?://.*(@|=|/)-?\d+\.\d+(,|%2C|/)\+?-?\d+\.\d.*")
+
+
+def is_file(argument: str) -> bool:
+    return bool(re.search(r"\.[A-Za-z]{2,}\d?$", argument)) or os.path.exists(argument)
+
+
 def names_a_file(arguments: Sequence[str]) -> bool:
-    """Whether the arguments are a table rather than a point. None at all is standard input."""
+    """Whether the arguments are tables rather than a point. None at all is standard input."""
     if len(arguments) != 1:
-        return not arguments
-    looks_like_point = re.fullmatch(r"[(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*", arguments[0])
-    looks_like_point = looks_like_point or re.fullmatch(r"\s*[-+]?[\d.]+", arguments[0])
-    looks_like_point = looks_like_point or re.fullmatch(
-        r"(\d\d? ?[A-Z]|[ABYZ]) ?[A-Z]{2}[\d ]*", arguments[0].upper()
+        # A folder may well hold a file called 1, or N.
+        return not arguments or any(
+            is_file(argument) and not re.fullmatch(r"[-+\d. ]+|\w", argument)
+            for argument in arguments
+        )
+    return not _MAP_LINK.fullmatch(arguments[0]) and (
+        is_file(arguments[0]) or not _POINT.fullmatch(arguments[0])
     )
-    named = re.search(r"\.[A-Za-z]{2,}$", arguments[0])
-    return os.path.exists(arguments[0]) or bool(named) or not looks_like_point
 
 
 def stay_interruptible() -> None:

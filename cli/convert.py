@@ -8,8 +8,9 @@ import click
 
 import geoconv
 from geoconv.options import CHOICES
-from geoconv.point import convert_point
+from geoconv.point import convert_named, convert_point
 
+from . import batch
 from .common import OPTIONS, Command, given, names_a_file, stay_interruptible, with_options
 from .progress import progress_bar
 
@@ -31,14 +32,56 @@ _HELP = {
 }
 
 
+def _convert_point(
+    point: tuple[str, ...], target: str, output: str | None, as_json: bool, options: dict[str, Any]
+) -> None:
+    if as_json:
+        import json
+
+        line = json.dumps(
+            convert_named(point, target, output=output, **options), ensure_ascii=False
+        )
+    else:
+        line = " ".join(convert_point(point, target, output=output, **options))
+    if output in (None, "-"):
+        click.echo(line)
+
+
+def _convert_files(
+    paths: tuple[str, ...], target: str, output: str | None, options: dict[str, Any]
+) -> None:
+    def convert(path: str, place: str | None) -> None:
+        # Results on the same terminal show the progress, and a bar would garble them.
+        with progress_bar(place is not None or not sys.stdout.isatty()) as progress:
+            geoconv.convert_file(path, place, target, progress=progress, **options)
+
+    several = len(paths) > 1
+    if several and not (
+        batch.is_folder(output) or (output and "." not in os.path.basename(output))
+    ):
+        raise click.UsageError(
+            "Several files go into a folder: add -o FOLDER/. One file goes to -o FILE."
+        )
+    if several and "plot" in options:
+        raise click.UsageError("--plot draws one file. Convert them one at a time.")
+    stay_interruptible()
+    if output and paths and (several or batch.is_folder(output)):
+        batch.convert_all(paths, output, options.get("format"), convert)
+        return
+    if not paths and sys.stdin.isatty():
+        click.echo("Type one point on each line; Ctrl-D ends.", err=True)
+    convert(paths[0] if paths else "-", output)
+
+
 def _command(target: str) -> click.Command:
     results, point = _HELP[target]
     origin = " --origin first" * ("--origin" in point)
     name = f"to-{target}" + " EPSG:2263" * (target == "crs")
     text = f"""Convert to {results}.
 
-    Give one point, or a table: text, Parquet or xlsx. "-" or no argument reads standard input.
-    A table keeps its columns, and the results are appended.
+    Give one point, or files: text, Parquet, xlsx, NMEA, GPX, KML, GeoJSON, GIS layers, SP3, SINEX,
+    RINEX or OEM. "-" or no argument reads standard input. A table keeps its columns, and the
+    results are appended.
 
     \b
     Examples:
@@ -47,25 +90,20 @@ def _command(target: str) -> click.Command:
     """
 
     @click.argument(
-        "arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE]"
+        "arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE…]"
     )
+    @click.option("--json", "as_json", is_flag=True, help="Print one point as a JSON object.")
     @with_options(*OPTIONS)
-    def command(arguments: tuple[str, ...], output: str | None, **options: Any) -> None:
+    def command(
+        arguments: tuple[str, ...], output: str | None, as_json: bool, **options: Any
+    ) -> None:
         to = options.pop("crs", target)
-        if names_a_file(arguments):
-            stay_interruptible()
-            if not arguments and sys.stdin.isatty():
-                click.echo("Type one point on each line; Ctrl-D ends.", err=True)
-            # Results on the same terminal show the progress, and a bar would garble them.
-            with progress_bar(output is not None or not sys.stdout.isatty()) as progress:
-                path = arguments[0] if arguments else "-"
-                geoconv.convert_file(path, output, to, progress=progress, **given(options))
-            return
-        if any(os.path.isfile(argument) and "." in argument for argument in arguments):
-            raise click.UsageError("Give one file at a time, and name the output with -o.")
-        line = " ".join(convert_point(arguments, to, output=output, **given(options)))
-        if output in (None, "-"):
-            click.echo(line)
+        if not names_a_file(arguments):
+            _convert_point(arguments, to, output, as_json, given(options))
+        elif as_json:
+            raise click.UsageError("--json prints one point. For a table, pass --format geojson.")
+        else:
+            _convert_files(arguments, to, output, given(options))
 
     function = click.argument("crs")(command) if target == "crs" else command
     short = f"Convert to {results}."

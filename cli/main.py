@@ -24,8 +24,10 @@ class _Notes(logging.Handler):
 
 class _Group(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        if args[0] == "to-eci":
-            ctx.fail('"eci" names no one frame. Use to-teme, to-gcrs or to-eme2000.')
+        if not (args[0] in self.commands or args[0].startswith("-") or ctx.resilient_parsing):
+            from .suggestions import advice
+
+            ctx.fail(f"No such command '{args[0]}'. {advice(args[0], list(self.commands))}")
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:

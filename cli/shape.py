@@ -108,6 +108,8 @@ def closest(
 
     surface, options = shapes.parse_shape(text), given(options)
     is_file, path = names_a_file(arguments), "".join(arguments[:1]) or "-"
+    if is_file and len(arguments) > 1:
+        raise click.UsageError("Give one file at a time, and name the output with -o.")
     if (output or "precision" in options) and (as_json or not is_file):
         raise click.UsageError("-o and --precision belong to a table of results.")
     if is_file and not as_json and plot and path == "-":

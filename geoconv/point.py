@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
-from geoconv.conventions import grid_text, plausibility
+from geoconv.conventions import pasted, plausibility
 from geoconv.conventions.arguments import read_point, read_with_zone
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import say, warn
+from geoconv.conventions.log import log, say, warn
 from geoconv.errors import DataError, UsageError
 from geoconv.frames.routes import VELOCITY
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
+from geoconv.notation.output import Output
 from geoconv.notation.units import LENGTHS
 from geoconv.options import Keywords, Options
 
-__all__ = ["convert_point"]
+__all__ = ["convert_named", "convert_point"]
+
+_AS_A_TABLE = "give a table, or pipe the point in: echo 48.86 2.29 | geoconv …"
 
 
 def convert_point(
@@ -33,11 +36,71 @@ def convert_point(
     ['4517.590878849', '0.000000000', '4487.348408866']
     """
     settings = Options(target, **options)
+    texts = [text for _, text in _convert(point, settings)]
+    _write(" ".join(texts), output)
+    return texts
+
+
+def convert_named(
+    point: str | Sequence[str],
+    target: str,
+    *,
+    output: str | None = None,
+    **options: Unpack[Keywords],
+) -> dict[str, float | str | None]:
+    """What --json prints: the same values, by their columns' names. NaN is None.
+
+    >>> convert_named("geo:60.39,5.32", "utm", precision=1)
+    {'zone': '32north', 'easting': 297230.2, 'northing': 6700510.2, 'h': 0.0}
+    """
+    import json
+
+    found = {
+        column.name: None if text == "NaN" else text if column.is_text else float(text)
+        for column, text in _convert(point, Options(target, **options))
+    }
+    _write(json.dumps(found, ensure_ascii=False), output, ".json")
+    return found
+
+
+def _write(line: str, output: str | None, also: str = "") -> None:
+    if output is None or output == "-":
+        return
+    from geoconv.tables.atomic import replacing
+    from geoconv.tables.formats import places
+
+    is_text = places.is_text(output, Options("ecef")) or (also and output.lower().endswith(also))
+    if not is_text or output.lower().endswith(".gz"):
+        raise UsageError(f"One point is written as text. For {output}, {_AS_A_TABLE}")
+    with replacing(output) as stream:
+        stream.write(f"{line}\n".encode())
+
+
+def _as_pasted(arguments: Sequence[str], options: Options) -> tuple[Sequence[str], Options]:
+    """The values in the frame's order, and the options that their notation implies."""
+    found = pasted.recognise(arguments, options)
+    if found.source and options.source is None:
+        options = replace(options, source=found.source)
+    elif found.source not in (None, options.source_frame):
+        raise UsageError(
+            f"The point is written as {found.source}, not {options.source}. Drop --from."
+        )
+    if found.in_angle and (options.in_angle is None or found.in_angle == "deg"):
+        words = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
+        if found.in_angle in words:
+            log.info("The angles were read as %s, run together.", words[found.in_angle])
+        options = replace(options, in_angle=found.in_angle)
+    return found.texts, options
+
+
+def _convert(point: str | Sequence[str], settings: Options) -> list[tuple[Output, str]]:
     if settings.columns is not None:
         raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
-    arguments = [point] if isinstance(point, str) else point
-    if settings.source is None and (frame := grid_text.frame_of(arguments)):
-        settings = replace(settings, source=frame)
+    if settings.format is not None:
+        raise UsageError(
+            f"One point is printed as text, or with --json. For --format, {_AS_A_TABLE}"
+        )
+    arguments, settings = _as_pasted([point] if isinstance(point, str) else point, settings)
     conversion = Conversion(settings, settings.default_source)
     if conversion.awaits_origin:
         raise UsageError("--origin first needs a file. For one point, give --origin LAT,LON,H.")
@@ -58,18 +121,12 @@ def convert_point(
         raise DataError(f"Cannot convert: {journal.faults[0]}")
     for remark, count in journal.remarks.items():
         say(remark, count, settings)
+    if settings.plot is not None:
+        from geoconv.tables.picture import draw_point
+
+        draw_point(conversion, values, extras, results)
     pairs = zip(conversion.outputs, results, strict=True)
-    texts = [column.text(result[0].item()) for column, result in pairs]
-    if output is not None and output != "-":
-        from geoconv.tables.atomic import replacing
-        from geoconv.tables.formats import places
-
-        if not places.is_text(output, settings) or output.lower().endswith(".gz"):
-            raise UsageError(f"One point is written as text. For {output}, give a table.")
-
-        with replacing(output) as stream:
-            stream.write(f"{' '.join(texts)}\n".encode())
-    return texts
+    return [(column, column.text(result[0].item())) for column, result in pairs]
 
 
 def _warn_if_misplaced(conversion: Conversion, values: Sequence[Array]) -> None:
