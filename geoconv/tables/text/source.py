@@ -28,6 +28,11 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: A whole line with a digit, other than a comment or the end of an NMEA sentence.
+_TELLING_LINE = re.compile(
+    rb"(?<![^\r\n])(?!#|(?:[^$*\r\n]*+\*\w\w|[\dA-F]{1,2})[\r\n])[^\d\r\n]*+\d[^\r\n]*+[\r\n]"
+)
+_SENTENCE_END = re.compile(rb"\$[A-Z][ -#%-)+-~]{4,400}+\*\w\w")
 
 
 def count_lines(data: bytes) -> int:
@@ -70,12 +75,29 @@ class Source:
         data = self._read()
         if isinstance(data, str):
             raise TypeError('Open the stream in binary mode, "rb": geoconv finds the encoding.')
+        while self.live and data and not self.ended and not self._tells_format(data):
+            more = self._read()
+            data, self.ended = data + more, self.ended or not more
         if data.startswith(b"\x1f\x8b"):
             self._reader = gzip.GzipFile(fileobj=_Resumed(data, self.stream))
             self.live = self.ended = False
             with self._reading(lambda: 1):
                 data = self._read()
         return data
+
+    def _tells_format(self, data: bytes) -> bool:
+        """Whether enough of a pipe has arrived. A receiver may be joined amid any message."""
+        if len(data) >= 1 << 16 or data.startswith(b"\x1f\x8b"):
+            return True
+        if len(data) > 3 and (wide := self._wide_encoding(data)):
+            data = data.decode(wide, "ignore").encode()
+        return bool((_SENTENCE_END if b"\0" in data else _TELLING_LINE).search(data))
+
+    def has_more(self, seconds: float) -> bool:
+        """Whether a pipe gives more, or ends, within this time. False where none can tell."""
+        if self.ended or not self.live:
+            return True
+        return os.name == "posix" and bool(select.select([self._reader], [], [], seconds)[0])
 
     @functools.cached_property
     def text_start(self) -> bytes:
@@ -121,7 +143,12 @@ class Source:
             data += more
         return bytes(data)
 
-    def pieces(self) -> Iterator[bytes]:
+    def pieces(self, line: Callable[[], int] | None = None) -> Iterator[bytes]:
+        """Decoded, and cut anywhere. With the line reached, damage is a DataError that gives it."""
+        if line:
+            with self._reading(line):
+                yield from self.pieces()
+            return
         data = self.start
         wide = self._wide_encoding(data)
         if wide:
