@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv.errors import UsageError, missing_extra
+from geoconv.errors import UsageError
 from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.methods.types import Array
 from geoconv.tables.atomic import replacing
+from geoconv.tables.picture.canvas import Canvas
 
 __all__ = ["draw"]
 
@@ -32,17 +32,11 @@ def draw(
 
     `points` has shape (k, n), and `segments` (k, 2, n); of many segments, 500 are drawn.
     """
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise missing_extra("A plot", "matplotlib", "plot") from None
+    canvas = Canvas(path)
     n = shapes[0].dimension
     if n > 3:
         raise UsageError(f"A plot shows dimension 2 or 3, not {n}.")
-    figure = Figure(figsize=(6.4, 5.2), layout="constrained")
-    kind, kinds = Path(path).suffix[1:].lower() or "png", figure.canvas.get_supported_filetypes()
-    if kind not in kinds:
-        raise UsageError(f"Cannot draw a .{kind} file. Use .png, .svg or .pdf.")
+    figure = canvas.figure
     axes: Any = figure.add_subplot(
         **({"projection": "3d", "computed_zorder": False} if n == 3 else {})
     )
@@ -78,7 +72,7 @@ def draw(
     if len(shapes) > 1:
         figure.legend(loc="outside lower center", ncols=len(shapes), frameon=False)
     with replacing(path) as stream:
-        figure.savefig(stream, format=kind, dpi=110)
+        stream.write(canvas.encoded())
 
 
 def _bounds(shapes: Sequence[Ellipsoid | Quadric], dots: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import functools
+import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from geoconv.arrays import blocks
+from geoconv.conventions.conversion import Conversion
 from geoconv.conventions.log import log, say, warn
 from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
@@ -26,6 +28,7 @@ from geoconv.tables.formats.places import Place
 from geoconv.tables.formats.write import Converted
 from geoconv.tables.job import Job
 from geoconv.tables.parse import parse
+from geoconv.tables.picture.drawing import Picture, drawing, points_of
 from geoconv.tables.reading import flags, stand_ins
 from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Batch, Faults, Table
@@ -101,6 +104,21 @@ class _Tally:
 def convert(
     path: Place, output: Place, options: Options, planner: Planner, progress: Progress | None = None
 ) -> Report:
+    if options.plot is None:
+        return _convert(path, output, options, planner, progress, None)
+    # The picture is refused before any row is read, and takes its place after the table.
+    with drawing(options.plot, options.target_frame, path, output) as picture:
+        return _convert(path, output, options, planner, progress, picture)
+
+
+def _convert(
+    path: Place,
+    output: Place,
+    options: Options,
+    planner: Planner,
+    progress: Progress | None,
+    picture: Picture | None,
+) -> Report:
     # The input closes before the output takes its place, for they may be one file.
     with (
         contextlib.ExitStack() as outputs,
@@ -109,13 +127,24 @@ def convert(
         places.protect(path, kind, output, options)
         job = planner(table, options)
         writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
-        with contextlib.closing(_outcomes(job, writer.render)) as outcomes:
+
+        def render(converted: Converted) -> tuple[Any, Any]:
+            return writer.render(converted), points_of(converted) if picture else None
+
+        with contextlib.closing(_outcomes(job, render)) as outcomes:
             for outcome in outcomes:
                 tally.add(outcome)
-                writer.write(outcome.rendered)
+                rendered, points = outcome.rendered
+                writer.write(rendered)
+                if picture:
+                    picture.add(points, outcome.rows)
                 if progress:
                     progress(table.fraction, tally.rows)
-        return tally.close()
+        report = tally.close()
+        if picture:
+            assert isinstance(job.work, Conversion)
+            picture.draw(job.work, os.path.basename(table.label), len(job.selection.columns) == 3)
+        return report
 
 
 def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, Any]]:

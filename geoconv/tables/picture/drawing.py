@@ -1,0 +1,148 @@
+"""From the rows of a conversion, or one point, to the file that --plot names."""
+
+import contextlib
+import errno
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import numpy as np
+
+from geoconv.body import is_earth
+from geoconv.conventions.conversion import Conversion, Extras
+from geoconv.conventions.log import log
+from geoconv.earth.journal import Journal
+from geoconv.errors import DataError, UsageError
+from geoconv.frames.table import FRAMES
+from geoconv.methods.trig import signed_longitude
+from geoconv.methods.types import Array
+from geoconv.notation.units import size_of
+from geoconv.tables.atomic import replacing
+from geoconv.tables.picture import views
+from geoconv.tables.picture.canvas import Canvas
+from geoconv.tables.picture.thinning import Thinner
+
+if TYPE_CHECKING:  # one point does without polars
+    from geoconv.tables.formats.write import Converted
+
+_HUGE = 1e100  # the edge of every picture: distances are squared
+
+
+class Picture:
+    """Gathers what `points_of` gives, in the order of the rows."""
+
+    def __init__(self, canvas: Canvas, stream: BinaryIO, target: str) -> None:
+        self._canvas, self._stream = canvas, stream
+        self._thinner = Thinner(periodic=target not in ("enu", "ned"))
+        self._rows = self._count = self._unplaced = 0
+
+    def add(self, points: Array, rows: int) -> None:
+        """The points of the next `rows` rows."""
+        placed = points[:, ~np.isnan(points).any(axis=0)].clip(-_HUGE, _HUGE)
+        placed[0] += self._rows + 1
+        self._thinner.add(placed)
+        self._rows += rows
+        self._count += placed.shape[1]
+        self._unplaced += points.shape[1] - placed.shape[1]
+
+    def draw(self, work: Conversion, name: str, has_heights: bool) -> None:
+        points, scene = self._thinner.points(), _scene(work, has_heights)
+        title = f"{name}: " * bool(name) + f"{self._count:,} point{'s' * (self._count != 1)}"
+        if scene.view == "map" and not is_earth(scene.body):
+            title += f" on {scene.body.name or 'the given body'}"
+        if points.shape[1] < self._count:
+            title += f", thinned to {points.shape[1]:,}"
+        if self._rows > self._count:
+            title += f"; {self._rows - self._count:,} row(s) without a position"
+        if self._unplaced:
+            log.warning("%d converted point(s) have no place on the plot's map.", self._unplaced)
+        views.draw(self._canvas.figure, scene, points, title)
+        self._stream.write(self._canvas.encoded(dpi=100))
+
+
+@contextlib.contextmanager
+def drawing(
+    plot: str | os.PathLike[str], target: str, source: Any = None, output: Any = None
+) -> Iterator[Picture]:
+    """Refuses at once what it could not write; the file appears if the block ends well.
+
+    `source` and `output` are the paths or streams that the picture must not replace.
+    """
+    for place, standard, role in ((source, sys.stdin, "input"), (output, sys.stdout, "output")):
+        if _is_same(plot, standard if place == "-" else place):
+            raise UsageError(f"--plot {plot} is also the {role}. Give the picture its own name.")
+    canvas = Canvas(plot, ("png", "svg", "pdf"))
+    with replacing(plot) as stream:
+        try:
+            yield Picture(canvas, stream, target)
+        except BrokenPipeError as error:
+            if error.filename:
+                raise
+            # With no file's name, the command would take it for `| head`, and for success.
+            why = "not drawn, as the output was closed before the last row. Write the table with -o"
+            raise BrokenPipeError(errno.ECANCELED, why, os.fspath(plot)) from None
+
+
+def draw_point(
+    conversion: Conversion,
+    values: Sequence[Array],
+    extras: Extras,
+    results: Sequence[Array],
+    output: str | None = None,
+) -> None:
+    """Draw one point to the plot of the conversion's options, if any, which is not `output`."""
+    if (plot := conversion.options.plot) is None:
+        return
+    with drawing(plot, conversion.target, output=output) as picture:
+        picture.add(np.array([[0.0], *_coordinates(conversion, values, extras, results)]), 1)
+        picture.draw(conversion, "", len(values) == 3)
+
+
+def points_of(converted: "Converted") -> Array:
+    """Four rows: the index in the batch of each point that has a result, and its coordinates."""
+    work, results = converted.work, converted.results
+    assert isinstance(work, Conversion)
+    last = sum(not output.moving for output in work.outputs) - 1
+    has = ~work.outputs[last].lacks(results[last])
+    if converted.keep is not None:
+        has &= converted.keep
+    if not has.any():
+        return np.empty((4, 0))
+    found = _coordinates(work, *converted._replace(keep=has).kept, [r[has] for r in results])
+    return np.array([np.flatnonzero(has), *found])
+
+
+def _coordinates(
+    work: Conversion, values: Sequence[Array], extras: Extras, results: Sequence[Array]
+) -> Sequence[Array]:
+    if work.target == "enu":
+        return results[:3]
+    if work.target == "ned":
+        return results[1], results[0], results[2]
+    if work.target == "aer":
+        degrees = 1.0 if work.outputs[0].is_text else size_of(work.outputs[0].unit)
+        return results[0] * degrees, results[1] * degrees, results[2]
+    try:  # the picture's own remarks are dropped: they are not true of the table
+        lat, lon, h = work.to("geodetic", values, extras, Journal())
+    except (UsageError, DataError) as error:
+        raise UsageError(f"--plot cannot place the points on a map. {error}") from None
+    return signed_longitude(lon), lat, h
+
+
+def _scene(work: Conversion, has_heights: bool) -> views.Scene:
+    frame = FRAMES[work.target]
+    if frame.local:
+        view = "sky" if work.target == "aer" else "plan"
+        return views.Scene(view, frame.names[2], work.outputs[2].unit, work.body)
+    return views.Scene("map", "ellipsoidal height" if has_heights else None, "m", work.map_body)
+
+
+def _is_same(plot: str | os.PathLike[str], place: Any) -> bool:
+    is_path = isinstance(place, str | os.PathLike)
+    if is_path and os.path.realpath(place) == os.path.realpath(plot):
+        return True
+    try:
+        return os.path.samestat(os.stat(plot), os.stat(place if is_path else place.fileno()))
+    except (OSError, AttributeError, ValueError):
+        return False
