@@ -1,0 +1,234 @@
+"""A CCSDS orbit ephemeris message, in keywords or XML: a row for each state."""
+
+import contextlib
+import datetime
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.parsers import expat
+
+from geoconv import catalog
+from geoconv.errors import UsageError
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats import orbits
+from geoconv.tables.formats.orbits import Batcher, Clock, Lines
+from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.sample import Stated
+from geoconv.tables.table import Table
+from geoconv.tables.text.source import Source
+
+_TEXTS = ("object", "center", "frame", "time", "time_scale")
+_NUMBERS = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
+_NEEDED = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_KEPT = (*_NEEDED, "OBJECT_NAME", "REF_FRAME_EPOCH", "STOP_TIME", "USEABLE_STOP_TIME")
+_ELEMENTS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+_TIME = re.compile(r"(\d{4})-(?:\d\d-\d\d|(\d{3}))(T\d\d:\d\d:\d\d(?:\.\d*)?)Z?", re.ASCII)
+_EARTH_FIXED = re.compile(r"ITR[FS][-_ ]?\d*|IG[SB]\d\d|ECEF|ECF|WGS-?84|FIXED")
+_ELAPSED = ("MET", "MRT", "SCLK")
+_LONGEST = 10_000  # characters in an element
+
+#: A segment's metadata, or the words of one of its states.
+_Item = dict[str, str] | list[str]
+
+
+class _Segment(NamedTuple):
+    texts: list[str | None]
+    stated: Stated
+    clock: Clock
+    stop: str | None
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    lines, is_xml = Lines(source), source.text_start.lstrip().startswith(b"<")
+    items = _Xml(lines).items(source) if is_xml else _keywords(lines)
+    yield StatedTable(source, _batches(items, lines, options), empty="holds no states.")
+
+
+def _keywords(lines: Lines) -> Iterator[_Item]:
+    block, meta = "header", dict[str, str]()
+    for line in map(str.strip, lines):
+        key, equals, value = (part.strip() for part in line.partition("="))
+        if line.startswith("COMMENT"):
+            continue
+        if block == "COVARIANCE" and line != "META_START":
+            block = "" if line == "COVARIANCE_STOP" else block
+        elif block == "META" and line == "META_STOP":
+            block = ""
+            yield meta
+        elif block == "META" and equals:
+            meta |= {key: value} if key in _KEPT else {}
+        elif block in ("META", "COVARIANCE"):
+            raise lines.error(f"{block}_STOP is missing before this line. Mend the file.")
+        elif line in ("META_START", "COVARIANCE_START"):
+            block, meta = line.removesuffix("_START"), {}
+        elif key == "CCSDS_OEM_VERS":
+            block = "header"
+        elif block == "header" and not equals:
+            raise lines.error(f"{shown(line)} comes before META_START. Mend the file.")
+        elif equals and not block:  # it might change the frame
+            raise lines.error(f"{shown(key)} stands among the states. Move it to the metadata.")
+        elif not block:
+            yield line.split()
+    if block:
+        raise lines.cut("before META_START" if block == "header" else f"before {block}_STOP")
+
+
+class _Xml:
+    def __init__(self, lines: Lines) -> None:
+        self._lines, self._text = lines, ""
+        self._values: dict[str, str] = {}
+        self._found: list[tuple[int, _Item]] = []
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._add, self._doctype
+
+    def items(self, source: Source) -> Iterator[_Item]:
+        try:
+            for _, chunk in source.chunks():
+                self._parser.Parse(chunk.decode(source.encoding or "utf-8", "replace"), False)
+                found, self._found = self._found, []
+                for self._lines.number, item in found:
+                    yield item
+            self._parser.Parse("", True)
+            for self._lines.number, item in self._found:
+                yield item
+        except expat.ExpatError as error:
+            self._lines.number = error.lineno
+            why = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})."
+            raise self._lines.error(f"{why} Fetch the file again.") from None
+
+    def _refuse(self, why: str) -> None:
+        self._lines.number = self._parser.CurrentLineNumber
+        raise self._lines.error(why)
+
+    def _doctype(self, *_: object) -> None:
+        self._refuse("an OEM has no DOCTYPE, and geoconv expands no entities. Remove it.")
+
+    def _add(self, text: str) -> None:
+        self._text = (self._text + text).lstrip()[:_LONGEST]
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        name, self._text = name.rpartition(":")[2], ""
+        if name in ("metadata", "stateVector"):
+            self._values = {}
+        elif name == "segment":
+            self._found.append((self._parser.CurrentLineNumber, {}))
+        elif name in _ELEMENTS[1:]:
+            unit = "km/s" if "DOT" in name else "km"
+            if attributes.get("units", unit).lower() != unit:
+                self._refuse(f"{name} is in {shown(attributes['units'])}. An OEM has {unit}.")
+
+    def _end(self, name: str) -> None:
+        name, line = name.rpartition(":")[2], self._parser.CurrentLineNumber
+        if name == "metadata":
+            self._found.append((line, dict.fromkeys(_NEEDED, "") | self._values))
+            self._values = {}
+        elif name == "stateVector":
+            self._found.append((line, [self._values.get(key, "") for key in _ELEMENTS]))
+        elif name in _KEPT or name in _ELEMENTS:
+            self._values[name] = self._text.strip()
+
+
+def _time(text: str) -> str | None:
+    """With a month and a day, where the file counts the days of the year."""
+    if not (found := _TIME.fullmatch(text)):
+        return None
+    try:
+        date = text[:10]
+        if found[2]:
+            date = str(datetime.date(int(found[1]), 1, 1) + datetime.timedelta(int(found[2]) - 1))
+    except (ValueError, OverflowError):
+        return None
+    return date + found[3].removesuffix(".") if date[:4] == found[1] else None
+
+
+def _body(center: str, lines: Lines, options: Options) -> str | None:
+    if center == "EARTH" or options.body != "WGS84":
+        return None
+    with contextlib.suppress(UsageError):
+        if center.isalpha():
+            return catalog.lookup(center).name
+    raise lines.error(
+        f"the centre, {shown(center)}, is no body that geoconv knows. Export the states in a"
+        " frame fixed to a body, and pass --body if that one is not in geoconv bodies."
+    )
+
+
+def _frame(meta: dict[str, str], lines: Lines) -> str:
+    center, name = meta["CENTER_NAME"].upper(), meta["REF_FRAME"].upper()
+    if center != "EARTH":
+        own = re.escape(center)
+        if re.fullmatch(rf"IAU[-_ ]{own}|{own}[-_ ]?(FIXED|ME|PA)(_?DE\d+)?|(BODY_)?FIXED", name):
+            return "ecef"
+        raise lines.error(
+            f"the states are in {shown(name)} about {shown(center)}, and geoconv knows the turn"
+            " of no body but the Earth. Export them about the Earth, or in a frame fixed to"
+            " their own body, such as IAU_MARS."
+        )
+    if _EARTH_FIXED.fullmatch(name):
+        return "ecef"
+    if name == "TEME" and meta.get("REF_FRAME_EPOCH"):
+        name = "TEME of a fixed epoch"
+    if name not in orbits.INERTIAL:
+        raise lines.error(
+            f"geoconv does not have the frame {shown(name)}. Export the states in GCRF, EME2000,"
+            " TEME or an ITRF, or pass --from if one of those is near enough."
+        )
+    return orbits.INERTIAL[name]
+
+
+def _segment(meta: dict[str, str], lines: Lines, options: Options) -> _Segment:
+    if absent := [key for key in _NEEDED if not meta.get(key)]:
+        raise lines.error(f"this segment's metadata lacks {' and '.join(absent)}. Mend the file.")
+    center, name, system = (meta[key].upper() for key in _NEEDED)
+    frame = None if options.source else _frame(meta, lines)
+    clock = Clock(system, frame, options, lines)
+    time = None if system in _ELAPSED else 3
+    stated = Stated(
+        frame, (5, 6, 7), time=time, time_scale=clock.scale, body=_body(center, lines, options),
+        datum=orbits.datum(name), epoch=time, varies=True,
+    )  # fmt: skip
+    stop = _time(meta.get("USEABLE_STOP_TIME") or meta.get("STOP_TIME", ""))
+    return _Segment([meta.get("OBJECT_NAME"), center, name], stated, clock, stop)
+
+
+def _is_clipped(words: list[str]) -> bool:
+    """Whether the last number stops short of the form that the two before it share."""
+    *others, last = (re.sub(r"[-+\d]", "0", word.partition(".")[2]) for word in words[-3:])
+    return len(set(others)) == 1 and others[0] != last and others[0].startswith(last)
+
+
+def _batches(items: Iterator[_Item], lines: Lines, options: Options) -> Iterator[Rows]:
+    out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS, float))
+    segment, words, time, fault, line = None, list[str](), None, "", 0
+    for item in items:
+        if isinstance(item, dict):
+            segment, words = _segment(item, lines, options) if item else None, []
+            continue
+        if segment is None:
+            raise lines.error("this state has no metadata, and so no frame. Mend the file.")
+        stated, clock, is_first = segment.stated, segment.clock, not words
+        words, line = item, lines.number
+        time = _time(words[0]) if stated.time else words[0]
+        values = [orbits.number(word) for word in words[1:10]]
+        fault = ""
+        if len(words) not in (7, 10) or None in values or not time:
+            fault = f"{shown(' '.join(words))} is not a time with 6 or 9 numbers."
+            values = [None] * 6
+        row = [*segment.texts, time and clock.restate(time), clock.name, *values]
+        yield from out.add(row, line, stated, fault)
+        if is_first:
+            out.remarks |= clock.remarks + orbits.unknown_datum(stated.datum, options)
+    if segment and not words:
+        out.remarks[lines.doubt("the last segment has no states. Is the file cut short?")] = 1
+    elif segment:
+        stop = segment.stop
+        is_early = bool(stop and time and segment.stated.time and time[:19] < stop[:19])
+        if lines.is_loose and line == lines.number and (fault or _is_clipped(words)):
+            raise lines.cut("inside a state")
+        if is_early:
+            why = f"the states end at {time}, before their stop time, {stop}."
+            out.remarks[lines.doubt(f"{why} If it is no excerpt, fetch the file again.")] = 1
+    yield from out.flush()

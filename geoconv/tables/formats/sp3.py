@@ -1,0 +1,113 @@
+"""SP3 orbits, versions a to d: a row for each satellite and epoch."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterator
+
+from geoconv.earth.journal import Remark
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats import orbits
+from geoconv.tables.formats.orbits import Batcher, Clock, Lines
+from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.sample import Stated
+from geoconv.tables.table import Table
+from geoconv.tables.text.source import Source
+
+_COLUMNS = {"satellite": str, "time": str, "time_scale": str}
+_COLUMNS_AFTER = ("x_km", "y_km", "z_km", "clock_us", "vx_km_s", "vy_km_s", "vz_km_s")
+_FIELD = r"((?=[ \d-]{7}\.) *+-?\d*+\.\d{6})"
+_FIXED = re.compile(_FIELD * 3 + rf"(?:{_FIELD}(?!\d)| {{14}}|$)", re.ASCII)
+# Some programs write more decimals, and move the columns.
+_WORD = r"((?: ++[-+]?|-)\d{0,9}+\.\d{6,}+)"
+_FREE = re.compile(_WORD * 3 + rf"(?:{_WORD}(?!\S)|$)", re.ASCII)
+_NO_VALUE = 999999  # with any decimals
+_UNANNOUNCED = Remark("warning", "{count} V record(s) were left out: line 1 announces none.")
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    yield StatedTable(source, _batches(Lines(source), options), empty="holds no P records.")
+
+
+def _record(line: str, exponent: str = "") -> list[float | None] | None:
+    """A vector and a clock, each None if it is missing. The exponent scales without rounding."""
+    if not (found := _FIXED.match(line, 4) or _FREE.match(line, 4)):
+        return None
+    *parts, clock = found.groups()
+    vector: list[float | None] = [float(part + exponent) for part in parts]
+    if not any(vector) or all(f"{_NO_VALUE}.9" in part for part in parts):
+        vector = [None] * 3
+    return [*vector, float(clock) if clock and abs(float(clock)) < _NO_VALUE else None]
+
+
+def _satellite(line: str) -> str:
+    """Version a has only numbers, which are GPS's."""
+    return (line[1:2].strip() or "G") + line[2:4].replace(" ", "0")
+
+
+def _header(rest: Iterator[str], lines: Lines) -> tuple[str, int, str]:
+    """The time system, the number of satellites, and the first epoch's line."""
+    system, count = "", 0
+    for line in rest:
+        if line.startswith("* "):
+            return "GPS" if system in ("", "CCC") else system, count, line
+        if line.startswith("%c") and not system:
+            system = line[9:12].strip().upper()
+        elif line.startswith("+ ") and not count and line[2:6].strip().isdecimal():
+            count = int(line[2:6])
+        elif line[0] in "PV":
+            raise lines.error("a record comes before any epoch. Fetch the file again.")
+    raise lines.cut("before its first epoch")
+
+
+def _batches(lines: Lines, options: Options) -> Iterator[Rows]:
+    rest = iter(lines)
+    first = next(rest, "")
+    moves, label, promised = first[2:3] == "V", first[46:51].strip(), first[32:39].strip()
+    system, satellites, opening = _header(rest, lines)
+    frame = orbits.INERTIAL.get(label.upper(), "ecef")
+    if label.upper() in ("ECI", "TOD", "MOD", "INERT") and not options.source:
+        raise lines.error(f"the frame {label} is not one that geoconv has. Name one with --from.")
+    clock, datum = Clock(system, frame, options, lines), orbits.datum(label)
+    stated = Stated(frame, (3, 4, 5), time=1, time_scale=clock.scale, datum=datum, epoch=1)
+    out = Batcher(_COLUMNS | dict.fromkeys(_COLUMNS_AFTER[: 7 if moves else 4], float))
+    out.remarks += clock.remarks + orbits.unknown_datum(datum, options)
+    time, epochs, records, ended, broken = "", 0, 0, False, False
+    for line in itertools.chain([opening], rest):
+        if ended:
+            raise lines.error("more follows the EOF line. Give each SP3 file by itself.")
+        broken = False
+        if line[0] == "*":
+            if not (found := orbits.calendar(line[1:])):
+                raise lines.error(f"{shown(line)} is not an epoch. Fetch the file again.")
+            time, epochs, records = clock.restate(found), epochs + 1, 0
+        elif line[0] == "V" and not moves:
+            out.remarks[_UNANNOUNCED] += 1
+        elif line[0] == "V":
+            values = _record(line, "e-4")  # from dm/s
+            broken = not values
+            if not records or out.rows[-1][0] != _satellite(line):
+                raise lines.error("this V record follows no P record of its satellite. Mend it.")
+            if values:
+                out.rows[-1][7:] = values[:3]
+            else:
+                out.faults[len(out.rows) - 1] = f"its V record, line {lines.number}, is damaged."
+        elif line.strip() == "EOF":
+            ended = True
+        elif not line.startswith(("EP", "EV", "/*")):
+            values = _record(line) if line[0] == "P" else None
+            broken, records = not values, records + 1
+            row = [_satellite(line), time, clock.name, *(values or [None] * 4), None, None, None]
+            fault = "" if values else f"{shown(line)} is not a whole SP3 record."
+            yield from out.add(row, lines.number, stated, fault)
+    if broken:
+        raise lines.cut("inside a record")
+    if promised.isdecimal() and epochs < int(promised):
+        why = f"the file ends after {epochs} of the {int(promised)} epochs that line 1 announces"
+        out.remarks[lines.doubt(f"{why}. If it is no excerpt, fetch it again.")] = 1
+    elif not ended:
+        why = f"there is no EOF line, and the last epoch has {records} of {satellites} satellites"
+        out.remarks[lines.doubt(f"{why}. If it is no excerpt, fetch the file again.")] = 1
+    yield from out.flush()
