@@ -8,7 +8,7 @@ from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
 _SUM = rb"\*[0-9A-Fa-f]{2}"
-_SUMMED = rb"[$!][A-Z][A-Z0-9]{2,9}+,[^$*\r\n]{0,400}+" + _SUM
+_SUMMED = rb"[$!][A-Z][A-Z0-9]{3}[ -#%-)+-~]{0,400}+" + _SUM
 _SENTENCE = rb'(?>%b|\$[A-Z]{2}(?:GGA|GNS|RMC|GLL|GS[AV]|VTG|ZDA),[^$"\r\n]*+)' % _SUMMED
 _REST = rb"[^\r\n]*+"
 #: Comments, and the end of a sentence whose start is lost.
@@ -24,7 +24,7 @@ _TO_SENTENCE = rb"(?:%b|(?!%b|%b|%b).)*+" % (_IGNORED, _SENTENCE, _NAMES, _NUMBE
 
 # A text log has no names or numbers of coordinates around its first few sentences. The other
 # two are no table whatever they hold: binary messages, and Android's log of mixed records.
-SIGNATURE = rb"(?=.*?[$!][A-Z][A-Z0-9]{2,9}+,)(?:(?![^$#\r\n]*?%b)(?:%b%b){1,3}+(?:%b)|%b|%b)" % (
+SIGNATURE = rb"(?=.*?[$!][A-Z][A-Z0-9]{3})(?:(?![^$#\r\n]*?%b)(?:%b%b){1,3}+(?:%b)|%b|%b)" % (
     _NAMES,
     _TO_SENTENCE,
     _SENTENCE,

@@ -86,7 +86,8 @@ class _Log:
         self._moment: Moment | None = None
         #: The addresses that an epoch may have, known once one has ended.
         self._usual: set[str] = set()
-        self._spatial = False
+        #: Whether there has been a GGA or GNS, one with a position, and one with a height.
+        self._spatial = self._located = self._has_height = False
         self.remarks: Counter[Remark] = Counter()
 
     def add(self, sentence: Sentence) -> None:
@@ -123,6 +124,8 @@ class _Log:
                     self._moment = epoch.day, clock.seconds
         epoch.addresses.add(address)
         has_height, combined = not math.isnan(fix.altitude), address.startswith("GN")
+        self._located |= spatial and located
+        self._has_height |= has_height
         rank = spatial, located, has_height, bool(fault) == spatial, combined, "GGA" in address
         if rank > epoch.rank and not epoch.sent:
             epoch.rank, epoch.line, epoch.address, epoch.fix = rank, sentence.line, address, fix
@@ -180,8 +183,9 @@ class _Log:
 
     @property
     def stated(self) -> Stated:
-        """Beside real heights, a made-up 0 would be a wild point. RMC alone has none."""
-        return Stated("geodetic", (1, 2, 3), flat=not self._spatial, time=0)
+        """Beside real heights, a made-up 0 would be a wild point. Some logs have none."""
+        flat = not self._has_height and (self._located or not self._spatial)
+        return Stated("geodetic", (1, 2, 3), flat=flat, time=0)
 
 
 def batches(source: Source, options: Options) -> Iterator[Rows]:

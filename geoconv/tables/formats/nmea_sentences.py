@@ -128,7 +128,7 @@ def fix(sentence: Sentence) -> Fix:
         valid, found = quality not in ("", "V") and fields[12] != "N", Fix(quality=quality or None)
     else:
         place, quality, count = fields[2:6], fields[6], fields[7]
-        valid = bool(quality.strip("0N"))
+        valid = not quality or bool(quality.strip("0N"))
         satellites = int(count) if count.isdecimal() and len(count) < 4 else None
         found = Fix(quality=quality or None, satellites=satellites, hdop=number(fields[8]))
     # Without a fix, receivers repeat the last position or send zeros.

@@ -74,6 +74,10 @@ def test_rmc_has_no_height(rows, caplog):
     assert [bool(x) for x in column(rows(gga() + rmc("120001")), "x")] == [True, False]
 
 
+def test_a_terse_gga_is_a_fix(rows):
+    assert rows(gga(quality="", heights=",,,"))[0]["x"] == rows(rmc())[0]["x"]
+
+
 @pytest.mark.parametrize(
     "log",
     [
@@ -148,13 +152,14 @@ def test_another_datum_is_doubted(rows, caplog):
         re.sub(r"(.*)\r\n", r"NMEA,\1,1699400577561\n", LOG),
         LOG.replace("$", "2023-12-31 12:00:00.125 $"),
         re.sub(r"\*..", "", gga()[20:] + LOG),
+        summed("PSRFTXTPOS: 3000000 500000 5000000") + LOG,
         LOG.replace("\n", ""),
         LOG.replace("\r\n", ""),
         LOG.encode().replace(b"$", UBX * 80 + b"$") + UBX,
         gzip.compress(LOG.encode(), mtime=0),
         LOG.encode("utf-16"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_surrounds_the_sentences_changes_nothing(rows, data):
     assert rows(data) == rows(LOG)
