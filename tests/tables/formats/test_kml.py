@@ -1,0 +1,166 @@
+import csv
+import gzip
+import io
+import logging
+import struct
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+
+import geoconv
+from geoconv.errors import DataError
+from geoconv.tables.formats import kml as reader
+from geoconv.tables.formats import kml_write
+
+ABSOLUTE = "<altitudeMode>absolute</altitudeMode>"
+LOG = "time,lat,lon,h\n" + "".join(f"2020-01-01T00:00:0{k}Z,45.00{k},7,30{k}\n" for k in range(5))
+
+
+def kml(*marks):
+    body = "".join(f"<Placemark>{mark}</Placemark>\n" for mark in marks)
+    return f"<kml><Document><Folder><name>F</name>\n{body}</Folder></Document></kml>"
+
+
+def shape(coordinates, tag="Point", mode=ABSOLUTE):
+    return f"<{tag}><coordinates>{coordinates}</coordinates>{mode}</{tag}>"
+
+
+def kmz(members):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return data.getvalue()
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def sea(lat, lon):
+    return geoconv.geoid_height(lat, lon, "EGM96")
+
+
+@pytest.mark.parametrize("options", [{}, {"geoid": "EGM96"}])
+@pytest.mark.parametrize("mode", [ABSOLUTE, "<gx:altitudeMode> absolute </gx:altitudeMode>"])
+def test_absolute_is_above_egm96(table, mode, options):
+    (row,) = rows(table(kml(shape("7, 45, 100", mode=mode)), **options))
+    expected = geoconv.geodetic_to_ecef(45, 7, 100 + sea(45, 7))
+    assert [float(row[k]) for k in "xyz"] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("mode", ["", "<altitudeMode>relativeToGround</altitudeMode>"])
+def test_other_altitudes_are_no_heights(table, caplog, mode):
+    (row,) = rows(table(kml(shape("7,45,100", mode=mode)), default_height=5))
+    assert (row["h"], row["altitude"]) == ("", "100")
+    assert float(row["z"]) == pytest.approx(geoconv.geodetic_to_ecef(45, 7, 5)[2], abs=1e-6)
+    assert "1 KML point(s) are clamped" in caplog.text
+
+
+def test_geometries_and_fields(table):
+    ring = shape("7,46,0 8,46,0\n7,47,0 7,46,0", "LinearRing", "")
+    text = kml(
+        "<LookAt><longitude>1</longitude><latitude>2</latitude></LookAt>"
+        f"<MultiGeometry>{shape('7,45')}<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs>"
+        f"{ABSOLUTE}</Polygon></MultiGeometry><name>A</name><ExtendedData>"
+        '<Data name="lat"><displayName>no</displayName><value>1</value></Data>'
+        '<SchemaData><SimpleData name="^.*$">2</SimpleData></SchemaData></ExtendedData>',
+        f"<gx:MultiTrack>{ABSOLUTE}<gx:Track><when>2020-01-01T00:00:00Z</when><when>2021</when>"
+        "<gx:coord>7 48 9</gx:coord><gx:coord/><ExtendedData><SchemaData>"
+        '<gx:SimpleArrayData name="hr"><gx:value>99</gx:value></gx:SimpleArrayData>'
+        "</SchemaData></ExtendedData></gx:Track></gx:MultiTrack>",
+    )
+    found = rows(table(text))
+    assert [row["kind"] for row in found] == ["point", *["ring"] * 4, "track", "track"]
+    assert [found[3][k] for k in ("name", "folder", "lat_2", "^.*$")] == ["A", "F", "1", "2"]
+    assert float(found[3]["h"]) == pytest.approx(sea(47, 7), abs=1e-9)
+    assert float(found[5]["h"]) == pytest.approx(9 + sea(48, 7), abs=1e-9)
+    assert (found[5]["time"], found[5]["hr"], found[6]["x"]) == ("2020-01-01T00:00:00Z", "99", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (kml(shape("\n7,45\n7\n", "LineString")), "line 4: .* is not a longitude"),
+        (kml(shape("7,5,45,5,0")), "line 2: .* is not a longitude"),
+        (kml(shape("7,45,x")), "line 2: its altitude"),
+        (kml(shape("7,45"))[:-10], "line 3: the file is cut short"),
+        (kml("<Track><when/><when/><coord>7 45 0</coord></Track>"), "2 times for 1 positions"),
+        ("<kml><NetworkLink/></kml>", r"no KML placemark.* 1 network link"),
+    ],
+)
+def test_damage_has_a_place(table, text, message):
+    with pytest.raises(DataError, match=message):
+        table(text)
+
+
+def test_kmz_follows_only_its_own_links(table, caplog):
+    link = "<NetworkLink><Link><href>{}</href></Link></NetworkLink>".format
+    main = f"<kml>{link('f/a%20b.kml')}{link('doc.kml')}{link('absent.kml')}</kml>"
+    data = kmz({"f/a b.kml": kml(shape("7,45")), "doc.kml": main, "old.kml": kml(shape("8,46"))})
+    assert [row["lat"] for row in rows(table(data).decode())] == ["45.0"]
+    assert "1 network link(s)" in caplog.text
+    assert "1 other .kml file(s)" in caplog.text
+
+
+def test_bad_archives(table, monkeypatch):
+    data = kmz({"doc.kml": kml(shape("7,x"))})
+    with pytest.raises(DataError, match=r"doc\.kml line 2: its lat"):
+        table(data)
+    with pytest.raises(DataError, match="damaged or cut short"):
+        table(data[:-30])
+    with pytest.raises(DataError, match="is gzip"):
+        table(kmz({"doc.kml": gzip.compress(kml(shape("7,45")).encode())}))
+    monkeypatch.setattr(reader, "MAX_UNPACKED", 50)
+    with pytest.raises(DataError, match="unpacks to over"):
+        table(data)
+
+
+def test_written_points_read_back(table, caplog):
+    text = 'name,lat,lon,h,"a""<b"\n"]]><x> & y",45,7,300,"two\r\nlines"\n=B,-33,190,-20,\n'
+    written = table(text, format="kml")
+    point = ElementTree.fromstring(written).find(".//{*}Point")
+    assert point.findtext("{*}altitudeMode") == "absolute"
+    place = list(map(float, point.findtext("{*}coordinates").split(",")))
+    assert place == pytest.approx([7, 45, 300 - sea(45, 7)], abs=1e-9)
+    back = rows(table(written))
+    assert [(r["name"], r["lon"], r["h"], r['a"<b']) for r in back] == [
+        ("]]><x> & y", "7.0", "300.0", "two\r\nlines"),
+        ("=B", "-170.0", "-20.0", ""),
+    ]
+    assert all(record.levelno < logging.WARNING for record in caplog.records)
+
+
+def test_points_without_heights_lie_on_the_ground(table):
+    for text in ("lat,lon\n45,7\n", kml(shape("7,45,3", mode=""))):
+        assert "<Point><coordinates>7.0,45.0</coordinates>" in table(text, format="kml")
+
+
+def test_earths_geoid_stays_off_other_bodies(table):
+    written = table("lat,lon,h\n45,7,300\n", format="kml", body="mars")
+    assert ">7.0,45.0,300.0<" in written
+    assert rows(table(written, body="mars"))[0]["h"] == "300.0"
+
+
+def test_a_log_gets_a_line_that_is_not_read_back(table, monkeypatch):
+    monkeypatch.setattr(kml_write, "_MAX_VERTICES", 3)
+    written = table(LOG, format="kml")
+    lines = ElementTree.fromstring(written).findall(".//{*}LineString/{*}coordinates")
+    assert [len(line.text.split()) for line in lines] == [3, 3]
+    assert [(r["time"], r["h"]) for r in rows(table(written))] == [
+        (r["time"], r["h"] + ".0") for r in rows(LOG)
+    ]
+
+
+def test_gps_time_is_not_shown_as_utc(table):
+    assert "<TimeStamp>" not in table(
+        LOG, "teme", format="kml", time_scale="gps", source="geodetic"
+    )
+
+
+def test_gdal_reads_it(table, tmp_path):
+    raw = pytest.importorskip("pyogrio.raw")
+    (path := tmp_path / "log.kml").write_text(table(LOG, format="kml"))
+    points = raw.read(path, layer="Points")[2]
+    assert len(points) == 5
+    assert struct.unpack("<3d", points[0][5:]) == pytest.approx((7, 45, 300 - sea(45, 7)), abs=1e-9)
