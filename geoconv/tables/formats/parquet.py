@@ -81,7 +81,8 @@ class ParquetWriter(Writer):
 
 @contextlib.contextmanager
 def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    from geoconv.tables.formats.geoparquet_read import with_geometry
     from geoconv.tables.formats.parquet_input import opened
 
     with source.as_file() as path, opened(path, source.label, _BATCH_CELLS) as table:
-        yield table
+        yield with_geometry(table, source, options)

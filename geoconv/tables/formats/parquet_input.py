@@ -54,7 +54,7 @@ def _reading(label: str) -> Iterator[None]:
         raise DataError(f"{label} {fault}") from None
 
 
-def _sample(names: list[str], frames: list[pl.DataFrame], height: int) -> Sample:
+def sample_of(names: list[str], frames: list[pl.DataFrame], height: int) -> Sample:
     rows = (cells for frame in frames for cells in frame.iter_rows())
     found = [Row(n, [cell_text(cell) or "" for cell in cells]) for n, cells in enumerate(rows, 1)]
     return Sample(found, Row(0, names), names=names, noun="row", whole=len(found) == height)
@@ -76,7 +76,7 @@ class ArrowBatch(Batch):
         #: Batches with the same number have the same categories.
         self.group = group
 
-    def _column(self, field: int) -> pl.Series:
+    def column(self, field: int) -> pl.Series:
         if field not in self._columns:
             table = self._table
             try:
@@ -93,18 +93,18 @@ class ArrowBatch(Batch):
         return f"row {self.start + row + 1}"
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
-        cells = {field: self._column(field) for field in selection.fields}
+        cells = {field: self.column(field) for field in selection.fields}
         for field, column in cells.items():
             if column.dtype == pl.Duration:  # which polars cannot cast to text
                 cells[field] = pl.Series(list(map(cell_text, column)), dtype=pl.String)
         return cells
 
     def cell(self, row: int, field: int) -> str:
-        return cell_text(self._column(field)[row]) or ""
+        return cell_text(self.column(field)[row]) or ""
 
     def frame(self) -> pl.DataFrame:
         names = self._table.column_names
-        return pl.DataFrame({name: self._column(k) for k, name in enumerate(names)})
+        return pl.DataFrame({name: self.column(k) for k, name in enumerate(names)})
 
 
 class _Geometry(pa.ExtensionType):  # type: ignore[misc]
@@ -178,11 +178,18 @@ class ParquetTable(Table):
             frames.append(batch.frame().head(wanted))
             if not (wanted := wanted - frames[-1].height):
                 break
-        self.sample = _sample(schema.names, frames, self.height)
+        self.sample = sample_of(schema.names, frames, self.height)
 
     @property
     def column_names(self) -> list[str]:
         return list(self._names)
+
+    def column(self, field: int) -> Iterator[Any]:
+        """One column alone, in pieces."""
+        name = self.fields[field].name
+        with _reading(self.label):
+            for rows in self._file.iter_batches(self._step, columns=[name], use_threads=False):
+                yield rows.column(name)
 
     def _read(self, step: int) -> Iterator[ArrowBatch]:
         start = 0
@@ -217,7 +224,7 @@ class PolarsTable(Table):
         _check_width(label, len(names))
         self._height: int = self._scan.select(pl.len()).collect().item()
         self._step = max(_BATCH_ROWS, cells // len(names))
-        self.sample = _sample(names, [self._scan.head(_SAMPLE_ROWS).collect()], self._height)
+        self.sample = sample_of(names, [self._scan.head(_SAMPLE_ROWS).collect()], self._height)
 
     @property
     def column_names(self) -> list[str]:

@@ -16,7 +16,7 @@ from geoconv.tables.formats.write import Converted
 from geoconv.tables.job import Job
 
 _PANDAS = b"pandas"
-_SPARK = b"org.apache.spark.sql.parquet.row.metadata"
+SPARK = b"org.apache.spark.sql.parquet.row.metadata"
 #: Other copies of the schema. Their readers would believe them, and not see the results.
 _STALE = (b"parquet.avro.schema", b"avro.schema", b"iceberg.schema")
 #: What metadata that is not laid out as its owner documents may raise. It is then left alone.
@@ -40,7 +40,7 @@ class Layout:
         self._index: tuple[str, range] | None = None
         is_text = (output.unit == "dms" for output in job.work.outputs)
         results = dict(zip(job.result_names, is_text, strict=True))
-        for key, describe in (_PANDAS, self._for_pandas), (_SPARK, _for_spark):
+        for key, describe in (_PANDAS, self._for_pandas), (SPARK, _for_spark):
             with contextlib.suppress(*_MALFORMED):
                 described = json.loads(self.metadata[key])
                 describe(described, results)
