@@ -5,13 +5,12 @@ import datetime
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.parsers import expat
 
 from geoconv import catalog
 from geoconv.errors import UsageError
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.formats import orbits
+from geoconv.tables.formats import orbits, xml_read
 from geoconv.tables.formats.orbits import Batcher, Clock, Lines
 from geoconv.tables.formats.stated import Rows, StatedTable
 from geoconv.tables.sample import Stated
@@ -26,7 +25,7 @@ _ELEMENTS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _TIME = re.compile(r"(\d{4})-(?:\d\d-\d\d|(\d{3}))(T\d\d:\d\d:\d\d(?:\.\d*)?)Z?", re.ASCII)
 _EARTH_FIXED = re.compile(r"ITR[FS][-_ ]?\d*|IG[SB]\d\d|ECEF|ECF|WGS-?84|FIXED")
 _ELAPSED = ("MET", "MRT", "SCLK")
-_LONGEST = 10_000  # characters in an element
+_CONTAINERS = {"oem", "body", "segment", "data"}
 
 #: A segment's metadata, or the words of one of its states.
 _Item = dict[str, str] | list[str]
@@ -42,7 +41,7 @@ class _Segment(NamedTuple):
 @contextlib.contextmanager
 def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
     lines, is_xml = Lines(source), source.text_start.lstrip().startswith(b"<")
-    items = _Xml(lines).items(source) if is_xml else _keywords(lines)
+    items = _elements(source, lines) if is_xml else _keywords(lines)
     yield StatedTable(source, _batches(items, lines, options), empty="holds no states.")
 
 
@@ -75,60 +74,23 @@ def _keywords(lines: Lines) -> Iterator[_Item]:
         raise lines.cut("before META_START" if block == "header" else f"before {block}_STOP")
 
 
-class _Xml:
-    def __init__(self, lines: Lines) -> None:
-        self._lines, self._text = lines, ""
-        self._values: dict[str, str] = {}
-        self._found: list[tuple[int, _Item]] = []
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._add, self._doctype
-
-    def items(self, source: Source) -> Iterator[_Item]:
-        try:
-            for _, chunk in source.chunks():
-                self._parser.Parse(chunk.decode(source.encoding or "utf-8", "replace"), False)
-                found, self._found = self._found, []
-                for self._lines.number, item in found:
-                    yield item
-            self._parser.Parse("", True)
-            for self._lines.number, item in self._found:
-                yield item
-        except expat.ExpatError as error:
-            self._lines.number = error.lineno
-            why = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})."
-            raise self._lines.error(f"{why} Fetch the file again.") from None
-
-    def _refuse(self, why: str) -> None:
-        self._lines.number = self._parser.CurrentLineNumber
-        raise self._lines.error(why)
-
-    def _doctype(self, *_: object) -> None:
-        self._refuse("an OEM has no DOCTYPE, and geoconv expands no entities. Remove it.")
-
-    def _add(self, text: str) -> None:
-        self._text = (self._text + text).lstrip()[:_LONGEST]
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name, self._text = name.rpartition(":")[2], ""
-        if name in ("metadata", "stateVector"):
-            self._values = {}
-        elif name == "segment":
-            self._found.append((self._parser.CurrentLineNumber, {}))
-        elif name in _ELEMENTS[1:]:
-            unit = "km/s" if "DOT" in name else "km"
-            if attributes.get("units", unit).lower() != unit:
-                self._refuse(f"{name} is in {shown(attributes['units'])}. An OEM has {unit}.")
-
-    def _end(self, name: str) -> None:
-        name, line = name.rpartition(":")[2], self._parser.CurrentLineNumber
-        if name == "metadata":
-            self._found.append((line, dict.fromkeys(_NEEDED, "") | self._values))
-            self._values = {}
-        elif name == "stateVector":
-            self._found.append((line, [self._values.get(key, "") for key in _ELEMENTS]))
-        elif name in _KEPT or name in _ELEMENTS:
-            self._values[name] = self._text.strip()
+def _elements(source: Source, lines: Lines) -> Iterator[_Item]:
+    described = None
+    for around, node in xml_read.trees(source, _CONTAINERS):
+        lines.number = node.line
+        segment = next((outer for outer in around if outer.tag == "segment"), None)
+        if node.tag == "metadata":
+            described = segment
+            yield {key: node.value(key).strip() for key in _KEPT}
+        elif node.tag == "stateVector":
+            if segment is None or segment is not described:
+                raise lines.error("this state has no metadata, and so no frame. Mend the file.")
+            for part in node.children:
+                unit = "km/s" if "DOT" in part.tag else "km"
+                given = part.attributes.get("units", unit)
+                if part.tag in _ELEMENTS and given.lower() != unit:
+                    raise lines.error(f"{part.tag} is in {shown(given)}, not {unit}. Mend it.")
+            yield [node.value(key).strip() for key in _ELEMENTS]
 
 
 def _time(text: str) -> str | None:
@@ -205,7 +167,7 @@ def _batches(items: Iterator[_Item], lines: Lines, options: Options) -> Iterator
     segment, words, time, fault, line = None, list[str](), None, "", 0
     for item in items:
         if isinstance(item, dict):
-            segment, words = _segment(item, lines, options) if item else None, []
+            segment, words = _segment(item, lines, options), []
             continue
         if segment is None:
             raise lines.error("this state has no metadata, and so no frame. Mend the file.")
@@ -226,8 +188,12 @@ def _batches(items: Iterator[_Item], lines: Lines, options: Options) -> Iterator
     elif segment:
         stop = segment.stop
         is_early = bool(stop and time and segment.stated.time and time[:19] < stop[:19])
-        if lines.is_loose and line == lines.number and (fault or _is_clipped(words)):
+        is_clipped = lines.is_loose and line == lines.number and (fault or _is_clipped(words))
+        if is_clipped and (fault or is_early):
             raise lines.cut("inside a state")
+        if is_clipped:
+            why = "the last number is shorter than the others, and has no line end."
+            out.remarks[lines.doubt(f"{why} If it is whole, add one.")] = 1
         if is_early:
             why = f"the states end at {time}, before their stop time, {stop}."
             out.remarks[lines.doubt(f"{why} If it is no excerpt, fetch the file again.")] = 1

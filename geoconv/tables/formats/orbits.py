@@ -124,12 +124,13 @@ def calendar(text: str) -> str | None:
         return None
     year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
     year += 0 if year > 99 else 2000 if year < 80 else 1900
-    if second > 60 or hour > 24:
+    if max(second, minute) > 60 or hour > 24:
         return None
     is_leap = (hour, minute, second) == (23, 59, 60) and (month, day) in ((6, 30), (12, 31))
-    try:  # some programs round up to second 60 or hour 24, and carry nothing
-        moment = datetime.datetime(year, month, day, 0, minute)
-        moment += datetime.timedelta(hours=hour, seconds=second - is_leap)
+    is_eve = (month, day) == (1, 0)  # as some laser-ranging orbits write 31 December
+    try:  # some programs round up to second 60, minute 60 or hour 24, and carry nothing
+        moment = datetime.datetime(year, month, day + is_eve)
+        moment += datetime.timedelta(-is_eve, hours=hour, minutes=minute, seconds=second - is_leap)
     except (ValueError, OverflowError):
         return None
     whole = moment.isoformat()[:17] + "60" if is_leap else moment.isoformat()
@@ -142,7 +143,7 @@ class Clock:
     def __init__(self, system: str, frame: str | None, options: Options, lines: Lines) -> None:
         self.name, self._shifted = system, ""
         self.remarks: Counter[Remark] = Counter()
-        frame = options.source_frame if options.source else frame or "ecef"
+        frame = options.default_source if options.source else frame or "ecef"
         is_open = options.time_scale is None and options.time is None
         turns = is_open and needs_time(frame, options.target_frame)
         if system in _RESTATED and (turns or (is_open and FRAMES[frame].inertial)):

@@ -114,8 +114,8 @@ class _Solutions:
                 key = line[1:5].strip(), line[6:8].strip(), line[9:13].strip()
                 with contextlib.suppress(ValueError, OverflowError):  # no position depends on it
                     self._spans[key] = [_time(epoch) for epoch in found[:2]]
-            held = self._positions, self._velocities, self._domes, self._spans
-            if max(map(len, held)) > MAX_SOLUTIONS:
+            held = len(self._positions), len(self._velocities), len(self._domes), len(self._spans)
+            if max(held) > MAX_SOLUTIONS:
                 raise lines.error(f"there are over {MAX_SOLUTIONS:,} solutions. Split the file.")
         if block == "SOLUTION/ESTIMATE" or not (ended or self._positions):
             raise lines.cut("before the end of SOLUTION/ESTIMATE")

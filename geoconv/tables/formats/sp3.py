@@ -20,7 +20,7 @@ _COLUMNS_AFTER = ("x_km", "y_km", "z_km", "clock_us", "vx_km_s", "vy_km_s", "vz_
 _FIELD = r"((?=[ \d-]{7}\.) *+-?\d*+\.\d{6})"
 _FIXED = re.compile(_FIELD * 3 + rf"(?:{_FIELD}(?!\d)| {{14}}|$)", re.ASCII)
 # Some programs write more decimals, and move the columns.
-_WORD = r"((?: ++[-+]?|-)\d{0,9}+\.\d{6,}+)"
+_WORD = r"((?: ++[-+]?|-)(?:\d{0,9}+\.\d{6,}+|0\.0++(?= )))"
 _FREE = re.compile(_WORD * 3 + rf"(?:{_WORD}(?!\S)|$)", re.ASCII)
 _NO_VALUE = 999999  # with any decimals
 _UNANNOUNCED = Remark("warning", "{count} V record(s) were left out: line 1 announces none.")

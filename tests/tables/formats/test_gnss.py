@@ -62,6 +62,7 @@ def test_sp3_is_in_kilometres_and_zeros_are_missing(rows, caplog):
             "PG01 26378.1370001-10000.0000002  1000.0000003",
             [26378137.0001, -1e7 - 2e-4, 1e6 + 3e-4],
         ),
+        ("PG01  26378.137000      0.00000       2.000000", [26378137, 0, 2000]),
         ("PG01   26378.137000      1.000000      2.000000", [26378137, 1000, 2000]),
     ],
 )
@@ -111,7 +112,8 @@ def test_datum_labels(label, name):
 @pytest.mark.parametrize(
     ("text", "time"),
     [("2023  3 14  0 59 60.00", "2023-03-14T01:00:00"), ("2023  2 30  0  0  0.0", None),
-     ("2016 12 31 23 59 60.50", "2016-12-31T23:59:60.5"), ("99 1 2 3 4 .00", "1999-01-02T03:04:00")],
+     ("2016 12 31 23 59 60.50", "2016-12-31T23:59:60.5"),
+     ("2022  1  0  0  2  0.0", "2021-12-31T00:02:00"), ("99 1 2 3 60 .0", "1999-01-02T04:00:00")],
 )  # fmt: skip
 def test_epochs(text, time):
     assert orbits.calendar(text) == time
@@ -141,7 +143,7 @@ def test_a_damaged_sp3_record_is_a_bad_row(rows):
 def estimates(kind, values, solution=1, site="ABCD"):
     unit = "m" if kind == "STA" else "m/y"
     return "".join(
-        f"     1 {kind}{axis}   {site}  A {solution:4} 15:032:43200 {unit:4} 2 {v:21.14E} .10000E-02\n"
+        f"     1 {kind}{axis}   {site}  A {solution:4} 15:032:43200 {unit:4} 2 {v:21.14E} .1E-02\n"
         for axis, v in zip("XYZ", values, strict=False)
     )
 

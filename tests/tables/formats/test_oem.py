@@ -103,6 +103,9 @@ def test_elapsed_times_do_for_a_fixed_frame(rows):
 
 
 def test_an_early_end_is_a_doubt(rows):
+    assert rows(HEAD + segment()[:-1], strict=True)
+    with pytest.raises(DataError, match="last number is shorter"):
+        rows(HEAD + segment()[:-3], strict=True)
     with pytest.raises(DataError, match="before their stop time"):
         rows(HEAD + segment(more="STOP_TIME = 2020-06-02T00:00:00\n"), strict=True)
 
@@ -121,11 +124,14 @@ def test_an_early_end_is_a_doubt(rows):
         (HEAD + segment() + f"{NOON} 1 2 3\n\n", "line 11.*6 or 9 numbers"),
         (HEAD + segment() + COVARIANCE[:-16], "before COVARIANCE_STOP"),
         (HEAD + segment()[:40], "line 5"),
-        (HEAD + segment()[:-3], "line 10: the file breaks off"),
+        (
+            HEAD + segment(more="STOP_TIME = 2021-001T00:00:00\n")[:-3],
+            "line 11: the file breaks off",
+        ),
         (HEAD + segment()[:-9], "line 10: the file breaks off"),
         (xml()[:-20], "cut short"),
-        (xml(unit="m"), "line 4: X is in"),
-        ('<!DOCTYPE oem [<!ENTITY a "TEME">]>' + xml("&a;"), "DOCTYPE"),
+        (xml(unit="m"), "line 3: X is in"),
+        ('<!DOCTYPE oem [<!ENTITY a "TEME">]>' + xml("&a;"), "entity"),
     ],
 )
 def test_refusals(rows, text, message):
