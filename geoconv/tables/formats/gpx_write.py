@@ -38,7 +38,7 @@ class _Run(NamedTuple):
 
 
 def _extensions(columns: dict[str, pl.Series]) -> Iterator[pl.Series]:
-    taken = set()
+    taken = set[str]()
     for name, text in columns.items():
         tag = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])|^$", "_", name)
         while tag.lower() in taken:

@@ -13,6 +13,7 @@ from geoconv.tables.text.source import Source
 #: Of one tree, such as a placemark, which is held whole.
 MAX_TEXT, MAX_ELEMENTS = 128_000_000, 3_000_000
 _MAX_DEPTH, _MAX_TAG = 100, 16_000_000
+_STEP = 1 << 13
 _DECLARATION = re.compile(rb"\s*+<\?xml\s[^>]*+>")
 _ENCODING = re.compile(rb"""encoding\s*+=\s*+["']([\w.:-]{1,40})["']""")
 # Otherwise expat drops an unknown entity without a word, if the file names a DTD.
@@ -61,6 +62,10 @@ class _Builder:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler, parser.EntityDeclHandler = self._text, self._entity
 
+    @property
+    def unparsed(self) -> int:
+        return self._fed - self.parser.CurrentByteIndex
+
     def feed(self, data: bytes, last: bool = False) -> None:
         try:
             self.parser.Parse(data, last)
@@ -71,7 +76,7 @@ class _Builder:
             why = expat.ErrorString(error.code)
             self.refuse(f"the XML is damaged ({why}). Correct it, or export the file again.")
         self._fed += len(data)
-        if not last and self._fed - self.parser.CurrentByteIndex > _MAX_TAG:
+        if not last and self.unparsed > _MAX_TAG:
             self.refuse(f"a tag or comment runs past {_MAX_TAG // 10**6} MB. Close or remove it.")
 
     def refuse(self, why: str, line: int = 0) -> NoReturn:
@@ -165,8 +170,11 @@ def trees(source: Source, containers: Set[str], whole: str = "") -> Iterator[Fou
                 line += error.object[: error.start].count(b"\n")
             builder.refuse(f"this is not {encoding}. Name the encoding with --encoding.", line)
         line += data.count(b"\n")
-        builder.feed(data)
-        yield from builder.found
-        builder.found.clear()
+        # Trees that die young spare the garbage collector, but expat rescans an unfinished tag.
+        step = max(_STEP, builder.unparsed)
+        for start in range(0, len(data), step):
+            builder.feed(data[start : start + step])
+            yield from builder.found
+            builder.found.clear()
     builder.feed(b"", last=True)
     yield from builder.found

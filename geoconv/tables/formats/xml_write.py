@@ -21,9 +21,16 @@ from geoconv.tables.job import Job
 _MARKUP = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _IN_QUOTES = str.maketrans({**_MARKUP, '"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 _FORBIDDEN = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
-#: xsd:dateTime, or that with a blank for its T.
+#: From other spellings of a time with its year first, to xsd:dateTime.
+_RESPELLINGS = {
+    r"^([0-9]{4})[-/]([0-9]{2})[-/]([0-9]{2})[T ]": "${1}-${2}-${3}T",
+    r" ?(UTC|GMT)$": "Z",
+    r" ?([+-][0-9]{2}):?([0-9]{2})$": "${1}:${2}",
+    r"(:[0-9.]+[+-][0-9]{2})$": "${1}:00",
+    r"(T[0-9]{2}:[0-9]{2})($|[Z+-])": "${1}:00${2}",
+}
 _TIME = (
-    r"^[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}[T ]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?"
+    r"^[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?"
     r"(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?$"
 )
 #: The likeliest first.
@@ -103,9 +110,13 @@ def runs(keys: pl.Series, rows: pl.Series) -> list[tuple[int, bytes]]:
 
 def _times(text: pl.Series) -> pl.Series:
     text = text.str.strip_chars()
+    for spelling, standard in _RESPELLINGS.items():
+        if text.str.contains(_TIME).all():
+            break
+        text = text.str.replace(spelling, standard)
     text = where(text, text.str.contains(_TIME))
     dates = text.str.slice(0, 10).str.to_date("%Y-%m-%d", strict=False)
-    return where(text, dates.is_not_null()).str.replace(" ", "T", literal=True)
+    return where(text, dates.is_not_null())
 
 
 class MapWriter(Writer):
@@ -126,7 +137,9 @@ class MapWriter(Writer):
         if scale in (None, "utc"):  # a map would show GPS time as UTC
             for k in sorted(free, key=lambda k: names[k].lower() != "time"):
                 cells = [cell for row in sample.rows if (cell := row.cell(k))]
-                times = [cell for cell in cells if re.match(_TIME, cell)]
+                if not any(":" in cell for cell in cells):
+                    continue
+                times = _times(pl.Series(cells)).drop_nulls().to_list()
                 if 2 * len(times) > len(cells):
                     self._time = names[k]
                     break

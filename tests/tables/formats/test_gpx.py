@@ -159,3 +159,10 @@ def test_gdal_reads_a_log_as_a_track(table, tmp_path):
     meta, _, _, values = raw.read(path, layer="track_points", columns=["ele", "geoidheight"])
     assert list(meta["fields"]) == ["ele", "geoidheight"]
     assert sum(values) == pytest.approx([300, 301], abs=1e-9)
+
+
+def test_a_tag_has_a_limit(table, monkeypatch):
+    monkeypatch.setattr(xml_read, "_MAX_TAG", 10_000)
+    assert len(rows(table(gpx(TOUR * 100)))) == 400
+    with pytest.raises(DataError, match="line 2: a tag or comment runs past"):
+        table(gpx(f'<wpt lat="{"0" * 30_000}" lon="7"/>'))

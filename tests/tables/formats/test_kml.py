@@ -164,3 +164,20 @@ def test_gdal_reads_it(table, tmp_path):
     points = raw.read(path, layer="Points")[2]
     assert len(points) == 5
     assert struct.unpack("<3d", points[0][5:]) == pytest.approx((7, 45, 300 - sea(45, 7)), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("cell", "when"),
+    [
+        ("2020/01/02 03:04", "2020-01-02T03:04:00"),
+        ("2020-01-02 03:04:05.5 UTC", "2020-01-02T03:04:05.5Z"),
+        ("2020-01-02 03:04:05 -0700", "2020-01-02T03:04:05-07:00"),
+        ("2020-01-02 03:04+01", "2020-01-02T03:04:00+01:00"),
+        ("2020-02-30T03:04:05Z", None),
+        ("2016-12-31T23:59:60Z", None),
+    ],
+)
+def test_times_are_the_schemas_or_stay_plain_data(table, cell, when):
+    written = table(f"time,lat,lon\n{cell},45,7\n", format="kml")
+    assert ElementTree.fromstring(written).findtext(".//{*}when") == when
+    assert rows(table(written))[0]["time"] == (when or cell)
