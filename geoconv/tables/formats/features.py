@@ -43,7 +43,7 @@ class Vertices(NamedTuple):
 
     @classmethod
     def of_points(cls, xyz: Array) -> "Vertices":
-        ones = (~np.isnan(xyz).all(axis=1)).astype(np.int64)
+        ones = np.where(np.isnan(xyz).all(axis=1), 0, 1)
         return cls(xyz, np.arange(len(xyz)), ones, ones, {})
 
     @classmethod
@@ -177,7 +177,8 @@ class Axes:
         frame = pl.DataFrame(properties)
         step = max(200, BATCH_CELLS // (frame.width + len(self.names)))
         for at in range(0, len(found.owner), step):
-            xyz, owner, part, vertex = (values[at : at + step] for values in found[:4])
+            xyz = found.xyz[at : at + step]
+            owner, part, vertex = (values[at : at + step] for values in found[1:4])
             numbers = owner + start + 1
             columns = frame[owner].get_columns() if frame.width else []
             for name, values in zip(self._counters, (numbers, part, vertex), strict=False):

@@ -73,11 +73,16 @@ class _Layer:
                 yield
         except (DataError, UsageError):
             raise
-        except UnicodeError:
+        except (UnicodeError, UnboundLocalError):  # pyogrio's, for such text in a CRS
             raise self._misspelt() from None
         except (RuntimeError, OSError, ValueError, pa.ArrowException) as error:
             cause = str(error).replace(str(self._path), self._label).partition("\n")[0]
             cause = cause.partition("; It might help")[0].rstrip(". ")
+            if "not supported" in cause:
+                raise DataError(
+                    f"{self._label} uses what pyogrio cannot read ({cause}). Export it as plain"
+                    " points, lines or polygons."
+                ) from None
             place = "" if done is None else f"from feature {done + 1:,} on, "
             raise files.damaged(self._label, f"{place}it cannot be read ({cause})") from None
 
@@ -87,7 +92,6 @@ class _Layer:
     def _batches(self, **keywords: Any) -> Generator[tuple[int, Any, Any], None, None]:
         """The number of features before each batch, its geometry, and its other columns."""
         if self._driver == files.SHAPEFILE:
-            # Without a stated one, GDAL passes the bytes on, and pyogrio reports Latin-1.
             keywords["encoding"] = self._options.encoding or self._guess
         done = 0
         with contextlib.ExitStack() as stack:
@@ -151,6 +155,7 @@ def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
                 raise files.damaged(label, f"{name}.shp is no Shapefile")
         else:
             path = files.link(given, source.path, Path(folder), label)
+        files.mend_system(path.with_suffix(".prj"), is_wanted=options.source is None)
         notes = []
         if path.suffix == ".shp" and not path.with_suffix(".dbf").exists():
             notes.append(f"{label} comes without a .dbf file, so its shapes have no properties.")

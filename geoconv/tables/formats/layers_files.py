@@ -97,6 +97,8 @@ def driver_of(path: Path, label: str) -> str:
     for driver, (signature, _) in _SIGNATURES.items():
         if re.match(signature, _head(path), re.DOTALL):
             return driver
+    if re.match(rb"fgb[\0-\2]", _head(path)):
+        raise DataError(f"{label} is FlatGeobuf from before version 3. Export it again.")
     raise DataError(
         f"{label} does not start as a Shapefile, a GeoPackage or FlatGeobuf does. Check the file."
     )
@@ -119,6 +121,17 @@ def link(path: str, named: str | None, folder: Path, label: str) -> Path:
         if part.is_file():
             _link(part, main.with_suffix(suffix))
     return main
+
+
+def mend_system(path: Path, is_wanted: bool) -> None:
+    """Pyogrio takes a .prj only in UTF-8, and stops at a bad one even if --from replaces it."""
+    if not path.exists():
+        return
+    with open(path, "rb") as file:
+        data = file.read(1 << 20)
+    path.unlink()  # it may be a link to the user's own
+    if is_wanted:
+        path.write_bytes(data.decode("utf-8-sig", "replace").encode())
 
 
 def _write_index(path: Path, size: int, label: str) -> None:

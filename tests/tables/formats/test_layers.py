@@ -83,6 +83,18 @@ def test_an_unstated_encoding(encoding):
     assert read("a.shp").name[0] == "é"
 
 
+def test_an_odd_prj():
+    save("a.shp")
+    text = Path("a.prj").read_bytes().replace(b"WGS_1984_UTM", b"R\xe9seau")
+    Path("a.prj").write_bytes(text)
+    assert read("a.shp").lon_out[0] == 3
+    assert Path("a.prj").read_bytes() == text
+    Path("a.prj").write_bytes(text[:50])
+    with pytest.raises(DataError, match=r"a\.shp"):
+        read("a.shp")
+    assert read("a.shp", source=32632).lon_out[0] == 9
+
+
 def test_a_measure_is_no_height():
     save("a.shp")
     data = bytearray(Path("a.shp").read_bytes())
