@@ -36,7 +36,7 @@ def convert_point(
     ['4517.590878849', '0.000000000', '4487.348408866']
     """
     settings = Options(target, **options)
-    texts = [text for _, text in _convert(point, settings)]
+    texts = [text for _, text in _convert(point, settings, output)]
     _write(" ".join(texts), output)
     return texts
 
@@ -57,7 +57,7 @@ def convert_named(
 
     found = {
         column.name: None if text == "NaN" else text if column.is_text else float(text)
-        for column, text in _convert(point, Options(target, **options))
+        for column, text in _convert(point, Options(target, **options), output)
     }
     _write(json.dumps(found, ensure_ascii=False), output, ".json")
     return found
@@ -93,7 +93,9 @@ def _as_pasted(arguments: Sequence[str], options: Options) -> tuple[Sequence[str
     return found.texts, options
 
 
-def _convert(point: str | Sequence[str], settings: Options) -> list[tuple[Output, str]]:
+def _convert(
+    point: str | Sequence[str], settings: Options, output: str | None
+) -> list[tuple[Output, str]]:
     if settings.columns is not None:
         raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
     if settings.format is not None:
@@ -124,7 +126,7 @@ def _convert(point: str | Sequence[str], settings: Options) -> list[tuple[Output
     if settings.plot is not None:
         from geoconv.tables.picture import draw_point
 
-        draw_point(conversion, values, extras, results)
+        draw_point(conversion, values, extras, results, output)
     pairs = zip(conversion.outputs, results, strict=True)
     return [(column, column.text(result[0].item())) for column, result in pairs]
 

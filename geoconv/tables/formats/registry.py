@@ -117,9 +117,10 @@ FORMATS = (
            rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
            _later("geojson_read.read"), _later("geojson.GeoJsonWriter")),
     Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT),
-    Format("SP3", ".sp3", rb"#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ", _later("sp3.read"), plain=True),
+    Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ", _later("sp3.read"), plain=True),
     Format("SINEX", ".snx", b"%=SNX", _later("sinex.read"), plain=True),
-    Format("RINEX", ".rnx", rb"[^\r\n]{60}(RINEX VERSION|CRINEX VERS)", _later("rinex.read")),
+    Format("RINEX", ".rnx", rb"([ \t]*+\r?\n)*+[^\r\n]{60}(RINEX VERSION|CRINEX VERS)",
+           _later("rinex.read")),
     Format("NMEA", ".nmea", nmea.SIGNATURE, nmea.read, plain=True),
 )  # fmt: skip
 
