@@ -34,7 +34,7 @@ def naming(table: Table) -> Iterator[None]:
 
 def decision(table: Table, options: Options, any_frame: bool = False) -> Decision:
     """The table may show its frame, unless the target implies one and not `any_frame`."""
-    options = with_stated(options, table.sample.stated)
+    options = with_stated(options, table.sample.stated, table.sample)
     frames = [options.default_source]
     if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
         frames = [*(frame for frame in SHOWN if any_frame or frame != options.target), *frames]
@@ -70,7 +70,7 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
 
     @functools.cache
     def restated(stated: Stated) -> Conversion:
-        own = with_stated(options, stated)
+        own = with_stated(options, stated, table.sample)
         with naming(table):
             return Conversion(own, own.default_source)
 

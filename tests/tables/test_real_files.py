@@ -124,11 +124,31 @@ def test_the_workbook():
     assert_allclose(numbers(found, "xyz"), geodetic_to_ecef(*given), 0, 1e-6)
 
 
-def test_two_positions_are_asked_about_and_an_orbit_file_is_refused():
+def test_two_positions_are_asked_about():
     with pytest.raises(DataError, match=r"--columns SvPositionX.* or --columns WlsPositionX"):
         converted("gsdc2022_device_gnss.csv", "geodetic")
     columns = [f"SvPosition{axis}EcefMeters" for axis in "XYZ"]
     rows = rows_of(converted("gsdc2022_device_gnss.csv", "geodetic", columns=columns), ",")
     assert np.nanmin(numbers(rows[1:], [-1])) > 1.8e7
-    with pytest.raises(DataError, match="is SP3"):
-        converted("code_orbits_km.sp3", "geodetic")
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("basecamp.gpx", 6),
+        ("points.kml", 9),
+        ("tracks.geojson", 46),
+        ("auspos.snx", 15),
+        ("rinex2.18o", 1),
+        ("code_orbits_km.sp3", 3 * 78),
+        ("leo.oem", 61),
+    ],
+)
+def test_the_formats_that_are_not_tables(name, count):
+    assert len(converted(name, "ecef").splitlines()) == 1 + count
+
+
+def test_naming_a_formats_own_columns_keeps_its_frame():
+    assert converted("leo.oem", "geodetic", columns="x_km,y_km,z_km") == converted(
+        "leo.oem", "geodetic"
+    )

@@ -16,6 +16,7 @@ from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.write import Writer
 from geoconv.tables.job import Job
+from geoconv.tables.reading import flags
 from geoconv.tables.streams import Sink, patient
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
@@ -93,7 +94,8 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
         source = Source(patient(stream), label, options.encoding, path)
         found = registry.identify(source, _extension(place))
         insists = options.columns is not None or options.skip_rows is not None
-        if not found.binary and insists and (found.plain or not found.reader):
+        by_place = options.skip_rows is not None or all(map(str.isdecimal, flags.wanted(options)))
+        if not found.binary and insists and ((found.plain and by_place) or not found.reader):
             found = TEXT
         if not found.reader:
             raise DataError(f"{label} is {found.name}, which geoconv does not read. {found.advice}")

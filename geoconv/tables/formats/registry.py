@@ -33,7 +33,7 @@ class Format(NamedTuple):
     parts: bool = False
     #: Whether its writer keeps all that its reader met, so that a file may replace itself.
     whole: bool = False
-    #: Whether --columns or --skip-rows reads its lines as plain rows.
+    #: Whether --skip-rows, or --columns by number, reads its lines as plain rows.
     plain: bool = False
 
     def matches(self, source: Source) -> bool:
@@ -50,6 +50,8 @@ def _later(name: str) -> Callable[..., Any]:
 
 
 _ZIP = rb"PK\x03\x04"
+_ENTRY = _ZIP + rb"(.*?PK\x03\x04)??.{26}"  # up to the name of any member
+_MEMBER = _ENTRY + rb"[^\0]{0,199}?\."
 _EXTRACT = "Extract its positions into a table, with one point on each row."
 _UNPACK = "Unpack it, or pipe its table to geoconv."
 _NEVER = b"(?!)"  # it is read as another format, or not at all
@@ -58,7 +60,7 @@ _XML = rb"\s*+(?=<).{0,20000}?<(\w++:)?"
 #: What remains when no signature matches. `delimited.writer` writes it.
 TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read, whole=True)
 XLSX = Format(
-    "xlsx", ".xlsx", _ZIP + rb".*?(xl/|\[Content_Types)", _later("xlsx_read.read"),
+    "xlsx", ".xlsx", _ENTRY + rb"(xl/|\[Content_Types)", _later("xlsx_read.read"),
     _later("xlsx_write.SheetWriter"), binary=True, parts=True, whole=True,
 )  # fmt: skip
 # Text under one of these names would open in no program that expects it.
@@ -87,10 +89,9 @@ FORMATS = (
     Format("GeoParquet", ".geoparquet", _NEVER, _later("parquet.read"),
            _later("geoparquet.GeoParquetWriter"), binary=True),
     _binary("OpenDocument", ".ods", _ZIP + b".{26}mimetype", "Save it as .xlsx or CSV."),
+    _layers("zipped Shapefile", ".shz", _MEMBER + rb"(?i:shp|shx|dbf|prj|cpg)"),
     XLSX,
-    Format("KMZ", ".kmz", _ZIP + rb"(.*?PK\x03\x04)??.{26}[^\0]{0,99}?\.(?i:kml)",
-           _later("kml.read_zipped"), binary=True),
-    _layers("zipped Shapefile", ".shz", _ZIP + rb".{26}[^\0]{0,199}?\.(?i:shp|shx|dbf|prj|cpg)"),
+    Format("KMZ", ".kmz", _MEMBER + b"(?i:kml)", _later("kml.read_zipped"), binary=True),
     _binary("zip", ".zip", _ZIP, _UNPACK),
     _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
     _binary("xz", ".xz", rb"\xfd7zXZ", _UNPACK),
@@ -117,7 +118,8 @@ FORMATS = (
            rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
            _later("geojson_read.read"), _later("geojson.GeoJsonWriter")),
     Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT),
-    Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ", _later("sp3.read"), plain=True),
+    Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ",
+           _later("sp3.read"), plain=True),
     Format("SINEX", ".snx", b"%=SNX", _later("sinex.read"), plain=True),
     Format("RINEX", ".rnx", rb"([ \t]*+\r?\n)*+[^\r\n]{60}(RINEX VERSION|CRINEX VERS)",
            _later("rinex.read")),

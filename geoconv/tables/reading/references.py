@@ -14,11 +14,11 @@ from geoconv.errors import UsageError
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.reading import companions, named, names
+from geoconv.tables.reading import companions, flags, named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.companions import Companion
 from geoconv.tables.reading.evidence import Evidence
-from geoconv.tables.sample import Stated
+from geoconv.tables.sample import Sample, Stated
 
 #: The frames that plain names of coordinates show. The others take a zone, a tag or a system.
 SHOWN = [name for name, frame in FRAMES.items() if not (frame.grid or frame.inertial)]
@@ -37,13 +37,17 @@ class Claim(NamedTuple):
     guard: Companion | None = None
 
 
-def with_stated(options: Options, stated: Stated | None) -> Options:
-    """The options, filled in with what the format states. --columns sets all of that aside."""
-    if stated is None or options.columns is not None:
+def with_stated(options: Options, stated: Stated | None, sample: Sample) -> Options:
+    """The options, filled in with what the format states, unless --columns chooses others."""
+    if stated is None:
         return options
-    source = options.source or stated.source
-    changes: dict[str, Any] = {"source": source, "columns": [k + 1 for k in stated.fields]}
-    if stated.flat and options.default_height is None and len(stated.fields) == 3:
+    columns = flags.wanted(options) or [str(k + 1) for k in stated.fields]
+    own = {name.casefold() for k in stated.fields[:2] for name in (sample.names[k], str(k + 1))}
+    if columns[0].casefold() not in own:
+        return options
+    changes: dict[str, Any] = {"source": options.source or stated.source}
+    changes["columns"] = options.columns or columns
+    if stated.flat and options.default_height is None and len(columns) == 3:
         changes["default_height"] = 0.0
     if stated.body and options.body == "WGS84":
         changes["body"] = stated.body

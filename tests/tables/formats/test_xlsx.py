@@ -297,7 +297,7 @@ def test_a_sheet_past_the_limits_is_refused_under_a_cap_on_memory():
         save(change=lambda sheet: sheet.cell(row, column, 1))  # noqa: B023
         Path("in.xlsx").rename(f"{row}.xlsx")
     script = """if True:
-        import resource, geoconv, python_calamine, geoconv.tables.formats.xlsx
+        import resource, geoconv, python_calamine, geoconv.tables.formats.xlsx_read
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + (150 << 20),) * 2)
         for rows in (1048576, 5000, 600):

@@ -133,11 +133,12 @@ class Case:
         return self.options.columns is not None
 
     def has_unit(self, position: int) -> bool:
-        """Whether a flag, a name, a column or the cells state this coordinate's unit."""
+        """Whether the format, a flag, a name, a column or the cells state this one's unit."""
         column = self.columns[position]
         quantity, cells = column.reading.quantity, self.seen.cells(column.field)
         return bool(
-            stated_unit(self.options, quantity)
+            self.seen.sample.stated
+            or stated_unit(self.options, quantity)
             or named_unit(self.seen, Pick(column.fields), quantity)
             or column.reading.unit not in ("m", "deg")
             or column.unit is not None
