@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard geoconv/kernels/c/*)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard geoconv/kernels/c/*.[ch] geoconv/kernels/c/*/*)
 
 .PHONY: demo test lint bench clean
 

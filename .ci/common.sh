@@ -17,7 +17,7 @@ check_warnings() {
     include=$(python3 -c "import sysconfig; print(sysconfig.get_path('include'))")
     "$1" -std=c11 -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off -shared -fPIC \
         -Wall -Wextra -Wpedantic -Wshadow -Werror -isystem "$include" \
-        geoconv/kernels/c/*.c -o "$scratch/kernel.so"
+        geoconv/kernels/c/*.c geoconv/kernels/c/*/*.c -o "$scratch/kernel.so"
     echo "ok: no warnings under $1"
 }
 

@@ -1,7 +1,12 @@
 """The library's speed beside its peers. Each peer gets its own layout and units, ready made."""
 
+import importlib
+import os
+import sys
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import erfa
 import numpy as np
@@ -15,6 +20,19 @@ import geoconv
 
 COUNT = 2_000_000
 ORIGIN = (55.0, 5.0, 200.0)
+
+
+def earlier_release() -> list[Callable[..., Any]]:
+    """`ecef_to_geodetic` from the site-packages that GEOCONV_RELEASE names, if it is set."""
+    if "GEOCONV_RELEASE" not in os.environ:
+        return []
+    ours = {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith("geoconv")}
+    sys.path.insert(0, os.environ["GEOCONV_RELEASE"])
+    function = importlib.import_module("geoconv").ecef_to_geodetic
+    function(*np.ones((3, 1)), threads=1)  # so that it binds its own kernel
+    del sys.path[0]
+    sys.modules.update(ours)
+    return [function]
 
 
 def main() -> None:
@@ -32,6 +50,9 @@ def main() -> None:
     groups = {
         "To geodetic": {
             "geoconv": to_geodetic,
+            "geoconv, out=": partial(to_geodetic, out=tuple(np.ones((3, COUNT)))),
+            "geoconv, one array": partial(geoconv.ecef_to_geodetic, rows, threads=1),
+            **{"an earlier release": partial(f, *ecef, threads=1) for f in earlier_release()},
             "geoconv, two threads": partial(to_geodetic, threads=2),
             "geoconv, maisonobe": partial(to_geodetic, method="maisonobe"),
             "pyerfa": partial(erfa.gc2gd, 1, rows),
@@ -49,13 +70,7 @@ def main() -> None:
         },
         "Geodetic to ENU": {
             "geoconv": partial(geoconv.geodetic_to_enu, *geodetic, ORIGIN, threads=1),
-            "pymap3d": partial(pymap3d.geodetic2enu, *geodetic, *ORIGIN),
             "PROJ topocentric": partial(topocentric, lon, lat, h),
-        },
-        "Geodetic to AER": {
-            "geoconv": partial(geoconv.geodetic_to_aer, *geodetic, ORIGIN, threads=1),
-            "pymap3d": partial(pymap3d.geodetic2aer, *geodetic, *ORIGIN),
-            "PROJ topocentric (ENU only)": partial(topocentric, lon, lat, h),
         },
     }
     for title, calls in groups.items():

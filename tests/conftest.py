@@ -9,13 +9,13 @@ import pytest
 
 import geoconv
 from geoconv import kernels
-from geoconv.frames import geodetic, routes
+from geoconv.frames import general, geodetic, routes, sight
 
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
 
 
 def _forget_kernel():
-    usual = geodetic._usual_inverse, geodetic._usual_forward
+    usual = geodetic._usual_inverse, geodetic._usual_forward, general.shortcut, sight._whole
     for cached in (kernels.active, routes.find, routes._routine, *usual):
         cached.cache_clear()
 

@@ -1,5 +1,6 @@
 """Runs a conversion over numpy arrays of any shape and type, in blocks and on threads."""
 
+import functools
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -23,6 +24,19 @@ def cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limit = os.environ.get("OMP_NUM_THREADS", "")
     return max(1, min(usable or 1, int(limit))) if limit.isdecimal() else usable or 1
+
+
+def on_own_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    """For a call from one of polars' threads. Python forgets such a thread after each call, and
+    pyproj then crashes on what it had kept for it."""
+    return _pool(os.getpid()).submit(function, *arguments).result()
+
+
+@functools.cache
+def _pool(process: int) -> Any:
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(cores())
 
 
 def check_threads(threads: int | None) -> None:
@@ -49,6 +63,7 @@ def run(
     whole: bool,
     count: int = 3,
     placed: bool = False,
+    outputs: Sequence[Array] | None = None,
 ) -> Sequence[Array] | None:
     """The `count` outputs, or None if `fill` found a bad input.
 
@@ -57,7 +72,7 @@ def run(
     """
     direct = ready(inputs)
     shape = inputs[0].shape if direct else _common_shape(inputs)
-    outputs = [np.empty(shape) for _ in range(count)]
+    outputs = outputs or [np.empty(shape) for _ in range(count)]
     size = outputs[0].size
     if direct and len(shape) == 1 and size <= _BLOCK and not placed:
         return None if fill(*inputs, *outputs) else outputs
@@ -89,6 +104,16 @@ def run(
     with ThreadPoolExecutor(workers - 1) as pool:
         others = [pool.submit(work) for _ in range(workers - 1)]
         return None if work() | any(other.result() for other in others) else outputs
+
+
+def run_from(
+    fill: Fill, point: Sequence[NDArray[Any]], origin: Sequence[NDArray[Any]], threads: int | None
+) -> Sequence[Array] | None:
+    """For a C routine. An origin that stands still is not broadcast, and so is worked out once."""
+    if not origin or any(part.ndim for part in origin):
+        return run(fill, [*point, *origin], threads, whole=True)
+    still = [part.astype(np.float64).reshape(1) for part in origin]
+    return run(lambda *parts: fill(*parts[:3], *still, *parts[3:]), point, threads, whole=True)
 
 
 def _flat(array: NDArray[Any], start: int, stop: int) -> NDArray[Any]:

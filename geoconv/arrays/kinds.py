@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoconv.arrays import labels
+from geoconv.arrays import blocks, labels
 from geoconv.arrays.intake import as_floats as as_floats
 from geoconv.arrays.intake import as_numbers as as_numbers
 from geoconv.arrays.intake import fill_values
@@ -132,6 +132,31 @@ def _polars(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
     return [pl.Series(name, np.asarray(result)).scatter(nulls, None) for result, name in pairs]
 
 
+def _expressions(
+    solve: Solver, values: Sequence[Any], names: Names, threads: int | None
+) -> list[Any]:
+    import polars as pl
+
+    lazy = [value for value in values if kind_of(value) == "polars.expr"]
+    fixed = [None if kind_of(value) == "polars.expr" else value for value in values]
+    if any(np.ndim(value) for value in fixed if value is not None):
+        raise UsageError(
+            "Beside polars expressions, pass only other expressions or single numbers."
+        )
+    task = functools.partial(_with_fixed, functools.partial(_task, solve, names, threads), fixed)
+    # Converting no points at all reports a wrong argument now, and shows the results' types.
+    types = [result.dtype for result in task(*[pl.Series(dtype=pl.Float64)] * len(lazy))]
+    together = pl.struct(value.alias(str(k)) for k, value in enumerate(lazy))
+
+    def part(k: int, rows: pl.Series) -> pl.Series:
+        return blocks.on_own_thread(task, *rows.struct.unnest())[k]  # type: ignore[no-any-return]
+
+    return [
+        together.map_batches(functools.partial(part, k), kind, is_elementwise=True).alias(name)
+        for k, (name, kind) in enumerate(zip(names, types, strict=True))
+    ]
+
+
 def _require_shape(result: Any, shape: tuple[int, ...]) -> None:
     if result.shape != shape:
         raise UsageError(
@@ -172,8 +197,8 @@ def _xarray(solve: Solver, values: Sequence[Any], names: Names, threads: int | N
     return list(results)
 
 
-def _task(solve: Solver, names: Names, threads: int | None, *blocks: Any) -> Sequence[Any]:
-    return apply(solve, blocks, names, threads or 1)  # dask already runs a task on each core
+def _task(solve: Solver, names: Names, threads: int | None, *parts: Any) -> Sequence[Any]:
+    return apply(solve, parts, names, threads or 1)  # dask already runs a task on each core
 
 
 def _dask_array(
@@ -231,6 +256,7 @@ def _with_fixed(task: Callable[..., Any], fixed: list[Any], *columns: Any) -> An
 
 # Outermost first: each handler unwraps its kind and passes what is inside back to `apply`.
 _HANDLERS = {
+    "polars.expr": _expressions,
     "xarray": _xarray,
     "dask.dataframe": _dask_dataframe,
     "dask.array": _dask_array,

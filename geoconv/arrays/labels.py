@@ -30,6 +30,8 @@ def check(value: Any, quantity: str = "", degrees: bool | None = None) -> None:
     `degrees` is None where angles may be in either unit.
     """
     kind = kind_of(value)
+    if kind == "polars.expr":
+        return
     if kind == "xarray" and hasattr(value, "data_vars"):
         for variable in value.data_vars.values():
             check(variable, quantity, degrees)

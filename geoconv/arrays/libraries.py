@@ -12,6 +12,8 @@ def _kind_of_class(cls: type) -> str:
     # First, because a class may be a quantity and another kind too: a masked one, for instance.
     if any(module.startswith(_QUANTITIES) for module in modules):
         return "quantity"
+    if any(module.startswith("polars.expr") for module in modules):
+        return "polars.expr"
     for module in modules:
         if module.startswith(("dask.dataframe", "dask_expr")):
             return "dask.dataframe"

@@ -26,6 +26,11 @@ def decoded(value: Any, decode: Decoder, count: int) -> list[Any]:
         lazily = value.map_blocks if kind == "dask.array" else value.map_partitions
         meta = {"dtype": float} if kind == "dask.array" else {"meta": (None, float)}
         return [lazily(functools.partial(_part, decode, count, k), **meta) for k in range(count)]
+    if kind == "polars.expr":
+        import polars as pl
+
+        parts = (functools.partial(_part, decode, count, k) for k in range(count))
+        return [value.map_batches(part, pl.Float64, is_elementwise=True) for part in parts]
     if kind == "polars":
         import polars as pl
 

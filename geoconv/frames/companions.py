@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv.arrays import kinds, objects
+from geoconv.arrays.libraries import kind_of
 from geoconv.earth import mgrs
 from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array
@@ -25,6 +26,10 @@ def _codes(arrays: Sequence[NDArray[Any]], threads: int | None) -> list[Array]:
     return [np.asarray(zones.codes(number, north))]
 
 
+def _any_zone(values: NDArray[Any]) -> list[Array]:
+    return [zone_codes(values, None)]
+
+
 def _is_text(value: Any) -> bool:
     kind = getattr(value, "dtype", None)
     kind = np.asarray(value).dtype if kind is None else kind
@@ -33,7 +38,10 @@ def _is_text(value: Any) -> bool:
 
 def zone_codes(zone: object, north: object) -> Any:
     """From text, or from numbers and whether each is in the north."""
-    if _is_text(zone):
+    is_lazy = kind_of(zone) == "polars.expr"  # its type is not known yet
+    if is_lazy and north is None:
+        return objects.decoded(zone, _any_zone, 1)[0]
+    if not is_lazy and _is_text(zone):
         if north is not None:
             raise UsageError('Give the zone as text, "32north", or as a number with north=True.')
         return objects.decoded(zone, functools.partial(objects.each, _read_zone, 1), 1)[0]

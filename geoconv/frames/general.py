@@ -4,23 +4,27 @@ Every function treats arrays, NaN, `degrees` and `threads` as `ecef_to_geodetic`
 is (latitude, longitude, height); its parts may be arrays that broadcast with the points.
 """
 
+import functools
 import os
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from geoconv.arrays import kinds, labels
+from geoconv import kernels
+from geoconv.arrays import kinds, labels, stacked
 from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.earth import lookup
 from geoconv.earth.geoid import Geoid
 from geoconv.errors import UsageError
 from geoconv.frames import companions, routes, sides
+from geoconv.frames.table import FRAMES, NAMED
 from geoconv.methods import local
 from geoconv.methods.types import Array, Numbers, Triple
 
 Origin: TypeAlias = Sequence[Any] | Array
+Out: TypeAlias = Sequence[Array] | Array
 
 
 def origin_parts(origin: Origin | None, degrees: bool | None = None) -> tuple[Any, Any, Any]:
@@ -40,10 +44,10 @@ def origin_parts(origin: Origin | None, degrees: bool | None = None) -> tuple[An
 
 def convert(
     u: object,
-    v: object,
-    w: object,
-    source: object,
-    target: object,
+    v: object = None,
+    w: object = None,
+    source: object = None,
+    target: object = None,
     body: Body | str = "WGS84",
     *,
     origin: Origin | None = None,
@@ -60,6 +64,7 @@ def convert(
     zone: object = None,
     north: object = None,
     digits: int = 5,
+    out: Out | None = None,
 ) -> Any:
     """Convert between any two frames or coordinate reference systems.
 
@@ -67,11 +72,28 @@ def convert(
     `origin`; "utm" and "mgrs"; and "teme", "gcrs" and "eme2000", which need a `time`. A CRS is a
     code, a name, WKT, a .prj file or pyproj's object. The result is the target's named tuple, or
     for "mgrs" text, which as a source is `u`. docs/frames.md and docs/datums.md explain the rest.
+    One array of shape (…, 3) may stand for the first three arguments.
 
     >>> convert(0, 0, 100, "geodetic", "ned", origin=(0, 0, 0))
     NED(north=0.0, east=0.0, down=-100.0)
     """
+    usual = threads is None and geoid is None and in_datum is None and out_datum is None
+    if usual and out is None and type(source) is str and type(target) is str:  # noqa: SIM102
+        if found := shortcut(source, target, body, method, degrees)(u, v, w, origin):
+            return found
+    if target is None and w is not None:  # convert(xyz, source, target, body)
+        v, w, source, target, body = None, None, v, w, source or body
+    elif source is None:
+        v, source = None, v
+    if source is None or target is None:
+        raise UsageError('Name both frames, as in convert(xyz, "ecef", "geodetic").')
     source, target = sides.name_of(source), sides.name_of(target)
+    if source == "mgrs":
+        w = 0.0 if w is None else w
+    elif v is None:
+        u, v, w = stacked.columns(u, FRAMES[sides.resolve(source)[0]].names)
+    if out is not None and target in ("utm", "mgrs"):
+        raise UsageError(f"out holds three arrays of numbers, which {target} is not.")
     wanted = target == "utm" and source != "utm" and zone is not None
     when, time_scale = ([], time_scale) if time is None else companions.times(time, time_scale)
     terms = _terms(geoid, in_datum, out_datum, epoch, allow_ballpark, time_scale, digits, wanted)
@@ -82,7 +104,39 @@ def convert(
     if source == "mgrs":
         u, v, code = companions.references(u)
         codes.insert(0, code)
-    return route.convert((u, v, w, *_besides(route, origin, codes, when, epoch)), threads)
+    return route.convert((u, v, w, *_besides(route, origin, codes, when, epoch)), threads, out)
+
+
+@functools.lru_cache(maxsize=256)
+def shortcut(
+    source: str, target: str, body: Body | str, method: str, degrees: bool
+) -> Callable[..., Any]:
+    """A route's `point`, which a call with plain numbers and options finds sooner here."""
+    is_named = source in NAMED and target in NAMED
+    return routes.find(source, target, body, method, degrees).point if is_named else kernels.decline
+
+
+def by_name(
+    source: str, target: str, u: object, v: object, w: object, origin: Any, body: Body | str,
+    method: str, degrees: bool, threads: int | None, geoid: Geoid | None, out: Out | None = None,
+) -> Any:  # fmt: skip
+    """`convert`, for a named function. After one array, origin and body stand two places early."""
+    if threads is None and geoid is None and out is None:  # noqa: SIM102
+        if found := shortcut(source, target, body, method, degrees)(u, v, w, origin):
+            return found
+    if w is None or isinstance(w, str | Body) or isinstance(v, str | Body):
+        rest: list[Any] = [value for value in (v, w) if value is not None]
+        if origin is None and rest and (FRAMES[source].local or FRAMES[target].local):
+            origin = rest.pop(0)
+        if rest and isinstance(rest[0], str | Body) and not isinstance(u, str):
+            body, rest = rest[0], []
+        if rest and w is None:
+            raise TypeError(f"Give all of {', '.join(FRAMES[source].names)}, or one array of them.")
+        v, w = (v, w) if rest else (None, None)
+    return convert(
+        u, v, w, source, target, body,
+        origin=origin, method=method, degrees=degrees, threads=threads, geoid=geoid, out=out,
+    )  # fmt: skip
 
 
 def convert_velocity(
@@ -105,8 +159,8 @@ def convert_velocity(
 ) -> Any:
     """The velocity of a point in another frame, in metres a second. The rest is as in `convert`.
 
-    Each of the first two is three numbers, or three arrays. A geodetic point's velocity is east,
-    north and up at that point, and an origin stands still on the body.
+    Each of the first two is three numbers, a tuple of three arrays, or one array of shape (…, 3).
+    A geodetic point's velocity is east, north and up at that point, and an origin stands still.
 
     >>> convert_velocity((0, 90, 0), (1, 2, 3), "geodetic", "ecef")
     Velocity(vx=-1.0, vy=3.0, vz=2.0)
@@ -116,17 +170,24 @@ def convert_velocity(
     route = routes.find(
         sides.name_of(source), sides.name_of(target), body, "eberly", degrees, terms
     )
-    point, motion = _three(position, "position"), _three(velocity, "velocity")
+    point, motion = (
+        _three(position, FRAMES[route.source].names),
+        _three(velocity, ("vx", "vy", "vz")),
+    )
     return route.convert((*point, *_besides(route, origin, [], when, epoch), *motion), threads)
 
 
-def _three(triple: Any, name: str) -> tuple[Any, Any, Any]:
-    labels.check(triple, "speed" if name == "velocity" else "")
-    try:
-        u, v, w = None if isinstance(triple, Mapping | Set) else triple  # type: ignore[misc]
-    except (TypeError, ValueError):
-        raise UsageError(f"The {name} must be three numbers, or three arrays.") from None
-    return u, v, w
+def _three(triple: Any, names: Sequence[str]) -> tuple[Any, Any, Any]:
+    is_array = np.shape(triple)[-1:] == (3,) if hasattr(triple, "shape") else False
+    if (
+        is_array
+        or isinstance(triple, Mapping | Set)
+        or not hasattr(triple, "__len__")
+        or len(triple) != 3
+    ):
+        return stacked.columns(triple, names)
+    labels.check(triple, "speed" if names[0] == "vx" else "")
+    return triple[0], triple[1], triple[2]
 
 
 def _terms(

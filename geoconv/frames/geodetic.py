@@ -7,7 +7,7 @@ from typing import Any, overload
 from geoconv.body import Body
 from geoconv.earth.geoid import Geoid
 from geoconv.frames import routes
-from geoconv.frames.general import convert
+from geoconv.frames.general import Out, by_name
 from geoconv.methods.types import Array, Numbers
 from geoconv.results import ECEF, Geodetic
 
@@ -34,22 +34,25 @@ def ecef_to_geodetic(  # type: ignore[overload-overlap]
 def ecef_to_geodetic(
     x: Numbers, y: Numbers, z: Numbers, body: Body | str = ..., *,
     method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    out: Out | None = ...,
 ) -> Geodetic[Array]: ...  # fmt: skip
 @overload
 def ecef_to_geodetic(
-    x: object, y: object, z: object, body: Body | str = ..., *,
+    x: object, y: object = ..., z: object = ..., body: Body | str = ..., *,
     method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    out: Out | None = ...,
 ) -> Geodetic[Any]: ...  # fmt: skip
 def ecef_to_geodetic(
     x: object,
-    y: object,
-    z: object,
+    y: object = None,
+    z: object = None,
     body: Body | str = "WGS84",
     *,
     method: str = "eberly",
     degrees: bool = True,
     threads: int | None = None,
     geoid: Geoid | None = None,
+    out: Out | None = None,
 ) -> Any:
     """Latitude, longitude and height of the point (x, y, z), in metres.
 
@@ -59,17 +62,16 @@ def ecef_to_geodetic(
     default one for each core. A point with NaN or infinity gives NaN. With `geoid`, such as
     "EGM96", the height is above that.
 
+    One array of shape (…, 3) may stand for x, y and z. `out` is three arrays to hold the results.
+
     >>> [round(value, 6) for value in ecef_to_geodetic(4e6, 3e6, 4e6)]
     [38.846697, 36.869898, 33357.95244]
     """
-    if method == "eberly" and degrees and threads is None and geoid is None:
+    if method == "eberly" and degrees and threads is None and geoid is None and out is None:
         found = _usual_inverse(body)(x, y, z)
         if found is not None:
             return found
-    return convert(
-        x, y, z, "ecef", "geodetic", body,
-        method=method, degrees=degrees, threads=threads, geoid=geoid,
-    )  # fmt: skip
+    return by_name("ecef", "geodetic", x, y, z, None, body, method, degrees, threads, geoid, out)
 
 
 @overload
@@ -81,21 +83,24 @@ def geodetic_to_ecef(  # type: ignore[overload-overlap]
 def geodetic_to_ecef(
     lat: Numbers, lon: Numbers, h: Numbers = ..., body: Body | str = ..., *,
     degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    out: Out | None = ...,
 ) -> ECEF[Array]: ...  # fmt: skip
 @overload
 def geodetic_to_ecef(
-    lat: object, lon: object, h: object = ..., body: Body | str = ..., *,
+    lat: object, lon: object = ..., h: object = ..., body: Body | str = ..., *,
     degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    out: Out | None = ...,
 ) -> ECEF[Any]: ...  # fmt: skip
 def geodetic_to_ecef(
     lat: object,
-    lon: object,
+    lon: object = None,
     h: object = 0.0,
     body: Body | str = "WGS84",
     *,
     degrees: bool = True,
     threads: int | None = None,
     geoid: Geoid | None = None,
+    out: Out | None = None,
 ) -> Any:
     """The point (x, y, z), in metres, at height `h` along the normal with these angles.
 
@@ -104,10 +109,11 @@ def geodetic_to_ecef(
     >>> geodetic_to_ecef(0, 90, 100)
     ECEF(x=0.0, y=6378237.0, z=0.0)
     """
-    if degrees and threads is None and geoid is None:
+    if degrees and threads is None and geoid is None and out is None:
         found = _usual_forward(body)(lat, lon, h)
         if found is not None:
             return found
-    return convert(
-        lat, lon, h, "geodetic", "ecef", body, degrees=degrees, threads=threads, geoid=geoid
-    )
+    if lon is None and not (isinstance(h, float) and h == 0):
+        raise TypeError("Give lat and lon, or one array that has the heights too.")
+    how = None, body, "eberly", degrees, threads, geoid, out
+    return by_name("geodetic", "ecef", lat, lon, None if lon is None else h, *how)

@@ -11,7 +11,8 @@ from geoconv.results import UTM, Geodetic
 
 
 def geodetic_to_utm(
-    lat: object, lon: object, h: object = 0.0, zone: object = None, body: Body | str = "WGS84",
+    lat: object, lon: object = None, h: object = 0.0, zone: object = None,
+    body: Body | str = "WGS84",
     *, north: object = None, degrees: bool = True, threads: int | None = None,
 ) -> UTM[Any]:  # fmt: skip
     """Easting, northing, height, zone and hemisphere. Zone 0 is UPS.
@@ -30,10 +31,15 @@ def geodetic_to_utm(
 
 
 def utm_to_geodetic(
-    easting: object, northing: object, h: object, zone: object, north: object = None,
-    body: Body | str = "WGS84", *, degrees: bool = True, threads: int | None = None,
+    easting: object, northing: object = None, h: object = None, zone: object = None,
+    north: object = None, body: Body | str = "WGS84",
+    *, degrees: bool = True, threads: int | None = None,
 ) -> Geodetic[Any]:  # fmt: skip
     """The inverse of `geodetic_to_utm`. A zone in text, such as "32north", needs no `north`."""
+    if isinstance(easting, UTM):
+        easting, northing, h, zone, north = easting
+    elif zone is None:  # after one array of shape (…, 3)
+        northing, h, zone, north = None, None, northing, north if h is None else h
     found: Geodetic[Any] = convert(
         easting, northing, h, "utm", "geodetic", body,
         zone=zone, north=north, degrees=degrees, threads=threads,
@@ -42,7 +48,7 @@ def utm_to_geodetic(
 
 
 def geodetic_to_mgrs(
-    lat: object, lon: object, digits: int = 5, body: Body | str = "WGS84",
+    lat: object, lon: object = None, digits: int = 5, body: Body | str = "WGS84",
     *, degrees: bool = True, threads: int | None = None,
 ) -> Any:  # fmt: skip
     """The reference of the square that holds the point; empty for NaN. Five digits are a metre.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv import kernels
-from geoconv.arrays import blocks, kinds
+from geoconv.arrays import blocks, kinds, targets
 from geoconv.arrays.ranges import negative, out_of_range
 from geoconv.body import Body
 from geoconv.earth import iers, mgrs
@@ -150,10 +150,13 @@ class Route:
         operation = {("ecef", "geodetic"): method, ("geodetic", "ecef"): "to_ecef"}.get(
             (self.source, self.target)
         )
-        #: The one kernel operation that is the whole route, if there is one.
-        self._direct = None
-        if operation and self.plain and not self.inputs:
-            self._direct = _routine(operation, self.axes, self.degrees, FRAMES[self.target].result)
+        #: The one call of a kernel that is the whole route, if there is one.
+        self._direct, result = None, FRAMES[self.target].result
+        if self.plain and not terms.epoch and operation:
+            self._direct = _routine(operation, self.axes, self.degrees, result)
+        elif self.plain and not terms.epoch and self.source != self.target:
+            whole = self.source, self.target, method if self.target == "geodetic" else "eberly"
+            self._direct = kernels.bind_whole("route", self.axes, self.degrees, result, *whole)
 
     def _check(self) -> None:
         choose("The method", self.method, METHODS)
@@ -173,29 +176,36 @@ class Route:
                 )
 
     @property
-    def point(self) -> Callable[[Any, Any, Any], Any]:
-        """ECEF ↔ geodetic for three plain numbers; it returns None for anything else."""
-        assert self._direct
-        return self._direct.point
+    def point(self) -> Callable[..., Any]:
+        """For three plain numbers and an origin of such; it returns None for anything else."""
+        return self._direct.point if self._direct else kernels.decline
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the bound kernel: another machine chooses its own.
         return find, self._asked
 
-    def convert(self, values: Sequence[Any], threads: int | None) -> Any:
+    def convert(self, values: Sequence[Any], threads: int | None, out: Any = None) -> Any:
         """Convert three values of any kind, followed by those that `inputs` names."""
         blocks.check_threads(threads)
-        if self._direct and (found := self._direct.point(*values)):
+        if out is None and (found := self.point(*values[:3], values[3:])):
             return found
         frame = FRAMES[self.target]
         result: Any = frame.motion.result if frame.motion and self.terms.velocity else frame.result
         names = ("mgrs",) if self.target == "mgrs" else result._fields
+        if out is not None:
+            out = targets.checked(out)
+        if self._direct and out is not None and targets.are_ready(values, out):
+            if blocks.run(self._direct.fill, values, threads, whole=True, outputs=out) is None:
+                raise self._refusal(values)
+            return tuple.__new__(result, out)
         if blocks.ready(values):
             found = self(values, threads)
         else:
             quantities = [*FRAMES[self.source].quantities]
             quantities += (_QUANTITIES.get(name, _label_of(name)) for name in self.inputs)
             found = kinds.apply(self, values, names, threads, quantities, self.degrees)
+        if out is not None:
+            found = targets.filled(out, found)
         return found[0] if self.target == "mgrs" else tuple.__new__(result, found)
 
     def __call__(self, arrays: Sequence[NDArray[Any]], threads: int | None) -> Sequence[Any]:
@@ -229,7 +239,7 @@ class Route:
         """The result's three arrays and `extras`, NaN where the journal has a fault."""
         journal = Journal()
         if self._direct:
-            found = blocks.run(self._direct.fill, arrays, threads, whole=True)
+            found = blocks.run_from(self._direct.fill, arrays[:3], arrays[3:], threads)
         else:
             found = self._by_steps(arrays, threads, journal)
         if found is None:
@@ -247,15 +257,6 @@ class Route:
             if not part.ndim and name not in VELOCITY
         }
         moving = [name for name in given if name not in still]
-        if self.plain and self.needs_origin and not moving:
-            try:
-                with np.errstate(all="ignore"):
-                    site = _Context(self, still, journal).site
-            except _RangeError:
-                return None
-            name = f"{self.source}_to_{self.target}"
-            if whole := kernels.bind_local(name, self.axes, self.degrees, site):
-                return blocks.run(whole.fill, arrays[:3], threads, whole=True)
         journals: list[Journal] = []
         count = 3 + len(self.extras)
 

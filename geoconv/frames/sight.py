@@ -7,9 +7,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv import kernels
 from geoconv.arrays import blocks, kinds
 from geoconv.arrays.ranges import out_of_range
-from geoconv.body import Body
+from geoconv.body import Body, as_body
 from geoconv.frames import routes
 from geoconv.frames.general import Origin, origin_parts
 from geoconv.methods import direct, local, ray, surface
@@ -45,6 +46,9 @@ def line_of_sight(
     >>> [round(value, 6) for value in line_of_sight(0, -90, (45, 0, 1000))]
     [45.0, 0.0, 1000.0]
     """
+    whole = _whole(body, degrees)
+    if whole and threads is None and (found := whole.point(azimuth, elevation, 0.0, origin)):
+        return found
     blocks.check_threads(threads)
     solve = functools.partial(_solve, routes.find("geodetic", "ecef", body, "eberly", degrees))
     values = azimuth, elevation, *origin_parts(origin, degrees)
@@ -52,13 +56,22 @@ def line_of_sight(
     return Sight(*kinds.apply(solve, values, Sight._fields, threads, quantities, degrees))
 
 
+@functools.lru_cache(maxsize=256)
+def _whole(body: Body | str, degrees: bool) -> kernels.Routine | None:
+    return kernels.bind_whole("sight", as_body(body).axes, degrees, Sight)
+
+
 def _solve(
     to_ecef: routes.Route, arrays: Sequence[NDArray[Any]], threads: int | None
 ) -> Sequence[Array]:
-    for quantity, values in (("elevation", arrays[1]), ("origin's latitude", arrays[2])):
-        if error := out_of_range(quantity, values, to_ecef.degrees):
-            raise error
-    found = blocks.run(functools.partial(_fill, to_ecef), arrays, threads, whole=False)
+    whole, found = _whole(to_ecef.sides[0].body, to_ecef.degrees), None
+    if whole:
+        found = blocks.run_from(whole.fill, [*arrays[:2], arrays[0]], arrays[2:], threads)
+    if found is None:
+        for quantity, values in (("elevation", arrays[1]), ("origin's latitude", arrays[2])):
+            if error := out_of_range(quantity, values, to_ecef.degrees):
+                raise error
+        found = blocks.run(functools.partial(_fill, to_ecef), arrays, threads, whole=False)
     assert found is not None
     return found
 

@@ -10,7 +10,7 @@ from geoconv import kernels
 from geoconv.errors import UsageError
 from geoconv.geometry.covariance import principal_axes
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
-from geoconv.methods import ray, secular, surface
+from geoconv.methods import heights, ray, secular, surface
 from geoconv.methods.types import EPS, Array
 
 
@@ -101,7 +101,8 @@ class Ellipsoid:
     def closest_point(self, p: ArrayLike) -> Found:
         """The nearest point of the surface, and its distance, which is negative inside.
 
-        A point that is on the surface, up to rounding, is its own nearest, at distance 0.
+        A point that is on the surface, up to rounding, is its own nearest. The distance is exact
+        to its own size; but if the shape is moved or turned, which rounds, it is then 0.
 
         Eberly, *Distance from a Point to an Ellipse, an Ellipsoid, or a Hyperellipsoid*.
         """
@@ -112,11 +113,12 @@ class Ellipsoid:
             local = self._local(points - self.center[:, None])
             normal = closest_normal(local, self.semi_axes)
             found = self._with_normal(normal)
-            distance = secular.distance_along(normal, local, self.semi_axes)
+            distance = _distance(normal, local, self.semi_axes)
             at = np.flatnonzero(np.abs(distance) <= doubt)
             if at.size:
                 side = surface.side(*self._on_sphere(local[:, at]))
-                distance[at] = side * np.maximum(np.abs(distance[at]), np.finfo(float).tiny)
+                if self._turned or self.center.any():
+                    distance[at] = side * np.maximum(np.abs(distance[at]), np.finfo(float).tiny)
                 found[:, at] = np.where(side == 0, points[:, at], found[:, at])
             return found, distance
 
@@ -181,6 +183,16 @@ def closest_normal(points: Array, semi_axes: Array) -> Array:
         return normal
     normal = secular.closest(points, semi_axes)
     return normal / secular.norm(normal)
+
+
+def _distance(normal: Array, points: Array, semi_axes: Array) -> Array:
+    if len(points) != 3 or kernels.active() == "numpy":
+        return heights.exact(normal, points, semi_axes)
+    found = np.empty(points.shape)  # the kernel solves afresh sooner than numpy takes the last step
+    kernels.bind("eberly", tuple(semi_axes), False, tuple).fill(
+        *np.ascontiguousarray(points), *found
+    )
+    return found[2]  # type: ignore[no-any-return]
 
 
 def _orthogonal(rotation: ArrayLike, n: int) -> Array:

@@ -9,7 +9,6 @@ import numpy as np
 
 from geoconv.errors import UsageError
 from geoconv.methods import bowring, direct, eberly, maisonobe
-from geoconv.methods.local import Site
 from geoconv.methods.trig import beyond_pole
 from geoconv.methods.types import Array, Axes
 
@@ -26,6 +25,7 @@ _ON_NUMPY = {
     "from_polar": direct.from_polar,
 }
 _NUMPY_ONLY = ("bowring",)
+_WHOLE = {"ecef", "geodetic", "spherical", "enu", "ned", "aer", "eberly", "maisonobe"}
 _TAKE_LATITUDE = ("to_ecef", "from_polar")
 _NUMPY_BLOCK = 8192  # keeps the temporaries in cache
 
@@ -34,9 +34,13 @@ class Routine(NamedTuple):
     """An operation, bound to a kernel, a body and a unit of angle."""
 
     #: (u, v, w) -> the result for three plain numbers; None leaves the call to `fill`.
-    point: Callable[[Any, Any, Any], Any]
+    point: Callable[..., Any]
     #: (u, v, w, out0, out1, out2), all flat and contiguous -> whether a latitude is past a pole.
     fill: Callable[..., bool]
+
+
+def decline(*values: object) -> None:
+    """A `Routine.point` that leaves every call to the arrays' way."""
 
 
 def available() -> list[str]:
@@ -63,19 +67,22 @@ def active() -> str:
 def bind(operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]]) -> Routine:
     if active() == "numpy" or operation in _NUMPY_ONLY:
         fill = functools.partial(_fill_on_numpy, operation, axes, degrees)
-        return Routine(lambda u, v, w: None, fill)
+        return Routine(decline, fill)
     from geoconv.kernels._native import bind as bind_native
 
     return Routine(*bind_native(active(), operation, axes, degrees, result))
 
 
-def bind_local(operation: str, axes: Axes, degrees: bool, site: Site) -> Routine | None:
-    """A whole route to the local frame of one origin, if the C kernel has it."""
-    if active() == "numpy" or operation not in ("geodetic_to_enu", "geodetic_to_aer"):
+def bind_whole(
+    operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]], *route: str
+) -> Routine | None:
+    """A "sight", or the "route" of a source, a target and a method, if the C kernel has it. An
+    origin's three arrays follow the point's, or as one triple in `point`."""
+    if active() == "numpy" or not _WHOLE.issuperset(route):
         return None
     from geoconv.kernels._native import bind as bind_native
 
-    return Routine(*bind_native(active(), operation, axes, degrees, tuple, *site.numbers()))
+    return Routine(*bind_native(active(), operation, axes, degrees, result, *route))
 
 
 def _fill_on_numpy(operation: str, axes: Axes, degrees: bool, *arrays: Array) -> bool:

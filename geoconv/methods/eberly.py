@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.methods import secular
+from geoconv.methods import heights, secular
 from geoconv.methods.trig import angle_of
 from geoconv.methods.types import Array, Axes, Triple
 
@@ -29,9 +29,13 @@ def _angles(v: Array, x: Array, y: Array, degrees: bool) -> tuple[Array, Array]:
 def to_geodetic(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:
     points, semi_axes = _reduce(x, y, z, axes)
     v = secular.closest(points, semi_axes)
-    return *_angles(v, x, y, degrees), secular.distance_along(
-        v / secular.norm(v), points, semi_axes
+    n = v / secular.norm(v)
+    h = (
+        heights.on_spheroid(n[0], n[1], x, y, z, axes)
+        if len(n) == 2
+        else heights.exact(n, points, semi_axes)
     )
+    return *_angles(v, x, y, degrees), h
 
 
 def normal(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:

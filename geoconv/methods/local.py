@@ -17,11 +17,6 @@ class Site:
         #: From the body's centre.
         self.distance = np.sqrt(x * x + y * y + z * z)
 
-    def numbers(self) -> list[float]:
-        """A single origin, as the C kernel takes it."""
-        angles = self._sin_lat, self._cos_lat, self._sin_lon, self._cos_lon
-        return [part.item() for part in (*angles, *self._position, self.distance)]
-
     def to_enu(self, x: Array, y: Array, z: Array) -> Triple:
         return self.turn_to_enu(x - self._position[0], y - self._position[1], z - self._position[2])
 

@@ -22,6 +22,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoconv.methods import heights
 from geoconv.methods.trig import angle_of
 from geoconv.methods.types import Array, Axes, Triple
 
@@ -103,19 +104,26 @@ def _normals(r: Array, z: Array, ratio: float) -> Iterator[tuple[Array, Array]]:
         last = step
 
 
-def iterates(x: Array, y: Array, z: Array, axes: Axes, degrees: bool = True) -> Iterator[Triple]:
-    """Latitude, longitude and height at each iterate."""
+def _meridian_normals(x: Array, y: Array, z: Array, axes: Axes) -> Iterator[tuple[Array, Array]]:
     a, _, b = axes
-    r, lon = np.hypot(x, y), angle_of(y, x, degrees)
+    r = np.hypot(x, y)
     size = np.maximum(r, np.abs(z))
     unit = np.clip(max(a, b), size * _NEGLIGIBLE, np.where(size > 0, size * 1e100, np.inf))
     order = slice(None, None, 1 if a >= b else -1)  # a prolate body swaps the axes
     along, across = (r / unit, np.abs(z) / unit)[order]
     for normal in _normals(along, across, min(a, b) / max(a, b)):
         cosine, sine = normal[order]
-        h = r * cosine + np.abs(z) * sine - np.hypot(a * cosine, b * sine)
-        yield angle_of(np.copysign(sine, z + 0.0), cosine, degrees), lon, h
+        yield cosine, np.copysign(sine, z + 0.0)
+
+
+def iterates(x: Array, y: Array, z: Array, axes: Axes) -> Iterator[Triple]:
+    """Latitude, longitude (degrees) and height at each iterate."""
+    for cosine, sine in _meridian_normals(x, y, z, axes):
+        h = np.hypot(x, y) * cosine + z * sine - np.hypot(axes[0] * cosine, axes[2] * sine)
+        yield angle_of(sine, cosine, True), angle_of(y, x, True), h
 
 
 def to_geodetic(x: Array, y: Array, z: Array, axes: Axes, degrees: bool) -> Triple:
-    return deque(iterates(x, y, z, axes, degrees), maxlen=1)[0]
+    cosine, sine = deque(_meridian_normals(x, y, z, axes), maxlen=1)[0]
+    h = heights.on_spheroid(cosine, sine, x, y, z, axes)
+    return angle_of(sine, cosine, degrees), angle_of(y, x, degrees), h

@@ -4,6 +4,7 @@
 #include "robust.h"
 
 #define MAX_PASSES 10
+#define ROUND 1.3 /* (a / c)^2 of Saturn, with some to spare */
 
 typedef struct {
     double square[3][BLOCK]; /* of the scaled coordinates */
@@ -24,7 +25,7 @@ INLINE void start(const Setting *s, int n, const int dims, Lanes *w)
         double m2 = p0 + p1 + p2, slope = mad(p0, k0, dims == 3 ? mad(p1, k1, p2 * k2) : p1 * k1);
         float m2f = (float)smaller(m2, 1e30), slopef = (float)smaller(slope, 1e30);
         double u = (double)((sqrtf(m2f) - 1) * (m2f / slopef)) + min2;
-        /* Deeper, height() rounds worse than robust(); farther or flatter, pass() overflows. */
+        /* Deeper, the start is poor; farther or flatter, pass() overflows. */
         w->u[i] = ((m2 > 0.2) & (m2 < 1e18) & (min2 > 1e-6)) ? larger(u, min2 / 64) : NAN;
     }
 }
@@ -74,11 +75,7 @@ INLINE void solve(const Setting *s, int n, const int dims, Lanes *w)
     }
 }
 
-/* h = length * t / (t + max^2), in the form that rounds least. */
-INLINE double height(double length, double t, double max2, double inverse)
-{
-    return t > max2 ? mad(-length, max2 * inverse, length) : length * (t * inverse);
-}
+INLINE double reciprocal(double x) { return 1 / x; }
 
 INLINE void finish(const Setting *s, int n, const double *const in[3], double *const out[3],
                    const double *r, const double *up)
@@ -95,13 +92,13 @@ INLINE void finish(const Setting *s, int n, const double *const in[3], double *c
         if (h[i] != h[i]) robust(s, in, out, i);
 }
 
-INLINE void spheroid(const Setting *s, int n, const double *const in[3], double *const out[3])
+INLINE void spheroid(const Setting *setting, int n, const double *const in[3], double *const out[3])
 {
+    const Setting own = *setting, *s = &own; /* which no store can change */
     const double *x = in[0], *y = in[1], *z = in[2];
     const double shrink = s->inverse_scale, scale = s->scale, cr = s->c[0], cz = s->c[2];
-    const double min2 = s->min * s->min, max2 = s->max * s->max, spread = cr - cz;
-    double r[BLOCK], up[BLOCK], *lon = out[1], *h = out[2];
-    const Angles unit = s->angles;
+    const double max2 = s->max * s->max, spread = cr - cz;
+    double r[BLOCK], v[3][BLOCK], *up = v[2], *lon = out[1], *h = out[2];
     Lanes w;
     w.e2[0] = s->e[0] * s->e[0], w.e2[1] = w.e2[2] = s->e[2] * s->e[2];
     w.c[0] = cr, w.c[1] = w.c[2] = cz;
@@ -109,18 +106,35 @@ INLINE void spheroid(const Setting *s, int n, const double *const in[3], double 
     EACH(i, n) {
         double xs = x[i] * shrink, ys = y[i] * shrink, zs = z[i] * shrink;
         w.square[0][i] = mad(xs, xs, ys * ys), w.square[1][i] = zs * zs;
-        r[i] = sqrt(w.square[0][i]), lon[i] = angle_of(&unit, y[i], x[i]);
+        r[i] = sqrt(w.square[0][i]), lon[i] = angle_of(&s->angles, y[i], x[i]);
     }
     fetch_ahead(y, n), fetch_ahead(h, n);
     solve(s, n, 2, &w);
     fetch_ahead(z, n);
     /* The normal is (r, z (t + a^2) / (t + b^2)), a rescaling that the prolate form shares. */
-    const double a2 = spread < 0 ? min2 : max2;
-    EACH(i, n) {
-        double u = w.u[i] + w.step[i], t = (w.u[i] - min2) + w.step[i], zs = z[i] * shrink;
-        double br = u + cr, bz = u + cz, inverse = 1 / (br * bz);
-        up[i] = spread < 0 ? zs * (br * br * inverse) : mad(zs, spread * br * inverse, zs);
-        h[i] = scale * height(sqrt(mad(up[i], up[i], w.square[0][i])), t, a2, bz * inverse);
+    if (spread >= 0 && s->weight[2] < ROUND) {
+        /* Here the height from the level serves far beyond the skin, and costs least. From a
+           radius up, nothing cancels in h = |v| t / (t + a^2), which rounds less. */
+        EACH(i, n) {
+            double u = w.u[i] + w.step[i], br = u + cr, zs = z[i] * shrink, r2 = w.square[0][i];
+            double level = level_of(s, 1, x[i] * shrink, y[i] * shrink, zs);
+            up[i] = mad(zs, spread * reciprocal(u), zs);
+            double up2 = up[i] * up[i];
+            double factor = mad(r2, br + max2, up2 * mad(s->weight[2], u, max2));
+            double length = sqrt(mad(up[i], up[i], r2));
+            int far = br > 2 * max2;
+            double found = length * (far ? max2 : level * br) / (far ? br : factor);
+            found = far ? length - found : found;
+            h[i] = fabs(level) < UNSURE ? NAN : scale * found;
+        }
+    } else {
+        double point[3][BLOCK];
+        EACH(i, n) {
+            double u = w.u[i] + w.step[i], zs = z[i] * shrink;
+            v[0][i] = point[0][i] = x[i] * shrink, v[1][i] = point[1][i] = y[i] * shrink;
+            up[i] = spread < 0 ? zs * (u / (u + cz)) : mad(zs, spread / u, zs), point[2][i] = zs;
+        }
+        exact_heights(s, n, point, v, h);
     }
     finish(s, n, in, out, r, up);
 }
@@ -144,17 +158,19 @@ INLINE void solve_triaxial(const Setting *s, int n, const double *const in[3], L
 
 static void triaxial(const Setting *s, int n, const double *const in[3], double *const out[3])
 {
-    const double scale = s->scale, c_max = s->c_max, min2 = s->min * s->min, max2 = s->max * s->max;
-    double v[3][BLOCK], r[BLOCK], *lon = out[1], *h = out[2];
+    const double shrink = s->inverse_scale;
+    double v[3][BLOCK], point[3][BLOCK], r[BLOCK], *lon = out[1];
     const Angles unit = s->angles;
     Lanes w;
     solve_triaxial(s, n, in, &w, v);
-    EACH(i, n) {
-        double r2 = mad(v[0][i], v[0][i], v[1][i] * v[1][i]), t = (w.u[i] - min2) + w.step[i];
-        double length = sqrt(mad(v[2][i], v[2][i], r2));
-        r[i] = sqrt(r2), h[i] = scale * height(length, t, max2, 1 / (w.u[i] + w.step[i] + c_max));
+    for (int k = 0; k < 3; k++) {
+        EACH(i, n) point[k][i] = in[k][i] * shrink;
     }
-    EACH(i, n) lon[i] = angle_of(&unit, v[1][i], v[0][i]);
+    exact_heights(s, n, point, v, out[2]);
+    EACH(i, n) {
+        r[i] = sqrt(mad(v[0][i], v[0][i], v[1][i] * v[1][i]));
+        lon[i] = angle_of(&unit, v[1][i], v[0][i]);
+    }
     finish(s, n, in, out, r, v[2]);
 }
 

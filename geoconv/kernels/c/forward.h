@@ -79,9 +79,9 @@ static int to_polar(const Setting *s, int n, const double *const in[3], double *
     EACH(i, n) lon[i] = angle_of(&unit, y[i], x[i]);
     for (int i = 0; unsafe && i < n; i++) {
         if (radius[i] >= 0) continue;
-        double across = hypot(x[i], y[i]);
+        double across = length_of(x[i], y[i], 0);
         lat[i] = angle_of_any(&unit, z[i], across), lon[i] = angle_of_any(&unit, y[i], x[i]);
-        radius[i] = hypot(across, z[i]);
+        radius[i] = length_of(across, z[i], 0);
         if (!isfinite(radius[i])) blank(out, i);
     }
     return 0;

@@ -17,10 +17,15 @@ typedef struct {
     double max_latitude;
 } Angles;
 
-/* The origin of a local frame, as in methods/local.py. */
+/* The origin of each point's local frame, as in methods/local.py. */
 typedef struct {
-    double sin_lat, cos_lat, sin_lon, cos_lon, x, y, z, distance;
+    double sin_lat[BLOCK], cos_lat[BLOCK], sin_lon[BLOCK], cos_lon[BLOCK];
+    double position[3][BLOCK], distance[BLOCK], h[BLOCK];
 } Site;
+
+/* As in frames/table.py. The local ones come last. */
+enum { ECEF, GEODETIC, SPHERICAL, ENU, NED, AER, FRAMES };
+#define FRAME_NAMES "ecef", "geodetic", "spherical", "enu", "ned", "aer"
 
 /* The semi-axes, divided by a power of two so that their powers cannot overflow. */
 typedef struct {
@@ -28,18 +33,22 @@ typedef struct {
     double e[3], min, max;
     double c[3]; /* e^2 - min^2 */
     double c_max;
+    double weight[3], weight_lo[3]; /* (max / e)^2 */
+    double top, top_lo;             /* 1 + max^2 */
+    double skin;                    /* as in methods/heights.py */
     Angles angles;
-    Site site;
+    int source, target, by_maisonobe; /* of a route */
+    Site *site;
 } Setting;
 
-/* Converts n <= BLOCK points. Returns nonzero if a latitude lies beyond a pole. */
+/* Converts n <= BLOCK points. Returns nonzero if one is impossible, such as beyond a pole. */
 typedef int (*Operation)(const Setting *s, int n, const double *const in[3], double *const out[3]);
 
-/* The order of each instruction set's table. */
-#define OPERATIONS 8
-#define OPERATION_NAMES                                                                    \
-    "eberly", "maisonobe", "normal", "to_ecef", "to_polar", "from_polar", "geodetic_to_enu", \
-        "geodetic_to_aer"
+/* The order of each instruction set's table. "locate" fills the site, from origins. */
+#define OPERATIONS 9
+#define LOCATE 0
+#define OPERATION_NAMES \
+    "locate", "eberly", "maisonobe", "normal", "to_ecef", "to_polar", "from_polar", "route", "sight"
 
 extern const Operation geoconv_baseline[OPERATIONS];
 #if defined(__x86_64__) && defined(__GNUC__)

@@ -10,6 +10,8 @@
 
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
+#elif defined(_MSC_VER)
+#define INLINE static __forceinline
 #else
 #define INLINE static inline
 #endif
@@ -24,8 +26,17 @@
 #define EACH(i, n) for (int i = 0; i < (n); i++)
 #endif
 
+/* A loop over the three axes, inside one over the points. */
+#if defined(__clang__)
+#define UNROLLED _Pragma("unroll")
+#elif defined(__GNUC__)
+#define UNROLLED _Pragma("GCC unroll 3")
+#else
+#define UNROLLED
+#endif
+
 #ifdef FUSED
-#define mad(a, b, c) __builtin_fma(a, b, c)
+#define mad(a, b, c) fma(a, b, c)
 #else
 #define mad(a, b, c) ((a) * (b) + (c))
 #endif
@@ -68,6 +79,15 @@ INLINE void fetch_ahead(const double *block, int n)
 #define WITH_COUNT(function, s, n, in, out)          \
     ((n) == BLOCK ? function(s, BLOCK, in, out)      \
                   : (n) == 1 ? function(s, 1, in, out) : function(s, n, in, out))
+
+/* Not libm's hypot, whose newest version would tie a wheel to glibc 2.35. */
+static double length_of(double x, double y, double z)
+{
+    double size = larger(fabs(x), larger(fabs(y), fabs(z)));
+    double by = size > 1e125 ? 0x1p-600 : size < 1e-125 ? 0x1p600 : 1;
+    x *= by, y *= by, z *= by;
+    return sqrt(mad(x, x, mad(y, y, z * z))) / by;
+}
 
 INLINE void blank(double *const out[3], int i) { out[0][i] = out[1][i] = out[2][i] = NAN; }
 

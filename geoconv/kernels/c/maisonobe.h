@@ -1,5 +1,5 @@
 /* The twin of methods/maisonobe.py, which explains each formula. */
-#include "trig.h"
+#include "robust.h"
 
 #define MAX_ITERATIONS 100
 #define NEGLIGIBLE 1e-17
@@ -111,7 +111,7 @@ static int maisonobe(const Setting *s, int n, const double *const in[3], double 
     const Angles unit = s->angles;
     const double *x = in[0], *y = in[1], *z = in[2], a = s->e[0], b = s->e[2], scale = s->scale;
     const double ratio = s->min / s->max, g = ratio * ratio, e2 = (1 - ratio) * (1 + ratio);
-    const double longest = s->max * scale;
+    const double longest = s->max * scale, shrink = s->inverse_scale;
     double r[BLOCK], *lat = out[0], *lon = out[1], *h = out[2];
     Guesses w;
     uint64_t unsafe = 0, plane = 0;
@@ -120,7 +120,7 @@ static int maisonobe(const Setting *s, int n, const double *const in[3], double 
         unsafe |= FLAG(!((r[i] > 1e-140) & (r[i] < 1e140)));
     }
     for (int i = 0; unsafe && i < n; i++)
-        if (!(r[i] > 1e-140 && r[i] < 1e140)) r[i] = hypot(x[i], y[i]);
+        if (!(r[i] > 1e-140 && r[i] < 1e140)) r[i] = length_of(x[i], y[i], 0);
 
     double *radial = a >= b ? w.r : w.z, *axial = a >= b ? w.z : w.r;
     EACH(i, n) {
@@ -137,17 +137,26 @@ static int maisonobe(const Setting *s, int n, const double *const in[3], double 
     for (int i = 0; plane && i < n; i++) {
         if (w.last[i] != 0) continue;
         double foot = w.r[i] == 0 ? 0 : w.r[i] / e2, up = sqrt((1 - foot) * (1 + foot));
-        double length = hypot(ratio * foot, up);
+        double length = length_of(ratio * foot, up, 0);
         w.cosine[i] = ratio * foot / length, w.sine[i] = up / length;
     }
     for (int k = 0; e2 > 0 && k < MAX_ITERATIONS && improve(n, g, &w); k++) {}
 
     const double *cosine = a >= b ? w.cosine : w.sine, *sine = a >= b ? w.sine : w.cosine;
+    double point[3][BLOCK], v[3][BLOCK];
+    uint64_t far = 0;
     EACH(i, n) {
-        double ac = a * cosine[i], bs = b * sine[i], reach = scale * sqrt(mad(ac, ac, bs * bs));
-        h[i] = mad(r[i], cosine[i], mad(fabs(z[i]), sine[i], -reach));
-        h[i] += poison(x[i], y[i], h[i]);
+        int on_axis = r[i] == 0;
+        double across = on_axis ? 1 : r[i];
+        v[0][i] = on_axis ? cosine[i] : x[i] / across * cosine[i];
+        v[1][i] = y[i] / across * cosine[i], v[2][i] = copysign(sine[i], z[i]);
+        point[0][i] = x[i] * shrink, point[1][i] = y[i] * shrink, point[2][i] = z[i] * shrink;
+        far |= FLAG(larger(r[i], fabs(z[i])) * shrink > FAR);
     }
+    exact_heights(s, n, point, v, h);
+    for (int i = 0; far && i < n; i++)
+        if (larger(r[i], fabs(z[i])) * shrink > FAR) h[i] = length_of(x[i], y[i], z[i]);
+    EACH(i, n) h[i] += poison(x[i], y[i], h[i]);
     EACH(i, n) lat[i] = angle_of(&unit, copysign(sine[i], z[i] + 0.0), cosine[i]) + h[i] * 0;
     EACH(i, n) lon[i] = angle_of_any(&unit, y[i], x[i]) + h[i] * 0;
     return 0;

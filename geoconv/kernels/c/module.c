@@ -1,21 +1,20 @@
 /* Binds the arithmetic to Python, through the stable ABI. */
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "kernel.h"
-#include "rows.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 typedef struct {
-    Operation operation;
+    Operation operation, locate; /* the second is NULL if there is no origin */
     Setting setting;
     PyObject *result; /* the named tuple of a scalar call */
 } Plan;
 
 static const char *const NAMES[OPERATIONS] = {OPERATION_NAMES};
+static const char *const FRAME_LIST[FRAMES] = {FRAME_NAMES};
 static const char *const KERNEL_NAMES[] = {"baseline", "avx2", "avx512"};
 
 /* NULL if this processor cannot run the kernel. */
@@ -61,58 +60,101 @@ static PyObject *named_tuple(PyObject *type, const double v[3])
     return result;
 }
 
-/* point(u, v, w): the named tuple, or None unless these are three plain, valid numbers. */
+static int read_numbers(PyObject *const objects[3], double v[3])
+{
+    for (int k = 0; k < 3; k++) {
+        if (!PyFloat_Check(objects[k]) && !PyLong_CheckExact(objects[k])) return 0;
+        v[k] = PyFloat_AsDouble(objects[k]);
+        if (v[k] == -1 && PyErr_Occurred()) return 0;
+    }
+    return 1;
+}
+
+static int read_origin(PyObject *origin, double v[3])
+{
+    int is_tuple = PyTuple_Check(origin);
+    if (!(is_tuple || PyList_CheckExact(origin))) return 0;
+    if ((is_tuple ? PyTuple_Size(origin) : PyList_Size(origin)) != 3) return 0;
+    PyObject *parts[3];
+    for (int k = 0; k < 3; k++) parts[k] = (is_tuple ? PyTuple_GetItem : PyList_GetItem)(origin, k);
+    return read_numbers(parts, v);
+}
+
+/* point(u, v, w[, origin]): the named tuple, or None unless these are plain, valid numbers. */
 static PyObject *point(PyObject *capsule, PyObject *const *args, Py_ssize_t count)
 {
     const Plan *plan = PyCapsule_GetPointer(capsule, NULL);
-    double v[6];
-    if (count != 3) return PyErr_Format(PyExc_TypeError, "point() takes three numbers");
-    for (int k = 0; k < 3; k++) {
-        if (!PyFloat_Check(args[k]) && !PyLong_CheckExact(args[k])) Py_RETURN_NONE;
-        v[k] = PyFloat_AsDouble(args[k]);
-        if (v[k] == -1 && PyErr_Occurred()) return NULL;
-    }
-    const double *in[3] = {v, v + 1, v + 2};
+    double v[9];
+    const double *in[3] = {v, v + 1, v + 2}, *origin[3] = {v + 6, v + 7, v + 8};
     double *out[3] = {v + 3, v + 4, v + 5};
-    if (plan->operation(&plan->setting, 1, in, out)) Py_RETURN_NONE;
+    if (count < 3 + (plan->locate != NULL)) return PyErr_Format(PyExc_TypeError, "too few numbers");
+    if (!read_numbers(args, v) || (plan->locate && !read_origin(args[3], v + 6)))
+        return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+    Site site;
+    Setting setting = plan->setting;
+    setting.site = &site;
+    if (plan->locate && plan->locate(&setting, 1, origin, out)) Py_RETURN_NONE;
+    if (plan->operation(&setting, 1, in, out)) Py_RETURN_NONE;
     return named_tuple(plan->result, v + 3);
 }
 
-static int convert(const Plan *plan, Py_ssize_t n, const Py_buffer views[6])
+/* The inputs, the outputs, and then any origins. */
+static int convert(const Plan *plan, const Py_buffer views[9])
 {
-    int beyond = 0;
+    const Py_ssize_t n = views[0].len / (Py_ssize_t)sizeof(double);
+    const int still = plan->locate && views[6].len != views[0].len;
+    Site site;
+    Setting setting = plan->setting;
+    setting.site = &site;
+    int impossible = 0;
+    if (still) {
+        double same[3][BLOCK];
+        for (int k = 0; k < 3 * BLOCK; k++) same[k % 3][k / 3] = *(const double *)views[6 + k % 3].buf;
+        impossible = plan->locate(&setting, BLOCK, (const double *[]){same[0], same[1], same[2]}, NULL);
+    }
     for (Py_ssize_t at = 0; at < n; at += BLOCK) {
-        const double *in[3];
+        const int size = n - at < BLOCK ? (int)(n - at) : BLOCK;
+        const double *in[3], *origin[3];
         double *out[3];
         for (int k = 0; k < 3; k++) {
             in[k] = (const double *)views[k].buf + at;
             out[k] = (double *)views[k + 3].buf + at;
         }
-        beyond |= plan->operation(&plan->setting, n - at < BLOCK ? (int)(n - at) : BLOCK, in, out);
+        if (plan->locate && !still) {
+            for (int k = 0; k < 3; k++) origin[k] = (const double *)views[k + 6].buf + at;
+            impossible |= plan->locate(&setting, size, origin, out);
+        }
+        impossible |= plan->operation(&setting, size, in, out);
     }
-    return beyond;
+    return impossible;
 }
 
-/* fill(u, v, w, out0, out1, out2): contiguous, aligned float64 arrays of one size, the outputs
-   sharing no memory with the inputs. Returns whether a latitude lies beyond a pole. */
+/* fill(u, v, w[, lat, lon, h], out0, out1, out2): contiguous, aligned float64 arrays of one size,
+   the outputs sharing no memory with the inputs. An origin's three may each hold one number
+   instead. Returns whether an input is impossible. */
 static PyObject *fill(PyObject *capsule, PyObject *const *args, Py_ssize_t count)
 {
     const Plan *plan = PyCapsule_GetPointer(capsule, NULL);
-    Py_buffer views[6];
-    int held = 0, beyond = 0;
-    if (count != 6) return PyErr_Format(PyExc_TypeError, "fill() takes six arrays");
-    while (held < 6 && !PyErr_Occurred()) {
-        if (PyObject_GetBuffer(args[held], &views[held], held < 3 ? PyBUF_SIMPLE : PyBUF_WRITABLE))
+    const int wanted = plan->locate ? 9 : 6;
+    Py_buffer views[9];
+    int held = 0, impossible = 0;
+    if (count != wanted) return PyErr_Format(PyExc_TypeError, "fill() takes %d arrays", wanted);
+    while (held < wanted && !PyErr_Occurred()) {
+        int is_output = held / 3 == 1, at = is_output ? held + wanted - 6 : held < 3 ? held : held - 3;
+        if (PyObject_GetBuffer(args[at], &views[held], is_output ? PyBUF_WRITABLE : PyBUF_SIMPLE))
             break;
-        if (views[held++].len != views[0].len) PyErr_SetString(PyExc_ValueError, "sizes differ");
+        int fits = views[held].len == views[held > 6 ? 6 : 0].len ||
+                   (held == 6 && views[6].len == sizeof(double));
+        held++;
+        if (!fits) PyErr_SetString(PyExc_ValueError, "sizes differ");
     }
     if (!PyErr_Occurred()) {
         PyThreadState *state = PyEval_SaveThread();
-        beyond = convert(plan, views[0].len / (Py_ssize_t)sizeof(double), views);
+        impossible = convert(plan, views);
         PyEval_RestoreThread(state);
     }
     while (held) PyBuffer_Release(&views[--held]);
-    return PyErr_Occurred() ? NULL : PyBool_FromLong(beyond);
+    return PyErr_Occurred() ? NULL : PyBool_FromLong(impossible);
 }
 
 static PyMethodDef POINT = {"point", (PyCFunction)(void (*)(void))point, METH_FASTCALL, NULL};
@@ -125,28 +167,35 @@ static void free_plan(PyObject *capsule)
     PyMem_Free(plan);
 }
 
-/* bind(kernel, operation, axes, degrees, result[, site]) -> (point, fill) */
+static int index_of(const char *name, const char *const names[], int count)
+{
+    while (count-- && strcmp(name, names[count])) {}
+    return count;
+}
+
+/* bind(kernel, operation, axes, degrees, result[, source, target, method]) -> (point, fill) */
 static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    const char *kernel, *name;
+    const char *kernel, *name, *from = "ecef", *to = "ecef", *method = "eberly";
     double axes[3];
-    int degrees, index = 0;
+    int degrees;
     PyObject *result;
-    Site site = {0};
-    if (!PyArg_ParseTuple(args, "ss(ddd)pO!|dddddddd", &kernel, &name, axes, axes + 1, axes + 2,
-                          &degrees, &PyType_Type, &result, &site.sin_lat, &site.cos_lat,
-                          &site.sin_lon, &site.cos_lon, &site.x, &site.y, &site.z, &site.distance))
+    if (!PyArg_ParseTuple(args, "ss(ddd)pO!|sss", &kernel, &name, axes, axes + 1, axes + 2,
+                          &degrees, &PyType_Type, &result, &from, &to, &method))
         return NULL;
     const Operation *operations = operations_of(kernel);
-    while (index < OPERATIONS && strcmp(name, NAMES[index])) index++;
-    if (!operations || index == OPERATIONS ||
+    int index = index_of(name, NAMES, OPERATIONS);
+    int source = index_of(from, FRAME_LIST, FRAMES), target = index_of(to, FRAME_LIST, FRAMES);
+    if (!operations || index <= LOCATE || source < 0 || target < 0 ||
         !PyType_IsSubtype((PyTypeObject *)result, &PyTuple_Type))
         return PyErr_Format(PyExc_ValueError, "cannot bind %s on the %s kernel", name, kernel);
     Plan *plan = PyMem_Malloc(sizeof *plan);
     if (!plan) return PyErr_NoMemory();
-    plan->operation = operations[index];
+    int has_origin = (source >= ENU) != (target >= ENU) || !strcmp(name, "sight");
+    plan->operation = operations[index], plan->locate = has_origin ? operations[LOCATE] : NULL;
     geoconv_setting(&plan->setting, axes, degrees);
-    plan->setting.site = site;
+    plan->setting.source = source, plan->setting.target = target;
+    plan->setting.by_maisonobe = !strcmp(method, "maisonobe");
     PyObject *capsule = PyCapsule_New(plan, NULL, free_plan);
     if (!capsule) {
         PyMem_Free(plan);
@@ -159,53 +208,8 @@ static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
     return pair;
 }
 
-/* The bytes that the rows can need, or -1 if they do not describe the buffers. */
-static Py_ssize_t room_for(const Rows *rows, const Py_buffer views[6])
-{
-    Py_ssize_t room = rows->count * (3 * MAX_NUMBER_SIZE + 2);
-    if (views[1].len != views[2].len || strlen(rows->empty) > 3 || strlen(rows->line_end) > 2)
-        return -1;
-    for (int k = 0; k < 3; k++) {
-        if (views[3 + k].len != rows->count * (Py_ssize_t)sizeof(double)) return -1;
-        if (rows->decimals[k] < 0 || rows->decimals[k] > MAX_DECIMALS) return -1;
-    }
-    for (ptrdiff_t i = 0; i < rows->count; i++) {
-        ptrdiff_t start = rows->starts[i], stop = rows->stops[i];
-        if (start < 0 || stop < start || stop > views[0].len) return -1;
-        room += stop - start;
-    }
-    return room;
-}
-
-/* The rows as bytes, or None to leave them to Python. See _native.pyi for the arguments. */
-static PyObject *join_rows(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Py_buffer v[6];
-    Rows rows;
-    int *places = rows.decimals;
-    if (!PyArg_ParseTuple(args, "y*y*y*(y*y*y*)(iii)pccyy", v, v + 1, v + 2, v + 3, v + 4, v + 5,
-                          places, places + 1, places + 2, &rows.numbers_last, &rows.delimiter,
-                          &rows.mark, &rows.empty, &rows.line_end))
-        return NULL;
-    rows.text = v[0].buf, rows.starts = v[1].buf, rows.stops = v[2].buf;
-    rows.count = v[1].len / (Py_ssize_t)sizeof(ptrdiff_t);
-    for (int k = 0; k < 3; k++) rows.values[k] = v[3 + k].buf;
-
-    PyThreadState *state = PyEval_SaveThread();
-    Py_ssize_t room = room_for(&rows, v);
-    char *text = room < 0 ? NULL : malloc((size_t)room + 1);
-    char *end = text ? geoconv_join_rows(&rows, text) : NULL;
-    PyEval_RestoreThread(state);
-
-    PyObject *result = end ? PyBytes_FromStringAndSize(text, end - text) : Py_NewRef(Py_None);
-    free(text);
-    for (int k = 0; k < 6; k++) PyBuffer_Release(&v[k]);
-    return result;
-}
-
 static PyMethodDef METHODS[] = {{"supported", supported, METH_NOARGS, NULL},
                                 {"bind", bind, METH_VARARGS, NULL},
-                                {"join_rows", join_rows, METH_VARARGS, NULL},
                                 {NULL, NULL, 0, NULL}};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = METHODS};
 

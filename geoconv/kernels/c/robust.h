@@ -3,16 +3,13 @@
 #ifndef GEOCONV_ROBUST_H
 #define GEOCONV_ROBUST_H
 
+#include "heights.h"
 #include "trig.h"
 
 #define FAR 1e30    /* from here, in semi-axes, the body is a point */
 #define TINY 1e-150 /* a smaller component changes only the side on which the answer lies */
 
-static double norm3(const double v[3])
-{
-    double square = v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
-    return square > 1e-250 && square < 1e250 ? sqrt(square) : hypot(hypot(v[0], v[1]), v[2]);
-}
+static double norm3(const double v[3]) { return length_of(v[0], v[1], v[2]); }
 
 /* The closed form for u = 0. Returns 0 if it does not apply. */
 static int degenerate(const Setting *s, const double p[3], const double y[3], double v[3])
@@ -34,18 +31,6 @@ static int degenerate(const Setting *s, const double p[3], const double y[3], do
     for (int k = 0; k < 3; k++)
         if (s->c[k] == 0) v[k] = side[k] * length;
     return 1;
-}
-
-/* The height over the surface point whose normal is v, along that normal. An error in the
-   direction of v changes it only in the second order. */
-static double height_along(const Setting *s, const double y[3], const double v[3])
-{
-    double length = norm3(v), along = 0, excess = 0;
-    for (int k = 0; k < 3; k++) {
-        double n = v[k] / length;
-        along += n * y[k], excess += s->c[k] * n * n;
-    }
-    return (along - excess / (s->min + sqrt(s->min * s->min + excess))) - s->min;
 }
 
 static void newton(const Setting *s, const double y[3], double v[3])
@@ -72,7 +57,11 @@ static double closest(const Setting *s, const double p[3], double v[3])
     for (int k = 0; k < 3; k++) v[k] = p[k], y[k] = p[k] * s->inverse_scale;
     if (!(length * s->inverse_scale < FAR)) return length;
     if (!degenerate(s, p, y, v)) newton(s, y, v);
-    return height_along(s, y, v) * s->scale;
+    double point[3][BLOCK], unit[3][BLOCK], h;
+    length = norm3(v);
+    for (int k = 0; k < 3; k++) point[k][0] = y[k], unit[k][0] = v[k] / length;
+    exact_heights(s, 1, point, unit, &h);
+    return h;
 }
 
 static void robust(const Setting *s, const double *const in[3], double *const out[3], int i)
@@ -80,7 +69,7 @@ static void robust(const Setting *s, const double *const in[3], double *const ou
     double p[3] = {in[0][i], in[1][i], in[2][i]}, v[3];
     out[2][i] = closest(s, p, v);
     const double *plan = s->e[0] == s->e[1] ? p : v;
-    out[0][i] = angle_of_any(&s->angles, v[2], hypot(v[0], v[1]));
+    out[0][i] = angle_of_any(&s->angles, v[2], length_of(v[0], v[1], 0));
     out[1][i] = angle_of_any(&s->angles, plan[1], plan[0]);
     if (!isfinite(out[2][i])) blank(out, i);
 }

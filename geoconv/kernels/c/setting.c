@@ -21,5 +21,13 @@ void geoconv_setting(Setting *s, const double axes[3], int degrees)
     s->max = fmax(s->e[0], fmax(s->e[1], s->e[2]));
     for (int k = 0; k < 3; k++) s->c[k] = (s->e[k] - s->min) * (s->e[k] + s->min);
     s->c_max = (s->max - s->min) * (s->max + s->min);
+    for (int k = 0; k < 3; k++) {
+        double ratio = s->max / s->e[k], lost = fma(-ratio, s->e[k], s->max) / s->e[k];
+        s->weight[k] = ratio * ratio;
+        s->weight_lo[k] = fma(ratio, ratio, -s->weight[k]) + 2 * ratio * lost;
+    }
+    s->top = fma(s->max, s->max, 1), s->top_lo = fma(s->max, s->max, 1 - s->top);
+    double flatness = s->max / s->min;
+    s->skin = s->max * fmin(0x1p-45 * flatness * flatness, 0.125 / (flatness * flatness));
     s->angles = degrees ? DEGREES : RADIANS;
 }

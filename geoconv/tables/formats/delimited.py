@@ -103,7 +103,7 @@ class TextWriter(Writer):
         plain = len(decimals) == len(job.work.outputs) == 3 and None not in decimals
         if kernels.active() == "numpy" or not plain or job.marks.mark == self.delimiter:
             return None
-        from geoconv.kernels._native import join_rows
+        from geoconv.kernels._text import join_rows
 
         starts, stops, counts = scan.starts[rows], scan.stops[rows], scan.counts[rows]
         if not self.table.sample.names and batch.comments.any():

@@ -1,0 +1,104 @@
+"""A height that is exact to its own size, given the normal v at the closest point.
+
+It is (v·y − ‖e v‖) / ‖v‖, in which an error of v counts only squared. The difference cancels, so
+both of its terms are carried in two doubles.
+
+Within a thin skin of the surface, even that square would decide the sign. There the height comes
+from the level F = Σ (yᵢ/eᵢ)² − 1, the only other quantity that cancels. With nᵢ = yᵢ / (eᵢ² + t),
+Eberly's equation factors as F = t Σ nᵢ² (2 + t/eᵢ²), whose terms are positive, and h = t ‖n‖.
+
+Points are the columns of an (n, count) array.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from geoconv.methods import secular
+from geoconv.methods.types import Array, Axes
+
+_UNSURE = 2.0**-96  # for each axis: a smaller level may have the wrong sign
+
+
+def _halves(a: Array) -> tuple[Array, Array]:
+    scaled = 134217729.0 * a
+    high = scaled - (scaled - a)
+    return high, a - high
+
+
+def _product(a: Array, b: Array) -> tuple[Array, Array]:
+    """Dekker's: the product, and what rounding took from it."""
+    (a1, a2), (b1, b2), p = _halves(a), _halves(b), a * b
+    return p, ((a1 * b1 - p) + a1 * b2 + a2 * b1) + a2 * b2
+
+
+def _sum(high: Array, low: Array) -> tuple[Array, Array]:
+    """Of the rows, in two doubles."""
+    total, lost = high[0], low[0]
+    for term, rest in zip(high[1:], low[1:], strict=True):
+        after = total + term
+        part = after - total
+        total, lost = after, lost + (((total - (after - part)) + (term - part)) + rest)
+    return total, lost
+
+
+def _sum_of_squares(high: Array, low: Array) -> tuple[Array, Array]:
+    squares, lost = _product(high, high)
+    return _sum(squares, lost + 2 * high * low)
+
+
+def _level(y: Array, e: Array) -> Array:
+    ratio = y / e
+    back, lost = _product(ratio, e)
+    high, low = _sum_of_squares(ratio, ((y - back) - lost) / e)
+    level: Array = (high - 1) + low
+    if (at := np.flatnonzero(np.abs(level) < _UNSURE * len(e))).size:
+        axes = list(map(Fraction, e.ravel().tolist()))
+        points, which = np.unique(np.abs(y[:, at]), axis=1, return_inverse=True)
+        exact = [
+            float(sum((Fraction(p) / axis) ** 2 for p, axis in zip(point, axes, strict=True)) - 1)
+            for point in points.T.tolist()
+        ]
+        level[at] = np.take(exact, which.ravel())
+    return level
+
+
+def _from_level(y: Array, e: Array, t: Array) -> Array:
+    def terms(t: Array) -> tuple[Array, Array]:
+        n2 = (y / (e * e + t)) ** 2
+        return n2, (n2 * (2 + t / (e * e))).sum(axis=0)
+
+    level, (n2, factor) = _level(y, e), terms(t)
+    # At the rim of a flat body, v gives t to only half its digits: so one step of Newton's first.
+    n2, factor = terms(t + (level - t * factor) / (2 * (n2 * e * e / (e * e + t)).sum(axis=0)))
+    return level * np.sqrt(n2.sum(axis=0)) / factor  # type: ignore[no-any-return]
+
+
+def exact(v: Array, points: Array, semi_axes: Array) -> Array:
+    """The signed distances. The normals `v` are of about unit length."""
+    scale = secular.power_of_two(semi_axes.max())
+    y, e = points / scale, semi_axes[:, None] / scale
+    along, along_low = _sum(*_product(v, y))
+    square, square_low = _sum_of_squares(*_product(e, v))
+    reach, length = np.sqrt(square), secular.norm(v)
+    again, lost = _product(reach, reach)
+    rest = ((square - again) - lost) + square_low
+    h: Array = ((along - reach) + (along_low - rest / (2 * reach))) / length
+
+    flatness = (e.max() / e.min()) ** 2
+    skin = e.max() * min(2.0**-45 * flatness, 0.125 / flatness)  # well within any curvature
+    if (at := np.flatnonzero(np.abs(h) < skin)).size:
+        h[at] = _from_level(y[:, at], e, (h * reach / length)[at])
+    h *= scale
+    if (far := np.abs(y).max(axis=0) > secular.FAR).any():
+        h[far] = secular.norm(points[:, far])
+    return h
+
+
+def on_spheroid(cosine: Array, sine: Array, x: Array, y: Array, z: Array, axes: Axes) -> Array:
+    """From the normal in each point's meridian plane."""
+    r = np.hypot(x, y)
+    east, north = np.where(r == 0, 1, x / r), np.where(r == 0, 0, y / r)
+    return exact(
+        np.stack([east * cosine, north * cosine, sine]), np.stack([x, y, z]), np.array(axes)
+    )
