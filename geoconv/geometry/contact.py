@@ -18,11 +18,11 @@ import numpy as np
 
 from geoconv.errors import UsageError
 from geoconv.geometry.ellipsoid import Ellipsoid, closest_normal, support
+from geoconv.geometry.points import MAX_PAIR_DIMENSION
 from geoconv.geometry.slab import Slab, widest
 from geoconv.methods import secular
 from geoconv.methods.types import EPS, Array
 
-_MAX_DIMENSION = 2000  # a pair needs a score of matrices, and n³ steps
 _MAX_PROJECTIONS = 8
 # Of the pair's size. A shorter axis is lengthened to this, which is lost in rounding anyway.
 _POINT = 1e-17
@@ -40,6 +40,17 @@ class Relation(enum.Enum):
     EQUAL = "equal"
 
 
+def require_comparable(n0: int, n1: int) -> None:
+    """Checks the dimensions of two shapes."""
+    if n0 != n1:
+        raise UsageError(f"The shapes have different dimensions: {n0} and {n1}.")
+    if n0 > MAX_PAIR_DIMENSION:
+        raise UsageError(
+            f"Two shapes are compared in at most {MAX_PAIR_DIMENSION:,} dimensions, not"
+            f" {n0:,}. Project them onto fewer."
+        )
+
+
 def tolerance(e0: Ellipsoid, e1: Ellipsoid) -> float:
     """Surfaces nearer than this touch. It also checks that the two make a pair."""
     for shape in (e0, e1):
@@ -47,15 +58,7 @@ def tolerance(e0: Ellipsoid, e1: Ellipsoid) -> float:
             raise TypeError(
                 f"Both shapes must be an Ellipsoid, such as body.ellipsoid, not {shape!r}."
             )
-    if e0.dimension != e1.dimension:
-        raise UsageError(
-            f"The shapes have different dimensions: {e0.dimension} and {e1.dimension}."
-        )
-    if e0.dimension > _MAX_DIMENSION:
-        raise UsageError(
-            f"Two shapes are compared in at most {_MAX_DIMENSION:,} dimensions, not"
-            f" {e0.dimension:,}. Project them onto fewer."
-        )
+    require_comparable(e0.dimension, e1.dimension)
     size = max(e0.semi_axes.max(), e1.semi_axes.max())
     return float(1e-12 * size + 8 * EPS * max(np.abs(e0.center).max(), np.abs(e1.center).max()))
 
@@ -203,13 +206,3 @@ class Pair:
 
 def _rank(shape: Ellipsoid) -> tuple[list[float], list[float], bytes]:
     return shape.semi_axes.tolist(), shape.center.tolist(), shape.rotation.tobytes()
-
-
-def relation(e0: Ellipsoid, e1: Ellipsoid) -> Relation:
-    """How the solids lie. Surfaces touch if they are within 1e-12 of the longest semi-axis, plus
-    the rounding of the centres.
-
-    >>> relation(Ellipsoid([3, 2, 1]), Ellipsoid([1, 1, 1], [4, 0, 0]))
-    <Relation.TOUCHING: 'touching'>
-    """
-    return Pair(e0, e1).relation()

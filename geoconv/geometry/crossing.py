@@ -6,9 +6,10 @@ import numpy as np
 
 from geoconv.errors import UsageError
 from geoconv.geometry import curves
-from geoconv.geometry.contact import Pair, Relation
+from geoconv.geometry.contact import Relation, tolerance
 from geoconv.geometry.ellipsoid import Ellipsoid
 from geoconv.geometry.level import Level, runs
+from geoconv.geometry.separation import distance, relation
 from geoconv.methods.types import Array
 
 
@@ -29,18 +30,18 @@ def intersection(e0: Ellipsoid, e1: Ellipsoid) -> Intersection:
     >>> len(found.points), len(found.curves)
     (0, 2)
     """
-    pair, n = Pair(e0, e1), e0.dimension
+    slack, n = tolerance(e0, e1), e0.dimension
     if n > 3:
         raise UsageError(
             f"intersection works in dimension 2 and 3, not {n}. relation works in any."
         )
-    how = pair.relation()
+    how = relation(e0, e1)
     if how in (Relation.SEPARATE, Relation.EQUAL):
         return Intersection(how, np.empty((0, n)), [])
     if how is Relation.TOUCHING:
-        return Intersection(how, pair.shared_point()[None], [])
+        return Intersection(how, distance(e0, e1).point0[None], [])
     # The tolerance leans the way that `relation` decided, so that the two agree at its edge.
-    slack = pair.slack * (0.5 if how is Relation.INTERSECTING else 2)
+    slack *= 0.5 if how is Relation.INTERSECTING else 2
     with np.errstate(all="ignore"):
         # Q rounds least on the shape that is the smaller in the other's measure.
         level = min(Level(e0, e1, slack), Level(e1, e0, slack), key=lambda choice: choice.d[0])

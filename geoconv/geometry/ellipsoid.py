@@ -10,6 +10,7 @@ from geoconv import kernels
 from geoconv.errors import UsageError
 from geoconv.geometry.covariance import principal_axes
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
+from geoconv.geometry.rotations import orthogonal
 from geoconv.methods import heights, ray, secular, surface
 from geoconv.methods.types import EPS, Array
 
@@ -40,7 +41,7 @@ class Ellipsoid:
         self.center = constant(np.zeros(n) if center is None else center, "center", (n,))
         self._turned = False
         if rotation is not None:
-            self.rotation = _orthogonal(rotation, n)
+            self.rotation = orthogonal(constant(rotation, "rotation", (n, n))[None], "rotation")[0]
             self._turned = bool((self.rotation != np.eye(n)).any())
 
     @functools.cached_property
@@ -58,8 +59,8 @@ class Ellipsoid:
         matrix = square(cov, "The covariance")
         if not 0 < scale < np.inf:
             raise UsageError(f"scale must be positive and finite, not {scale}.")
-        sigmas, directions = principal_axes(matrix)
-        return cls(scale * sigmas, center, directions)
+        sigmas, directions = principal_axes(matrix[None], "The covariance")
+        return cls(scale * sigmas[0], center, directions[0])
 
     @property
     def dimension(self) -> int:
@@ -169,6 +170,17 @@ class Ellipsoid:
         return each(solve, as_points(start, self.dimension), headings)
 
 
+def unchecked(semi_axes: Array, center: Array, rotation: Array) -> Ellipsoid:
+    """From parts that have been checked. The constructor could round the rotation afresh."""
+    shape = object.__new__(Ellipsoid)
+    parts = semi_axes.copy(), center.copy(), rotation.copy()
+    for part in parts:
+        part.flags.writeable = False
+    shape.semi_axes, shape.center, shape.rotation = parts
+    shape._turned = bool((rotation != np.eye(len(center))).any())
+    return shape
+
+
 def support(shape: Ellipsoid, normal: Array) -> Array:
     """The surface point that has this outward unit normal."""
     return shape._with_normal(shape._local(normal[:, None]))[:, 0]
@@ -193,18 +205,3 @@ def _distance(normal: Array, points: Array, semi_axes: Array) -> Array:
         *np.ascontiguousarray(points), *found
     )
     return found[2]  # type: ignore[no-any-return]
-
-
-def _orthogonal(rotation: ArrayLike, n: int) -> Array:
-    matrix = constant(rotation, "rotation", (n, n))
-    with np.errstate(all="ignore"):  # what overflows is refused
-        error = np.abs(matrix.T @ matrix - np.eye(n)).max()
-    if not error <= 1e-5:
-        raise UsageError(
-            "rotation is not orthogonal: its columns must be unit vectors at right angles, and"
-            f" are off by {error:.2g}. Give it to six digits or more."
-        )
-    if error <= 8 * EPS:
-        return matrix
-    left, _, right = np.linalg.svd(matrix)  # typed with few digits: take the nearest rotation
-    return constant(left @ right, "rotation")

@@ -12,6 +12,7 @@ from geoconv.methods.types import Array
 
 _BLOCK = 4096  # keeps the temporaries in cache
 MAX_DIMENSION = 10_000  # a matrix is then 800 MB
+MAX_PAIR_DIMENSION = 2000  # a pair needs a score of matrices, and n³ steps
 
 
 class Found(NamedTuple):
@@ -29,17 +30,21 @@ def require_dimension(count: int, name: str) -> None:
         )
 
 
+def as_numbers(value: ArrayLike, name: str) -> Array:
+    try:
+        return kinds.as_floats(value)
+    except UsageError:  # it names a unit
+        raise
+    except (TypeError, ValueError, OverflowError):
+        raise UsageError(f"{name} must hold plain numbers, in rows of one length.") from None
+
+
 def constant(value: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Array:
     """A finite, read-only copy of a shape's parameter."""
     # Before anything is copied.
     lengths = getattr(value, "shape", [len(value)] if isinstance(value, list | tuple) else [])
     require_dimension(max(lengths, default=0), name)
-    try:
-        array = kinds.as_floats(value).copy()
-    except UsageError:  # it names a unit
-        raise
-    except (TypeError, ValueError, OverflowError):
-        raise UsageError(f"{name} must hold plain numbers, in rows of one length.") from None
+    array = as_numbers(value, name).copy()
     require_dimension(max(array.shape, default=0), name)
     if shape is not None and array.shape != shape:
         raise UsageError(
