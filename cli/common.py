@@ -1,10 +1,9 @@
 """What the commands share: negative arguments, options, and output."""
 
-import importlib
 import os
 import re
 import signal
-import threading
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -198,12 +197,34 @@ def names_a_file(arguments: Sequence[str]) -> bool:
     )
 
 
+class _AfterPolars:
+    """On import, polars installs a handler under which an interrupted read resumes. This finder
+    undoes that, whenever and in whichever thread a table comes to need polars."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name != "polars":
+            return None
+        specs = (other.find_spec(name, path) for other in sys.meta_path if other is not self)
+        spec: Any = next(filter(None, specs), None)
+        if spec:
+            load = spec.loader.exec_module
+
+            def load_and_undo(module: Any) -> None:
+                load(module)
+                signal.siginterrupt(signal.SIGINT, True)
+
+            spec.loader.exec_module = load_and_undo
+        return spec
+
+
 def stay_interruptible() -> None:
     """Call before reading a table, so that Ctrl-C ends a wait on a pipe or a terminal."""
-    # On import, polars installs a handler under which an interrupted read resumes.
-    importlib.import_module("polars")
-    if os.name == "posix" and threading.current_thread() is threading.main_thread():
+    if os.name != "posix":
+        return
+    if "polars" in sys.modules:
         signal.siginterrupt(signal.SIGINT, True)
+    elif not any(isinstance(finder, _AfterPolars) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _AfterPolars())
 
 
 def print_table(rows: Iterable[Sequence[str]], align: str) -> None:

@@ -24,7 +24,7 @@ def convert_file(
     go to the logger "geoconv". `progress` is called with the fraction done, if that is known, and
     the number of rows.
     """
-    from geoconv.tables import pipeline, plan  # these load polars
+    from geoconv.tables import pipeline, plan  # one point does without these
 
     settings, place = Options(target, **options), "-" if output is None else output
     return pipeline.convert(path, place, settings, plan.plan, progress)

@@ -3,14 +3,16 @@
 `Companion.read` defines what they mean. Only ISO 8601 has a vectorised step.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import polars as pl
 
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation import instants
+from geoconv.tables.engines import pl
 from geoconv.tables.parse import joined
 from geoconv.tables.reading.companions import GIVES, Companion
 from geoconv.tables.table import Faults

@@ -4,17 +4,19 @@
 same way, and leave NaN where they are unsure.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.numerals import MISSING, Marks
 from geoconv.notation.units import LENGTHS, Reading, is_angle, size_of
+from geoconv.tables.engines import pl
 from geoconv.tables.reading.cells import Column, is_empty, unit_of
 from geoconv.tables.table import Faults
 from geoconv.tables.text.scan import unquoted
@@ -38,7 +40,7 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
     alone = len(column.all_fields) == 1 and column.part is None
     if alone and first.dtype.is_numeric():
         numbers = first.cast(pl.Float64).to_numpy()
-        return column.reading.scale(_without(numbers, column)), {}
+        return column.reading.scale(column.without_stand_ins(numbers)), {}
     values = np.full(len(first), np.nan)
     rows = pl.DataFrame(
         {str(k): _spelt(cells[k], marks) for k in column.all_fields}
@@ -94,11 +96,6 @@ def _tidy(text: pl.Series) -> pl.Series:
     return text.str.strip_chars().fill_null("")
 
 
-def _without(numbers: Array, column: Column) -> Array:
-    stand_ins = column.missing_numbers
-    return np.where(np.isin(numbers, stand_ins), np.nan, numbers) if stand_ins else numbers
-
-
 def _numbers(text: pl.Series, marks: Marks) -> Array:
     if marks.mark == ",":
         pointed = text.str.contains(".", literal=True).fill_null(True)
@@ -106,7 +103,7 @@ def _numbers(text: pl.Series, marks: Marks) -> Array:
     return text.cast(pl.Float64, strict=False).to_numpy()
 
 
-Step = Callable[[pl.Series, Column, Marks], Array]
+Step = Callable[["pl.Series", Column, Marks], Array]
 
 
 def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Marks) -> Array:
@@ -139,7 +136,7 @@ def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Mark
 
 
 def _plain(text: pl.Series, column: Column, marks: Marks) -> Array:
-    return column.reading.scale(_without(_numbers(text, marks), column))
+    return column.reading.scale(column.without_stand_ins(_numbers(text, marks)))
 
 
 def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
@@ -155,7 +152,7 @@ def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
     parts = text.str.extract_groups(
         rf"^({sign}[0-9]{{1,20}}(?:[.,][0-9]{{1,20}})?) ?([A-Za-z]{{1,2}})$"
     )
-    numbers = _without(_numbers(parts.struct.field("1"), marks), column)
+    numbers = column.without_stand_ins(_numbers(parts.struct.field("1"), marks))
     values = np.full(len(text), np.nan)
     for suffix, meant in readings.items():
         rows = (parts.struct.field("2") == suffix).fill_null(False).to_numpy()

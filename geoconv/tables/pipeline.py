@@ -6,11 +6,9 @@ import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from geoconv.arrays import blocks
 from geoconv.conventions.conversion import Conversion
@@ -23,15 +21,18 @@ from geoconv.methods.types import Array
 from geoconv.notation.units import size_of
 from geoconv.options import Options
 from geoconv.tables import extras
+from geoconv.tables.engines import pl
 from geoconv.tables.formats import places
 from geoconv.tables.formats.places import Place
 from geoconv.tables.formats.write import Converted
 from geoconv.tables.job import Job
 from geoconv.tables.parse import parse
-from geoconv.tables.picture.drawing import Picture, drawing, points_of
 from geoconv.tables.reading import flags, stand_ins
 from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Batch, Faults, Table
+
+if TYPE_CHECKING:
+    from geoconv.tables.picture.drawing import Picture
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
 
@@ -106,6 +107,8 @@ def convert(
 ) -> Report:
     if options.plot is None:
         return _convert(path, output, options, planner, progress, None)
+    from geoconv.tables.picture.drawing import drawing
+
     # The picture is refused before any row is read, and takes its place after the table.
     with drawing(options.plot, options.target_frame, path, output) as picture:
         return _convert(path, output, options, planner, progress, picture)
@@ -117,7 +120,7 @@ def _convert(
     options: Options,
     planner: Planner,
     progress: Progress | None,
-    picture: Picture | None,
+    picture: "Picture | None",
 ) -> Report:
     # The input closes before the output takes its place, for they may be one file.
     with (
@@ -129,7 +132,11 @@ def _convert(
         writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
 
         def render(converted: Converted) -> tuple[Any, Any]:
-            return writer.render(converted), points_of(converted) if picture else None
+            if not picture:
+                return writer.render(converted), None
+            from geoconv.tables.picture.drawing import points_of
+
+            return writer.render(converted), points_of(converted)
 
         with contextlib.closing(_outcomes(job, render)) as outcomes:
             for outcome in outcomes:
@@ -161,10 +168,16 @@ def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job,
 def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcome, None, None]:
     """In order, with a few batches under way at once where nothing has to wait for them."""
     work = functools.partial(_process, job, render)
+    batches = job.table.batches()
+    if job.table.sample.whole:  # too few rows to repay the loading of a pool
+        yield from map(work, batches)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
     threads = min(blocks.cores(), _MAX_THREADS)
     pending: collections.deque[Future[_Outcome]] = collections.deque()
     with ThreadPoolExecutor(threads) as pool:
-        for batch in job.table.batches():
+        for batch in batches:
             pending.append(pool.submit(work, batch))
             hold = 0 if job.table.live or job.work.awaits_origin else threads
             while len(pending) > hold:
@@ -227,11 +240,11 @@ def _stand_in(job: Job, batch: Batch, values: list[Array]) -> str:
 
 def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array], Faults]:
     """Metres and degrees, their extras, and what follows each bad row's place in a message."""
-    cells = batch.cells(job.selection, job.marks)
+    cells = functools.cache(lambda: batch.cells(job.selection, job.marks))
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
     values, given, options = [], dict[str, Array](), job.work.options
     for companion in job.selection.companions:
-        found, bad = extras.parse(cells, companion, options.stand_ins)
+        found, bad = extras.parse(cells(), companion, options.stand_ins)
         given |= found
         for row, why in bad.items():
             faults.setdefault(row, f", column {companion.label}: {why}")
@@ -239,13 +252,15 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
         if column.in_reference:
             values.append(given.pop("northing" if column.part else "easting"))
             continue
-        kind = cells[column.field].dtype
-        if kind.is_nested() or kind == pl.Binary:
-            raise DataError(
-                f"{job.table.label}: column {column.label} holds {kind}, not numbers."
-                " Check --columns."
-            )
-        numbers, bad = parse(cells, column, job.marks)
+        numbers, bad = batch.numbers(column, job.marks), {}
+        if numbers is None:
+            kind = cells()[column.field].dtype
+            if kind.is_nested() or kind == pl.Binary:
+                raise DataError(
+                    f"{job.table.label}: column {column.label} holds {kind}, not numbers."
+                    " Check --columns."
+                )
+            numbers, bad = parse(cells(), column, job.marks)
         for row in np.flatnonzero(column.reading.impossible(numbers)).tolist():
             bad[row] = column.reading.complaint(column.text(functools.partial(batch.cell, row)))
             if (

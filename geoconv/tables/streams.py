@@ -1,10 +1,14 @@
 """Streams that take and give every byte, though the ones beneath them may stop short."""
 
+import contextlib
 import io
 import os
 import select
 from pathlib import Path
 from typing import Any, BinaryIO
+
+_STANDARD = (io.FileIO, io.BufferedWriter, io.BufferedRandom, io.BytesIO)
+_WRITE_BACK = 8 << 20  # bytes
 
 
 class Sink(io.BufferedIOBase):
@@ -14,6 +18,7 @@ class Sink(io.BufferedIOBase):
         self._stream, self._label = stream, label
         #: The file that the bytes are to replace.
         self.destination = path
+        self._written = self._sent = 0
 
     @property
     def name(self) -> Any:
@@ -32,7 +37,9 @@ class Sink(io.BufferedIOBase):
         return self._stream.seek(offset, whence) if self.seekable() else super().seek(offset)
 
     def write(self, data: Any) -> int:
-        rest = data if isinstance(data, bytes) else bytes(data)
+        # Only the standard library's own streams are sure to take more than bytes.
+        as_it_is = isinstance(data, bytearray) and type(self._stream) in _STANDARD
+        rest = data if as_it_is else bytes(data)
         size = len(rest)
         while rest:
             try:
@@ -47,7 +54,18 @@ class Sink(io.BufferedIOBase):
                     break
                 select.select([], [self._stream], [])
             rest = rest[count:]
+        self._written += size
+        if self.destination and self._written - self._sent >= _WRITE_BACK:
+            self._write_back()
         return size
+
+    def _write_back(self) -> None:
+        """Have the disk start now, or the flush at the end would wait for the whole file."""
+        if hasattr(os, "posix_fadvise"):
+            with contextlib.suppress(OSError):  # Linux starts to write such pages, and keeps them
+                size = self._written - self._sent
+                os.posix_fadvise(self._stream.fileno(), self._sent, size, os.POSIX_FADV_DONTNEED)
+        self._sent = self._written
 
     def flush(self) -> None:
         while not getattr(self._stream, "closed", False):

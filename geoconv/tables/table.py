@@ -1,14 +1,17 @@
 """What the pipeline asks of a table, whatever its format."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
 
-import polars as pl
-
 from geoconv.earth.journal import Remark
+from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
+from geoconv.tables.engines import pl
 from geoconv.tables.reading.binding import Selection
+from geoconv.tables.reading.cells import Column
 from geoconv.tables.sample import Sample, Stated
 
 #: The complaint about each bad row of a batch, by its index.
@@ -31,6 +34,10 @@ class Batch(ABC):
     @abstractmethod
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
         """The selected fields, as numbers or as text."""
+
+    def numbers(self, column: Column, marks: Marks) -> Array | None:
+        """What `parse` makes of a column's cells, if there is a quicker way and no fault."""
+        return None
 
     @abstractmethod
     def cell(self, row: int, field: int) -> str: ...

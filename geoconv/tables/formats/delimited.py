@@ -1,5 +1,7 @@
 """Delimited text. It is written from text with its bytes kept, or from a typed table."""
 
+from __future__ import annotations
+
 import codecs
 import contextlib
 import io
@@ -7,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
-import polars as pl
 
-from geoconv import kernels
 from geoconv.methods.types import Mask
 from geoconv.options import Options
+from geoconv.tables.engines import has_native, native, pl
+from geoconv.tables.formats import delimited_native
 from geoconv.tables.formats.write import Converted, Writer, flattened, printable
 from geoconv.tables.job import Job
 from geoconv.tables.reading.cells import is_empty, is_number
@@ -38,7 +40,8 @@ def _look_ahead(source: Source) -> str | None:
     source.stream.seek(source.origin)
     try:
         for _, chunk in Source(source.stream, source.label, None).chunks():
-            codecs.utf_8_decode(chunk, "strict", True)
+            if not chunk.isascii():
+                codecs.utf_8_decode(chunk, "strict", True)
     except UnicodeDecodeError:
         return guess(chunk)
     finally:
@@ -80,15 +83,17 @@ class TextWriter(Writer):
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
-    def write(self, rendered: bytes) -> None:
+    def write(self, rendered: bytes | bytearray) -> None:
         # The heading waits for the first rows, so that a table that is refused prints nothing.
-        super().write(self._start + rendered)
+        super().write(self._start + rendered if self._start else rendered)
         self._start = b""
 
-    def render(self, converted: Converted) -> bytes:
+    def render(self, converted: Converted) -> bytes | bytearray:
         batch = converted.batch
         assert isinstance(batch, TextBatch)
-        rows = self._on_kernel(batch, converted) or self._on_polars(batch, converted)
+        rows: bytes | bytearray | None = self._on_kernel(batch, converted)
+        if rows is None:
+            rows = self._on_polars(batch, converted)
         if batch.encoding == "utf-8":
             return rows
         text = rows.decode()
@@ -96,33 +101,28 @@ class TextWriter(Writer):
             text = text.replace("°", "d")
         return text.encode(batch.encoding)
 
-    def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytes | None:
-        """The same bytes, several times sooner, where three numbers end or begin each row."""
-        job, scan, rows = self.job, batch.scan, batch.rows
-        decimals = tuple(o.decimals for o in job.work.outputs if not o.is_text)
-        plain = len(decimals) == len(job.work.outputs) == 3 and None not in decimals
-        if kernels.active() == "numpy" or not plain or job.marks.mark == self.delimiter:
+    def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytearray | None:
+        """The same bytes as `_on_polars`, several times sooner."""
+        job, sample = self.job, self.table.sample
+        width = max(job.selection.places) + 1 if job.in_place else sample.width
+        ragged = self.blanks and not job.in_place and (batch.scan.counts[batch.rows] > width).any()
+        if ragged or not has_native():
             return None
-        from geoconv.kernels._text import join_rows
-
-        starts, stops, counts = scan.starts[rows], scan.stops[rows], scan.counts[rows]
-        if not self.table.sample.names and batch.comments.any():
-            return None
+        clash = job.marks.mark == self.delimiter
+        pairs = zip(job.work.outputs, converted.results, strict=True)
+        items = [delimited_native.result(*pair, clash, self.blanks) for pair in pairs]
         if job.in_place:
-            if not job.selection.is_plain or job.selection.places != [0, 1, 2]:
-                return None
-            starts = stops.copy()
-            starts[counts > 3] = scan.cuts[scan.first[rows][counts > 3] + 2]
-        elif (counts != self.table.sample.width).any():
-            return None
-        keep = slice(None) if converted.keep is None else converted.keep
-        values = tuple(np.ascontiguousarray(result[keep]) for result in converted.results)
-        marks = (self.delimiter, job.marks.mark, self.empty, self.table.line_end)
-        delimiter, mark, empty, line_end = map(str.encode, marks)
-        return join_rows(
-            scan.text, starts[keep], stops[keep], values, decimals, not job.in_place,
-            delimiter, mark, empty, line_end,
-        )  # fmt: skip
+            items = job.arrange(list(map(delimited_native.field, range(width))), items)
+        return native.join_rows(
+            batch.scan.layout,
+            batch.rows,
+            b"" if converted.keep is None else converted.keep,
+            batch.rows[:0] if sample.names else np.flatnonzero(batch.comments),
+            tuple(items),
+            width,
+            not job.in_place,
+            *map(str.encode, (self.delimiter, job.marks.mark, self.empty, self.table.line_end)),
+        )
 
     def _on_polars(self, batch: TextBatch, converted: Converted) -> bytes:
         mark = self.job.marks.mark

@@ -1,5 +1,7 @@
 """What every writer shares: the results' names and places, and their text."""
 
+from __future__ import annotations
+
 import functools
 import json
 import math
@@ -8,7 +10,6 @@ from collections.abc import Sequence
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from geoconv.body import as_body
 from geoconv.conventions.conversion import Conversion
@@ -19,6 +20,7 @@ from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
 from geoconv.notation.zones import UPS, format_zone
+from geoconv.tables.engines import pl
 from geoconv.tables.job import Job, Work
 from geoconv.tables.table import Batch
 

@@ -6,8 +6,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from geoconv.earth import mgrs
 from geoconv.errors import DataError
+from geoconv.methods.types import Array
 from geoconv.notation.angles import parse_dms
 from geoconv.notation.numerals import MISSING, Marks, parse_number, shown, tidy
 from geoconv.notation.units import LENGTHS, Reading, is_angle
@@ -64,6 +67,10 @@ class Column:
     @functools.cached_property
     def missing_numbers(self) -> list[float]:
         return [n for text in self.missing if not math.isnan(n := number(text))]
+
+    def without_stand_ins(self, numbers: Array) -> Array:
+        stand_ins = self.missing_numbers
+        return np.where(np.isin(numbers, stand_ins), np.nan, numbers) if stand_ins else numbers
 
     def text(self, cell: Callable[[int], str]) -> str:
         """The coordinate as it is written, given each field's text."""

@@ -1,19 +1,23 @@
 """Rows of a text table, which keep their text."""
 
+from __future__ import annotations
+
 import contextlib
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
 
 from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
-from geoconv.methods.types import Mask
-from geoconv.notation.numerals import Marks
+from geoconv.methods.types import Array, Mask
+from geoconv.notation.angles import HEMISPHERES
+from geoconv.notation.numerals import MISSING, Marks
+from geoconv.notation.units import is_angle
+from geoconv.tables.engines import has_native, native, pl
 from geoconv.tables.reading import comments
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.reading.cells import is_number
+from geoconv.tables.reading.cells import Column, is_number
 from geoconv.tables.sample import Row
 from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text import aligned
@@ -24,6 +28,8 @@ _STRAYS = Remark(
     "note",
     '{count} quote(s) (") that would have joined whole rows into one field were taken as text.',
 )
+_MISSING = "".join(f"{word} " for word in MISSING).encode()
+_FEW = 200  # rows that Python looks at sooner than polars
 
 
 class TextBatch(Batch):
@@ -52,9 +58,11 @@ class TextBatch(Batch):
         found, sample = np.zeros(self.scan.ends.size, bool), self.table.sample
         if not any(marker.encode() in self._text for marker in comments.MARKERS):
             return found
-        first = self.records.str.strip_chars_start(" \t").str.slice(0, 1)
-        for record in np.flatnonzero(first.is_in(list(comments.MARKERS))).tolist():
-            if comments.is_marked(text := self.records[record]):
+        scan = self.scan
+        first = scan.data[scan.after(" \t")]
+        for record in np.flatnonzero(np.isin(first, list(comments.MARKERS.encode()))).tolist():
+            text = self._text[scan.starts[record] : scan.stops[record]].decode()
+            if comments.is_marked(text):
                 row = Row(0, list(map(unquote, self.scan.fields(record))), text, comment=True)
                 found[record] = comments.is_comment(row, sample)
                 # Without a header, comments stay in the output for all to see.
@@ -66,13 +74,8 @@ class TextBatch(Batch):
         return +self._asides
 
     def _find_blanks(self) -> Mask:
-        empty = f'\r\n\t "{self._dialect.delimiter}'
-        is_blank = np.zeros(256, bool)
-        is_blank[list(empty.encode())] = True
-        suspects: Mask = is_blank[self.scan.data[self.scan.starts]]
-        if not suspects.any():
-            return suspects
-        return (self.records.str.strip_chars_start(empty) == "").to_numpy()
+        blank: Mask = self.scan.after(f'\r\n\t "{self._dialect.delimiter}') == self.scan.stops
+        return blank
 
     def data_of(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The rows of data, from a frame of all records."""
@@ -83,6 +86,20 @@ class TextBatch(Batch):
 
     def cell(self, row: int, field: int) -> str:
         return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
+
+    def numbers(self, column: Column, marks: Marks) -> Array | None:
+        alone = len(column.all_fields) == 1 and column.part is None
+        # A stand-in matches by its text too, and one with a comma may read as another number.
+        if not (alone and has_native()) or "," in "".join(column.missing):
+            return None
+        reading, values = column.reading, np.empty(self.rows.size)
+        sexagesimal = reading.unit == "deg" and is_angle(reading.quantity) and not column.missing
+        letters = HEMISPHERES.get(reading.quantity, "").encode()
+        lettered = reading.sign(True) * reading.sign(False)  # `scale` applies the second again
+        spelling = (marks.mark.encode(), sexagesimal, letters, lettered, _MISSING)
+        if not native.read_cells(self.scan.layout, self.rows, column.field, *spelling, values):
+            return None
+        return reading.scale(column.without_stand_ins(values))
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
         scan, fields = self.scan, selection.fields
@@ -150,12 +167,17 @@ class TextBatch(Batch):
             )
 
         long = np.flatnonzero(counts > sample.width)
-        if long.size:
+        if long.size:  # most often there is only a delimiter at the end of each row
+            scan, records = self.scan, self.rows[long]
+            surplus = scan.stops[records] - scan.cuts[scan.first[records] + sample.width - 1]
+            long = long[surplus > counts[long] - sample.width]
+        if long.size > _FEW:
             after = self.data_of(self.scan.read(self.scan.cuts, last + 2))[:, -1].gather(long)
-            for row in long[after.str.contains("[0-9]").fill_null(False).to_numpy()].tolist():
-                cells = list(map(unquote, self.scan.fields(self.rows[row])))
-                if selection.may_have_shifted(cells, sample):
-                    faults[row] = doubt(row)
+            long = long[after.str.contains("[0-9]").fill_null(False).to_numpy()]
+        for row in long.tolist():
+            cells = list(map(unquote, self.scan.fields(self.rows[row])))
+            if selection.may_have_shifted(cells, sample):
+                faults[row] = doubt(row)
         if dialect.delimiter == " ":
             for row in self._with_gaps(counts, selection):
                 faults[row] = doubt(row)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv.tables.engines import has_native, native
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.reading.comments import MARKERS
 from geoconv.tables.sample import Row
@@ -61,6 +62,8 @@ def find_quoted(text: bytes, dialect: Dialect, final: bool = False) -> Quoted:
         return Quoted(np.array(spans, dtype=np.intp).reshape(-1))
     if _QUOTE not in text:
         return Quoted(np.empty(0, np.intp))
+    if has_native() and (edges := native.pair_quotes(text, dialect.delimiter.encode())) is not None:
+        return Quoted(np.frombuffer(edges, np.intp))
     data = np.frombuffer(text, np.uint8)
     quotes = np.flatnonzero(data == _QUOTE)
     bounds = [ord(dialect.delimiter), _LF, _CR]

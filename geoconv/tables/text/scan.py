@@ -1,15 +1,17 @@
-"""Finds the records and fields of a chunk, so that polars can read it with their text intact.
+"""Finds the records and fields of a chunk, so that it can be read with their text intact.
 
 A CSV reader cannot do this alone: it unquotes, knows neither aligned text nor a bare seconds
 mark, and does not tell how many fields a row had, or on which line.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 
 import numpy as np
-import polars as pl
 
+from geoconv.tables.engines import has_native, native, pl
 from geoconv.tables.text.quotes import Dialect, Positions, Quoted
 
 _RECORD, _FIELD = 0x1E, 0x1F
@@ -21,25 +23,46 @@ class Scan:
 
     def __init__(self, text: bytes, dialect: Dialect, quoted: Quoted) -> None:
         self.text, self._has_cr = text, _CR in text
-        self.data = data = np.frombuffer(text, np.uint8)
-        is_end = data == _LF
-        if self._has_cr:
-            is_end |= (data == _CR) & ~np.append(is_end[1:], False)
-        self._line_ends = np.flatnonzero(is_end)
-        self.ends = quoted.outside(self._line_ends)
-        self.starts = np.append(0, self.ends[:-1] + 1)
-        if dialect.delimiter == " ":
-            self.cuts = self._between_words(dialect.wide, quoted)
+        self.data = np.frombuffer(text, np.uint8)
+        self._lines: Positions | None = None
+        if dialect.delimiter != " " and has_native():
+            found, stride, count = native.scan(text, dialect.delimiter.encode(), quoted.edges)
+            positions = np.frombuffer(found, np.intp)
+            self.ends, through = positions[:count], positions[stride : stride + count]
+            self.cuts = positions[2 * stride : 2 * stride + (through[-1] if count else 0)]
+            self.starts = np.append(0, self.ends[:-1] + 1)
         else:
-            np.equal(data, ord(dialect.delimiter), out=is_end)  # a new mask would be new pages
-            self.cuts = quoted.outside(np.flatnonzero(is_end))
-        through = self._cuts_through()
+            self.ends = quoted.outside(self._line_ends)
+            self.starts = np.append(0, self.ends[:-1] + 1)
+            if dialect.delimiter == " ":
+                self.cuts = self._between_words(dialect.wide, quoted)
+            else:
+                self.cuts = quoted.outside(np.flatnonzero(self.data == ord(dialect.delimiter)))
+            through = self._cuts_through()
+        #: Where the text of each record ends: before the CR of a CRLF.
+        self.stops: Positions = self.ends
+        if self._has_cr:
+            self.stops = self.ends - ((self.data[self.ends - 1] == _CR) & (self.ends > self.starts))
         #: Whether polars can find these records and fields without marks.
         self._plain = dialect.delimiter != " " and not (quoted.edges.size or self._has_cr)
         self._delimiter = dialect.delimiter
         #: The index in `cuts` of each record's first delimiter, and its number of fields.
         self.first = np.append(0, through[:-1])
         self.counts = through - self.first + 1
+
+    @property
+    def layout(self) -> tuple[bytes, Positions, Positions, Positions, Positions, Positions]:
+        """As the C twins take it."""
+        return self.text, self.starts, self.stops, self.first, self.counts, self.cuts
+
+    @property
+    def _line_ends(self) -> Positions:
+        if self._lines is None:
+            is_end = self.data == _LF
+            if self._has_cr:
+                is_end |= (self.data == _CR) & ~np.append(is_end[1:], False)
+            self._lines = np.flatnonzero(is_end)
+        return self._lines
 
     def _cuts_through(self) -> Positions:
         """How many delimiters come before the end of each record."""
@@ -50,15 +73,20 @@ class Scan:
                 return np.arange(each, self.cuts.size + 1, each)
         return np.searchsorted(self.cuts, self.ends)
 
-    @property
-    def stops(self) -> Positions:
-        """Where the text of each record ends: before the CR of a CRLF."""
-        if not self._has_cr:
-            return self.ends
-        stops: Positions = self.ends - (
-            (self.data[self.ends - 1] == _CR) & (self.ends > self.starts)
-        )
-        return stops
+    def after(self, skipped: str) -> Positions:
+        """Where each record's first character stands that is none of these; else its stop."""
+        is_skipped = np.zeros(256, bool)
+        is_skipped[list(skipped.encode())] = True
+        found = self.starts.copy()
+        going = np.flatnonzero(is_skipped.take(self.data.take(found)))
+        while going.size > 50:  # the last few may have far to go
+            going = going[found[going] < self.stops[going]]
+            found[going] += 1
+            going = going[is_skipped[self.data[found[going]]]]
+        for record in going.tolist():
+            rest = self.text[found[record] : self.stops[record]].lstrip(skipped.encode())
+            found[record] = self.stops[record] - len(rest)
+        return found
 
     def _between_words(self, wide: bool, quoted: Quoted) -> Positions:
         """The first blank after each word but the last of its line."""

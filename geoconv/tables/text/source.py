@@ -10,7 +10,6 @@ import os
 import re
 import select
 import stat
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
@@ -18,6 +17,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from geoconv.errors import DataError
+from geoconv.tables.engines import has_native, native
 
 CHUNK = 1 << 20
 LINE_LIMIT = 16 << 20
@@ -37,6 +37,8 @@ _SENTENCE_END = re.compile(rb"\$[A-Z][ -#%-)+-~]{4,400}+\*\w\w")
 
 def count_lines(data: bytes) -> int:
     """As an editor counts them: LF, CRLF and a lone CR each end a line."""
+    if has_native():
+        return native.count_lines(data)
     lone = data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + lone
 
@@ -112,6 +114,8 @@ class Source:
         if self.path and self.size is not None and self._reader is self.stream:
             yield self.path
             return
+        import tempfile
+
         with tempfile.TemporaryDirectory(prefix="geoconv") as folder:
             with (
                 open(path := os.path.join(folder, "input"), "wb") as copy,
