@@ -158,7 +158,7 @@ def _count(**leading: tuple[int, ...]) -> int:
             f" {next(iter(leading))} a first axis that counts the shapes."
         )
     try:
-        return np.broadcast_shapes(*leading.values())[0]
+        return int(np.broadcast_shapes(*leading.values())[0])
     except ValueError:
         counts = ", ".join(f"{name} has {shape[0]:,}" for name, shape in leading.items() if shape)
         raise UsageError(

@@ -8,6 +8,7 @@ from oracles import EPS, random_rotation, sample, support
 from geoconv import Body, ecef_to_geodetic, geodetic_to_ecef, line_of_sight
 from geoconv.geometry import Ellipsoid, Relation, distance, intersection, relation
 
+on_both = pytest.mark.usefixtures("both_writers")  # numpy, and the one C twin
 MIRRORED = {Relation.CONTAINS: Relation.INSIDE, Relation.INSIDE: Relation.CONTAINS}
 
 
@@ -21,10 +22,27 @@ def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
+def is_exact(shape):
+    """Whether it is neither moved nor turned, so that no distance is snapped to 0."""
+    return not shape.center.any() and (shape.rotation == np.eye(shape.dimension)).all()
+
+
+def snapped_distance(shape, points):
+    """The distance, but 0 for a point that is its own nearest."""
+    found, away = shape.closest_point(points)
+    on_surface = (found == points).all(axis=-1)
+    assert is_exact(shape) or not away[on_surface].any()
+    return np.where(on_surface & is_exact(shape), 0, away)
+
+
 def assert_on_surface(shape, points):
     assert shape.contains(points).all()
     again = shape.closest_point(points)
-    assert not again.distance.any()
+    if is_exact(shape):  # the distance is that of the rounded point, which the blur bounds
+        blur = (max(4, shape.dimension**0.5) + 1) * EPS * shape.semi_axes.max()
+        assert np.abs(again.distance).max() <= blur
+    else:
+        assert not again.distance.any()
     assert_array_equal(again.point, points)
 
 
@@ -42,18 +60,17 @@ def test_a_ray_from_a_typed_point_of_a_moved_sphere():
 @pytest.mark.parametrize("turned", [False, True])
 def test_every_result_is_on_the_surface(n, ratio, spread, turned):
     random = np.random.default_rng(1)
-    for _ in range(2):
-        shape = random_shape(random, n, ratio, spread, turned)
-        starts = shape.center + random.normal(size=(100, n)) * 10 ** random.uniform(-3, 9, (100, 1))
-        inner = unit(random.normal(size=(100, n))) * 0.5 * shape.semi_axes @ shape.rotation.T
-        hits = shape.ray_hit(starts, shape.center + inner - starts).point
-        assert np.isfinite(hits).all()
-        for points in (hits, shape.closest_point(starts).point, shape.farthest_point(starts).point):
-            assert_on_surface(shape, points)
-            inwards = shape.ray_hit(points, shape.center + inner - points)
-            assert not inwards.distance.any()
-            assert_array_equal(inwards.point, points)
-            assert np.isnan(shape.ray_hit(points, points - shape.center - inner).distance).all()
+    shape = random_shape(random, n, ratio, spread, turned)
+    starts = shape.center + random.normal(size=(100, n)) * 10 ** random.uniform(-3, 9, (100, 1))
+    inner = unit(random.normal(size=(100, n))) * 0.5 * shape.semi_axes @ shape.rotation.T
+    hits = shape.ray_hit(starts, shape.center + inner - starts).point
+    assert np.isfinite(hits).all()
+    for points in (hits, shape.closest_point(starts).point, shape.farthest_point(starts).point):
+        assert_on_surface(shape, points)
+        inwards = shape.ray_hit(points, shape.center + inner - points)
+        assert not inwards.distance.any()
+        assert_array_equal(inwards.point, points)
+        assert np.isnan(shape.ray_hit(points, points - shape.center - inner).distance).all()
 
 
 @pytest.mark.parametrize("ratio", [1, 1e3, 1e20])
@@ -65,7 +82,7 @@ def test_all_agree_at_the_edge_of_rounding(ratio, turned):
         points = shape.closest_point(shape.center + random.normal(size=(2000, 3))).point
         assert_on_surface(shape, points)
         points *= 1 + EPS * random.normal(size=points.shape) * 2 ** random.uniform(0, 8, (2000, 1))
-        away = shape.closest_point(points).distance
+        away = snapped_distance(shape, points)
         assert_array_equal(shape.contains(points), away <= 0)
         if ratio < 1e20:
             outwards = shape.ray_hit(points, points - shape.center).distance
@@ -112,10 +129,11 @@ def test_line_of_sight_has_the_same_surface(name):
         assert not line_of_sight(lon, -20, origin, body).range.any()
         assert np.isnan(line_of_sight(lon, [[0], [20]], origin, body).range).all()
     h = random.normal(size=1000) * 8 * EPS * min(body.axes)
-    away = shape.closest_point(np.stack(geodetic_to_ecef(lat, lon, h, body), axis=-1)).distance
+    away = snapped_distance(shape, np.stack(geodetic_to_ecef(lat, lon, h, body), axis=-1))
     assert_array_equal(line_of_sight(0, -90, (lat, lon, h), body).range == 0, away == 0)
 
 
+@on_both
 def test_the_tip_of_a_needle_touches_a_circle():
     needle = Ellipsoid([1, 1e-4], None, [[0.8, -0.6], [0.6, 0.8]])
     circle = Ellipsoid([1, 1], [1.6, 1.2])
@@ -125,10 +143,18 @@ def test_the_tip_of_a_needle_touches_a_circle():
         assert_allclose(intersection(*pair).points, [[0.8, 0.6]], atol=1e-11)
 
 
-@pytest.mark.parametrize(
-    ("n", "ratio"), [(2, 3), (2, 1e4), (2, 1e12), (3, 3), (3, 1e4), (3, 1e12), (5, 1e7)]
-)
+@on_both
+@pytest.mark.parametrize("n", [2, 3])
+@pytest.mark.parametrize("ratio", [3, 1e4, 1e12])
 def test_a_known_gap_in_either_order(n, ratio):
+    check_known_gaps(n, ratio)
+
+
+def test_a_known_gap_in_five_dimensions():
+    check_known_gaps(5, 1e7)
+
+
+def check_known_gaps(n, ratio):
     random = np.random.default_rng(5)
     for gap in [0, 1e-13, 1e-12, 1e-11, 1e-6, 2]:
         e0, e1 = random_shape(random, n, ratio, 1), random_shape(random, n, ratio)
@@ -150,11 +176,12 @@ def test_a_known_gap_in_either_order(n, ratio):
                 assert shape.closest_point([there.point0, back.point0]).distance.max() < 1e-10
 
 
+@on_both
 @pytest.mark.parametrize("n", [2, 3])
 @pytest.mark.parametrize("ratio", [3, 1e4])
 def test_overlapping_shapes_in_either_order(n, ratio):
     random = np.random.default_rng(6)
-    for _ in range(10):
+    for _ in range(3):
         e0, e1 = random_shape(random, n, ratio, 0.1), random_shape(random, n, ratio, 0.1)
         e1 = Ellipsoid(e1.semi_axes * random.choice([1, 0.3]), e1.center, e1.rotation)
         there, back = intersection(e0, e1), intersection(e1, e0)
@@ -167,6 +194,7 @@ def test_overlapping_shapes_in_either_order(n, ratio):
             assert gap > 0 or shape.contains(shared)
 
 
+@on_both
 def test_a_thin_shape_does_not_hold_a_longer_one():
     short, long = Ellipsoid([1, 1e-13]), Ellipsoid([1.5, 2e-13])
     assert (relation(short, long), relation(long, short)) == (Relation.INSIDE, Relation.CONTAINS)

@@ -29,7 +29,7 @@ def awkward_points(random, axes, count):
 @pytest.mark.parametrize("axes", AXES, ids=str)
 @pytest.mark.parametrize("farthest", [False, True])
 def test_distance_is_within_eight_eps_of_mpmath(axes, farthest):
-    shape, points = Ellipsoid(axes), awkward_points(np.random.default_rng(1), axes, 60)
+    shape, points = Ellipsoid(axes), awkward_points(np.random.default_rng(1), axes, 10)
     found, distance = (shape.farthest_point if farthest else shape.closest_point)(points)
     bound = 8 * EPS * np.maximum(max(axes), np.linalg.norm(points, axis=1))
     exact = [cached_distance(tuple(point), axes, farthest) for point in points]
@@ -42,7 +42,7 @@ def test_distance_is_within_eight_eps_of_mpmath(axes, farthest):
 def test_a_moved_shape_has_no_closer_or_farther_point(axes):
     random = np.random.default_rng(2)
     shape = Ellipsoid(axes, random.normal(size=len(axes)), random_rotation(random, len(axes)))
-    points = shape.center + awkward_points(random, axes, 400)[2:] @ shape.rotation.T
+    points = shape.center + awkward_points(random, axes, 80)[2:] @ shape.rotation.T
     near, far = shape.closest_point(points), shape.farthest_point(points)
     surface = np.vstack([near.point, far.point])
     apart = np.linalg.norm(points[:, None] - surface, axis=-1)

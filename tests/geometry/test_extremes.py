@@ -15,9 +15,11 @@ from geoconv import UsageError
 from geoconv.geometry import Ellipsoid, Quadric, Relation, distance, intersection, relation
 from geoconv.shapes import parse_shape
 
+on_both = pytest.mark.usefixtures("both_writers")  # numpy, and the one C twin
 SIZES = [1e-149, 1e-60, 1, 1e60, 1e149]
 
 
+@on_both
 @pytest.mark.parametrize("apart", [1e15, 1e21, 1e162, 1e308])
 def test_remote_spheres(apart):
     found = distance(Ellipsoid([1, 1, 1]), Ellipsoid([1, 1, 1], [0.6 * apart, 0.8 * apart, 0]))
@@ -25,6 +27,7 @@ def test_remote_spheres(apart):
     assert_allclose(found.point0, [0.6, 0.8, 0], atol=1e-15)
 
 
+@on_both
 @pytest.mark.parametrize("n", [2, 3])
 def test_spheres_of_any_two_sizes(n):
     for r0, r1 in itertools.product(SIZES, repeat=2):

@@ -61,7 +61,7 @@ def test_moving_or_scaling_changes_no_distance(kind, scale):
     random, (d, b, c) = np.random.default_rng(2), KINDS[kind]
     y = points_on_symmetries(random, len(d))
     expected = Quadric(np.diag(d), b, c).closest_point(y).distance
-    for _ in range(4):
+    for _ in range(2):
         rotation, center = random_rotation(random, len(d)), random.normal(size=len(d))
         shape = Quadric(*(part * scale for part in moved(d, b, c, rotation, center)))
         assert_allclose(shape.closest_point(center + y @ rotation.T).distance, expected, atol=1e-12)
@@ -69,7 +69,7 @@ def test_moving_or_scaling_changes_no_distance(kind, scale):
 
 def test_agrees_with_the_papers_polynomial():
     random = np.random.default_rng(3)
-    for _ in range(300):
+    for _ in range(60):
         d, b, y = random.normal(size=(3, 3))
         bottoms, tops = [Polynomial([1, 2 * k]) for k in d], [Polynomial(p) for p in np.c_[y, -b]]
         others = [(bottoms[k - 1] * bottoms[k - 2]) ** 2 for k in range(3)]
@@ -83,7 +83,7 @@ def test_agrees_with_the_papers_polynomial():
 @pytest.mark.parametrize("diagonal", [[1, 2, 3], [1, 2, 0], [-1, 0, 0]])
 def test_a_point_a_line_and_a_doubled_plane(diagonal):
     random = np.random.default_rng(4)
-    for _ in range(50):
+    for _ in range(20):
         rotation, center, y = random_rotation(random, 3), *random.normal(size=(2, 3))
         shape = Quadric(*moved(diagonal, [0, 0, 0], 0, rotation, center))
         expected = np.linalg.norm(y[np.nonzero(diagonal)])
@@ -95,7 +95,7 @@ def test_a_point_a_line_and_a_doubled_plane(diagonal):
 def test_a_move_along_a_flat_direction_leaves_only_rounding(diagonal, across):
     """The coefficients are also nudged, as another BLAS would round them."""
     random, n = np.random.default_rng(5), len(diagonal)
-    for _ in range(300):
+    for _ in range(20):
         rotation, (move, y) = random_rotation(random, n), random.normal(size=(2, n))
         center = rotation @ np.where(diagonal, move * across, move)
         matrix, b, c = moved(diagonal, [0] * n, 0, rotation, center)

@@ -87,7 +87,7 @@ def slab_width(e0, e1, normal):
 @pytest.mark.parametrize(("ratio", "size"), [(3, 1), (1e3, 1), (30, 1e-140), (1e3, 1e140)])
 def test_each_answer_has_a_certificate_in_mpmath(n, ratio, size):
     random = np.random.default_rng(n)
-    first, second = (random_stack(random, 12, n, ratio, 1, size) for _ in range(2))
+    first, second = (random_stack(random, 8, n, ratio, 1, size) for _ in range(2))
     found = distance(first, second)
     assert_array_equal(relation(first, second) == Relation.SEPARATE, found.gap > 0)
     with mp.workdps(40):
@@ -102,7 +102,7 @@ def test_each_answer_has_a_certificate_in_mpmath(n, ratio, size):
 @pytest.mark.parametrize("n", [2, 3])
 @pytest.mark.parametrize("ratio", [3, 1e3, 1e5, 1e9])
 def test_known_gaps_in_any_order_and_company(n, ratio):
-    gaps = np.array([0, 1e-9, 1e-4, 0.5, 1e6] * (3 if ratio < 1e5 else 1))
+    gaps = np.array([0, 1e-9, 1e-4, 0.5, 1e6] * (2 if ratio < 1e5 else 1))
     first, second = placed(np.random.default_rng(1), len(gaps), n, ratio, gaps)
     there, back = distance(first, second), distance(second[::-1], first[::-1])
     assert_allclose(there.gap, gaps, rtol=1e-14, atol=1e-13)

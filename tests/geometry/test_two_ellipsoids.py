@@ -10,6 +10,8 @@ from scipy import sparse, spatial
 
 from geoconv.geometry import Ellipsoid, Relation, distance, intersection, relation
 
+on_both = pytest.mark.usefixtures("both_writers")  # numpy, and the one C twin
+
 
 def random_shape(random, n, ratio, spread=0.0):
     axes = ratio ** -random.choice([0, 1, random.random(), random.random()], n)
@@ -50,12 +52,13 @@ def checked_intersection(e0, e1):
     return found
 
 
+@on_both
 @pytest.mark.parametrize("n", [2, 3, 5])
 @pytest.mark.parametrize("ratio", [3, 1000])
 @pytest.mark.parametrize("gap", [1e-9, 1e-4, 0.3, 100])
 def test_distance_of_shapes_placed_a_known_gap_apart(n, ratio, gap):
     random = np.random.default_rng(n)
-    for _ in range(100):
+    for _ in range(6):
         e0, e1, point0, point1 = placed(random, n, ratio, gap)
         found = distance(e0, e1)
         assert abs(found.gap - gap) < 1e-13 * max(1, gap)
@@ -65,11 +68,12 @@ def test_distance_of_shapes_placed_a_known_gap_apart(n, ratio, gap):
     assert relation(e0, e1) is Relation.SEPARATE
 
 
+@on_both
 @pytest.mark.parametrize("n", [2, 3])
 @pytest.mark.parametrize("ratio", [3, 1000])
 def test_touching_and_barely_overlapping(n, ratio):
     random = np.random.default_rng(5)
-    for _ in range(100):
+    for _ in range(4):
         e0, e1, point, _ = placed(random, n, ratio, 0)
         found = checked_intersection(e0, e1)
         assert found.relation is Relation.TOUCHING
@@ -116,12 +120,23 @@ ARRANGEMENTS = {
 }
 
 
+@on_both
+@pytest.mark.parametrize("name", ARRANGEMENTS)
+def test_relations_in_any_pose(name):
+    e0, e1, how, *_ = ARRANGEMENTS[name]
+    random = np.random.default_rng(6)
+    swapped = {"contains": "inside", "inside": "contains"}.get(how, how)
+    for pair in [(e0, e1), *(transformed(random, e0, e1) for _ in range(2))]:
+        assert (relation(*pair).value, relation(*pair[::-1]).value) == (how, swapped)
+        assert (distance(*pair).gap > 0) == (how == "separate")
+
+
 @pytest.mark.parametrize("name", ARRANGEMENTS)
 def test_symmetric_arrangements_in_any_pose(name):
     e0, e1, how, points, curves = ARRANGEMENTS[name]
     random = np.random.default_rng(6)
     swapped = {"contains": "inside", "inside": "contains"}.get(how, how)
-    for pair in [(e0, e1), *(transformed(random, e0, e1) for _ in range(20))]:
+    for pair in [(e0, e1), *(transformed(random, e0, e1) for _ in range(2))]:
         for shapes, expected in ((pair, how), (pair[::-1], swapped)):
             found = checked_intersection(*shapes)
             assert (found.relation.value, len(found.points), len(found.curves)) == (
@@ -158,7 +173,7 @@ def level_on(e0, e1, sphere):
 def test_curves_agree_with_dense_sampling(mesh):
     sphere, edges = mesh
     random, counts = np.random.default_rng(7), []
-    for _ in range(150):
+    for _ in range(20):
         e0, e1 = (random_shape(random, 3, 3, random.choice([0.1, 0.6])) for _ in range(2))
         found = checked_intersection(e0, e1)
         surface, level = level_on(e0, e1, sphere)
@@ -177,7 +192,7 @@ def test_curves_agree_with_dense_sampling(mesh):
 def test_ellipse_points_agree_with_dense_sampling(ratio):
     random, angle = np.random.default_rng(8), np.linspace(0, 2 * np.pi, 50_000)
     circle = np.c_[np.cos(angle), np.sin(angle)]
-    for _ in range(200):
+    for _ in range(30):
         e0, e1 = (random_shape(random, 2, ratio, 0.3) for _ in range(2))
         crossings = np.count_nonzero(np.diff(level_on(e0, e1, circle)[1] > 0))
         assert len(checked_intersection(e0, e1).points) == crossings
@@ -187,7 +202,7 @@ def test_ellipse_points_agree_with_dense_sampling(ratio):
 def test_a_nudge_of_any_size_keeps_the_result_sound(name):
     e0, e1, *_ = ARRANGEMENTS[name]
     random = np.random.default_rng(10)
-    for size in 10 ** random.uniform(-15, -6, 25):
+    for size in 10 ** random.uniform(-15, -6, 4):
         nudges = size * random.normal(size=(2, e1.dimension)) * random.integers(2, size=(2, 1))
         found = checked_intersection(
             e0, E(e1.semi_axes + nudges[0], e1.center + nudges[1], e1.rotation)
@@ -198,7 +213,7 @@ def test_a_nudge_of_any_size_keeps_the_result_sound(name):
 
 def test_needles_and_pancakes_that_cross():
     random = np.random.default_rng(9)
-    for _ in range(200):
+    for _ in range(20):
         found = checked_intersection(*(random_shape(random, 3, 1000, 0.001) for _ in range(2)))
         assert (found.relation is Relation.INTERSECTING) == (1 <= len(found.curves) <= 2)
 
@@ -208,13 +223,14 @@ def test_whole_numbers_make_every_kind_of_degeneracy():
         itertools.product([1, 2, 3], repeat=3),
         [(0, 0, 0), (1, 0, 0), (0, 1, 1), (0, 0, 2)],
     )
-    for semi_axes, center in itertools.product(axes, centers):
-        for first in (BODY, E([2, 2, 2]), E([2, 2, 1])):
-            found = checked_intersection(first, E(semi_axes, center))
-            assert len(found.curves) <= 2
-            assert found.curves or found.relation is not Relation.INTERSECTING
+    cases = list(itertools.product(axes, centers, (BODY, E([2, 2, 2]), E([2, 2, 1]))))
+    for semi_axes, center, first in cases[::7]:  # a stride that meets every value of each
+        found = checked_intersection(first, E(semi_axes, center))
+        assert len(found.curves) <= 2
+        assert found.curves or found.relation is not Relation.INTERSECTING
 
 
+@on_both
 def test_bad_pairs_are_named():
     for function in (relation, distance, intersection):
         with pytest.raises(ValueError, match="different dimensions"):

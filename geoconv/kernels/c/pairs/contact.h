@@ -143,10 +143,13 @@ static int certify(const Pair *pair, Slab *slab)
 /* The surface point of solid k that faces the other. */
 static void write_support(const Pair *pair, const Slab *slab, int k, double *point)
 {
-    EACH(i) point[i] = pair->shapes[k].center[i] + (k ? -1 : 1) * slab->supports[k].at[i] * pair->unit;
+    double scale = k ? -pair->unit : pair->unit;
+    EACH(i) point[i] = pair->shapes[k].center[i] + scale * slab->supports[k].at[i];
 }
 
-static int write_gap(const Pair *pair, const Slab *slab, double *gap, double *point0, double *point1)
+/* Returns whether the gap is clear of the tolerance. */
+static int write_gap(const Pair *pair, const Slab *slab, double *gap, double *point0,
+                     double *point1)
 {
     *gap = slab->width * pair->unit;
     write_support(pair, slab, pair->swapped, point0);
@@ -190,7 +193,8 @@ int DISTANCE(Shape first, Shape second, double *gap, double *point0, double *poi
 /* How far the other solid reaches beyond solid k, along a normal of any length. */
 static double overhang(const Pair *pair, int k, Vector normal)
 {
-    double excess = length(along(&pair->solids[!k], normal)) - length(along(&pair->solids[k], normal));
+    double own = length(along(&pair->solids[k], normal));
+    double excess = length(along(&pair->solids[!k], normal)) - own;
     return (dot(normal, offset_from(pair, k)) + excess) / length(normal);
 }
 
