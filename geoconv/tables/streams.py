@@ -38,8 +38,8 @@ class Sink(io.BufferedIOBase):
 
     def write(self, data: Any) -> int:
         # Only the standard library's own streams are sure to take more than bytes.
-        as_it_is = isinstance(data, bytearray) and type(self._stream) in _STANDARD
-        rest = data if as_it_is else bytes(data)
+        as_it_is = isinstance(data, memoryview) and data.itemsize == data.ndim == 1
+        rest = data if as_it_is and type(self._stream) in _STANDARD else bytes(data)
         size = len(rest)
         while rest:
             try:

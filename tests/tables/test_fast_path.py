@@ -12,6 +12,7 @@ import pytest
 
 import geoconv
 from geoconv.notation.numerals import Marks
+from geoconv.notation.output import Output
 from geoconv.notation.units import Reading
 from geoconv.tables import engines
 from geoconv.tables.formats import delimited, delimited_native
@@ -132,6 +133,16 @@ def test_both_scans_find_the_same_records_and_fields(monkeypatch, delimiter):
             assert fast == scanned(text), text
 
 
+def test_only_valid_utf8_is_vouched_for():
+    rng = random.Random(4)
+    pieces = [c.encode() for c in "a°′é北"] * 9 + [bytes([b]) for b in b"\x80\xbf\xc1\xc2\xe0\xe2\xed"]
+    for _ in range(3000):
+        text = b"".join(rng.choices(pieces, k=rng.choice([2, 3, 30])))
+        if engines.native.is_usual_utf8(text):
+            assert text.decode(errors="ignore").encode() == text
+    assert engines.native.is_usual_utf8("48°51′ 北".encode())
+
+
 def batch_of(cells):
     class Bare:
         sample = Sample([], names=["a", "b"])
@@ -176,8 +187,6 @@ def test_a_cell_is_read_as_defined_or_declined(quantity):
 
 @pytest.mark.parametrize("decimals", [0, 1, 5, 8, 12])
 def test_angles_are_written_as_format_dms_writes_them(decimals):
-    from geoconv.notation.output import Output
-
     rng = np.random.default_rng(decimals)
     steps = 3600 * 10**decimals
     seconds = rng.integers(-9000, 9000, 300)
@@ -190,7 +199,7 @@ def test_angles_are_written_as_format_dms_writes_them(decimals):
         items = (delimited_native.result(output, values, clash=False, blanks=True),)
         rows = (batch.scan.layout, batch.rows, b"", batch.rows[:0])
         text = engines.native.join_rows(*rows, items, 2, False, b" ", b".", b"", b"\n")
-        assert text.decode().splitlines() == [output.text(value) for value in values.tolist()]
+        assert str(text, "utf-8").splitlines() == [output.text(value) for value in values.tolist()]
 
 
 @pytest.mark.parametrize(

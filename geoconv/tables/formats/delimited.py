@@ -83,25 +83,25 @@ class TextWriter(Writer):
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
-    def write(self, rendered: bytes | bytearray) -> None:
+    def write(self, rendered: bytes | memoryview) -> None:
         # The heading waits for the first rows, so that a table that is refused prints nothing.
         super().write(self._start + rendered if self._start else rendered)
         self._start = b""
 
-    def render(self, converted: Converted) -> bytes | bytearray:
+    def render(self, converted: Converted) -> bytes | memoryview:
         batch = converted.batch
         assert isinstance(batch, TextBatch)
-        rows: bytes | bytearray | None = self._on_kernel(batch, converted)
+        rows: bytes | memoryview | None = self._on_kernel(batch, converted)
         if rows is None:
             rows = self._on_polars(batch, converted)
         if batch.encoding == "utf-8":
             return rows
-        text = rows.decode()
+        text = str(rows, "utf-8")
         if not "°".encode(batch.encoding, "ignore"):
             text = text.replace("°", "d")
         return text.encode(batch.encoding)
 
-    def _on_kernel(self, batch: TextBatch, converted: Converted) -> bytearray | None:
+    def _on_kernel(self, batch: TextBatch, converted: Converted) -> memoryview | None:
         """The same bytes as `_on_polars`, several times sooner."""
         job, sample = self.job, self.table.sample
         width = max(job.selection.places) + 1 if job.in_place else sample.width

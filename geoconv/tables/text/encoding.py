@@ -1,10 +1,11 @@
-"""Turns each chunk into UTF-8 for polars, in a way that the writer can undo byte for byte."""
+"""Turns each chunk into UTF-8, in a way that the writer can undo byte for byte."""
 
 import contextlib
 import re
 
 from geoconv.conventions.log import log
 from geoconv.errors import DataError
+from geoconv.tables.engines import has_native, native
 from geoconv.tables.text.source import Source, count_lines
 
 _CANDIDATES = [
@@ -60,6 +61,8 @@ class Decoder:
         encoding = stated or self._guessed or "utf-8"
         if data.isascii():
             return data, encoding
+        if stated in (None, "utf-8") and has_native() and native.is_usual_utf8(data):
+            return data, "utf-8"
         try:
             text = data.decode(stated or "utf-8")
             encoding = stated or "utf-8"

@@ -186,17 +186,19 @@ class Source:
         line, rest = 1, b""
         with self._reading(lambda: line):
             for piece in self.pieces():
-                data = rest + piece
-                self._require_text(data, line)
+                if rest.endswith(b"\r") or len(rest) + len(piece) > LINE_LIMIT:
+                    rest, piece = b"", rest + piece
+                self._require_text(piece, line)
                 # A CR at the very end may be half of a CRLF.
-                last = data.rfind(b"\n")
-                cut = max(last, data.rfind(b"\r", last + 1, -1)) + 1
-                if len(data) > LINE_LIMIT and not re.search(b"[\r\n]", data[: LINE_LIMIT + 1]):
+                last = piece.rfind(b"\n")
+                cut = max(last, piece.rfind(b"\r", last + 1, -1)) + 1
+                if len(piece) > LINE_LIMIT and not re.search(b"[\r\n]", piece[: LINE_LIMIT + 1]):
                     raise DataError(
                         f"{self.label} line {line} is longer than {LINE_LIMIT >> 20} MB, so this"
                         " is not a table. Give a file with one point on each line."
                     )
-                chunk, rest = data[:cut], data[cut:]
+                chunk = rest + memoryview(piece)[:cut] if cut else b""
+                rest = piece[cut:] if cut else rest + piece
                 if chunk:
                     yield line, chunk
                     line += count_lines(chunk)

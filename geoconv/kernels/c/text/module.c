@@ -34,6 +34,17 @@ static PyObject *count_lines(PyObject *Py_UNUSED(module), PyObject *args)
     return PyLong_FromSsize_t(geoconv_count_lines(text, size));
 }
 
+static PyObject *is_usual_utf8(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    const char *text;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(args, "y#", &text, &size)) return NULL;
+    PyThreadState *state = PyEval_SaveThread();
+    const int valid = geoconv_is_usual_utf8(text, size);
+    PyEval_RestoreThread(state);
+    return PyBool_FromLong(valid);
+}
+
 static PyObject *pair_quotes(PyObject *Py_UNUSED(module), PyObject *args)
 {
     const char *text;
@@ -110,15 +121,18 @@ static PyObject *joined(const Rows *rows)
 {
     const ptrdiff_t room = geoconv_room_for(rows);
     if (room < 0) return Py_NewRef(Py_None);
+    /* It is not shrunk to fit, or malloc would map new pages for every chunk. */
     PyObject *text = PyByteArray_FromStringAndSize(NULL, room);
     if (!text) return NULL;
     char *start = PyByteArray_AsString(text);
     PyThreadState *state = PyEval_SaveThread();
     const char *end = geoconv_join_rows(rows, start, start + room);
     PyEval_RestoreThread(state);
-    if (end && PyByteArray_Resize(text, end - start) == 0) return text;
+    PyObject *view = end ? PyMemoryView_FromObject(text) : NULL;
+    PyObject *result = view ? PySequence_GetSlice(view, 0, end - start) : NULL;
+    Py_XDECREF(view);
     Py_DECREF(text);
-    return end ? NULL : Py_NewRef(Py_None);
+    return end ? result : Py_NewRef(Py_None);
 }
 
 static PyObject *join_rows(PyObject *Py_UNUSED(module), PyObject *args)
@@ -152,9 +166,13 @@ static PyObject *join_rows(PyObject *Py_UNUSED(module), PyObject *args)
 }
 
 static PyMethodDef METHODS[] = {
-    {"count_lines", count_lines, METH_VARARGS, NULL}, {"pair_quotes", pair_quotes, METH_VARARGS, NULL},
-    {"scan", scan, METH_VARARGS, NULL},               {"read_cells", read_cells, METH_VARARGS, NULL},
-    {"join_rows", join_rows, METH_VARARGS, NULL},     {NULL, NULL, 0, NULL},
+    {"count_lines", count_lines, METH_VARARGS, NULL},
+    {"is_usual_utf8", is_usual_utf8, METH_VARARGS, NULL},
+    {"pair_quotes", pair_quotes, METH_VARARGS, NULL},
+    {"scan", scan, METH_VARARGS, NULL},
+    {"read_cells", read_cells, METH_VARARGS, NULL},
+    {"join_rows", join_rows, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
 };
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_text", .m_methods = METHODS};
 

@@ -9,32 +9,48 @@
 #define MAX_ITEM_SIZE 56 /* an angle with a delimiter, quotes, and room to write whole words */
 #define MAX_EMPTY_SIZE 3
 
-/* The last `count` of eight digits. They are split in halves, then quarters, then bytes, each
-   step dividing all the lanes of one word at once; no digit waits for the next. */
-static inline char *put_eight(char *out, uint64_t value, int count)
+/* The four digits of each number below 10000. */
+#define FOUR_1(a) a "0", a "1", a "2", a "3", a "4", a "5", a "6", a "7", a "8", a "9"
+#define FOUR_2(a) FOUR_1(a "0"), FOUR_1(a "1"), FOUR_1(a "2"), FOUR_1(a "3"), FOUR_1(a "4"), \
+                  FOUR_1(a "5"), FOUR_1(a "6"), FOUR_1(a "7"), FOUR_1(a "8"), FOUR_1(a "9")
+#define FOUR_3(a) FOUR_2(a "0"), FOUR_2(a "1"), FOUR_2(a "2"), FOUR_2(a "3"), FOUR_2(a "4"), \
+                  FOUR_2(a "5"), FOUR_2(a "6"), FOUR_2(a "7"), FOUR_2(a "8"), FOUR_2(a "9")
+static const char FOUR[10001][5] = {FOUR_3("0"), FOUR_3("1"), FOUR_3("2"), FOUR_3("3"), FOUR_3("4"),
+                                    FOUR_3("5"), FOUR_3("6"), FOUR_3("7"), FOUR_3("8"), FOUR_3("9")};
+
+/* The last `count` of four digits, at least one. It may write 3 bytes beyond them. */
+static inline char *put_four(char *out, uint32_t value, int count)
 {
-    uint64_t word = value / 10000 | (value % 10000) << 32;
-    uint64_t high = (word * 10486 >> 20) & 0x0000007F0000007F; /* / 100 */
-    word = high | (word - 100 * high) << 16;
-    high = (word * 103 >> 10) & 0x000F000F000F000F; /* / 10 */
-    word = (high | (word - 10 * high) << 8 | 0x3030303030303030) >> 8 * (8 - count);
-    for (int k = 0; k < 8; k++) out[k] = (char)(word >> 8 * k);
+    memcpy(out, (const char *)FOUR + sizeof *FOUR * value + 4 - count, 4);
     return out + count;
 }
 
-/* Exactly `count` digits, up to 16. It may write 8 bytes beyond them. */
+static inline char *put_eight(char *out, uint32_t value, int count)
+{
+    if (count <= 4) return put_four(out, value, count);
+    return put_four(put_four(out, value / 10000, count - 4), value % 10000, 4);
+}
+
+/* A value below 10^count, as exactly `count` digits: 1 to 16. */
 static inline char *put_digits(char *out, uint64_t value, int count)
 {
-    if (count > 8) out = put_eight(out, value / 100000000, count - 8), value %= 100000000, count = 8;
-    return count ? put_eight(out, value, count) : out;
+    if (count <= 8) return put_eight(out, (uint32_t)value, count);
+    out = put_eight(out, (uint32_t)(value / 100000000), count - 8);
+    return put_eight(out, (uint32_t)(value % 100000000), 8);
+}
+
+static inline char *put_leading(char *out, uint32_t value)
+{
+    return put_four(out, value, 1 + (value >= 10) + (value >= 100) + (value >= 1000));
 }
 
 static inline char *put_whole(char *out, int64_t whole)
 {
-    int count = 1 + (whole >= 10) + (whole >= 100) + (whole >= 1000) + (whole >= 10000) +
-                (whole >= 100000) + (whole >= 1000000);
-    if (whole >= 10000000)
-        while (count <= MAX_DECIMALS && (double)whole >= POWERS[count]) count++;
+    const uint32_t small = (uint32_t)whole;
+    if (whole < 10000) return put_leading(out, small);
+    if (whole < 100000000) return put_four(put_leading(out, small / 10000), small % 10000, 4);
+    int count = 9;
+    while (count <= MAX_DECIMALS && (double)whole >= POWERS[count]) count++;
     return put_digits(out, (uint64_t)whole, count);
 }
 
@@ -53,14 +69,9 @@ static inline char *put_number(char *out, double value, int decimals, char mark)
     if (rounded == power) rounded = 0, whole++;
     *out = '-', out += (value < 0) & ((whole > 0) | (rounded > 0)); /* a branch would mispredict */
     out = put_whole(out, whole);
-    if (decimals) *out++ = mark;
+    if (!decimals) return out;
+    *out++ = mark;
     return put_digits(out, (uint64_t)(int64_t)rounded, decimals);
-}
-
-static inline char *put_pair(char *out, unsigned value)
-{
-    out[0] = (char)('0' + value / 10), out[1] = (char)('0' + value % 10);
-    return out + 2;
 }
 
 /* As format_dms: the exact value, rounded half up. */
@@ -79,10 +90,12 @@ static char *put_angle(char *out, double value, const Item *item, char mark)
     *out = '-', out += negative & !*item->letters;
     out = put_whole(out, degrees);
     *out++ = '\xC2', *out++ = '\xB0';
-    out = put_pair(out, seconds / 60), *out++ = '\'';
-    out = put_pair(out, seconds % 60);
-    if (item->size) *out++ = mark;
-    out = put_digits(out, (uint64_t)(count - seconds * (int64_t)unit), (int)item->size);
+    out = put_four(out, seconds / 60, 2), *out++ = '\'';
+    out = put_four(out, seconds % 60, 2);
+    if (item->size) {
+        *out++ = mark;
+        out = put_digits(out, (uint64_t)(count - seconds * (int64_t)unit), (int)item->size);
+    }
     *out++ = '"';
     if (item->quoted) *out++ = '"';
     if (*item->letters) *out++ = item->letters[negative];
@@ -112,8 +125,8 @@ static inline char *put_result(char *out, const Rows *rows, const Item *item, pt
         for (ptrdiff_t k = 0; k < item->size && word[k]; k++) *out++ = word[k];
     } else {
         const double value = ((const double *)item->values)[i];
-        if (isnan(value)) return put_short(out, rows->empty);
-        if (fabs(value) >= POWERS[MAX_DECIMALS]) return NULL;
+        if (!(fabs(value) < POWERS[MAX_DECIMALS]))
+            return isnan(value) ? put_short(out, rows->empty) : NULL;
         *out = '"', out += item->quoted;
         out = item->kind == ANGLE ? put_angle(out, value, item, rows->mark)
                                   : put_number(out, value, (int)item->size, rows->mark);

@@ -69,6 +69,24 @@ ptrdiff_t geoconv_count_lines(const char *text, ptrdiff_t size)
     return count;
 }
 
+/* Whether a byte may not stand after the two before it. It has no branch, so that it vectorises. */
+static inline uint8_t is_amiss(uint8_t first, uint8_t second, uint8_t byte)
+{
+    const uint8_t continues = (byte & 0xC0) == 0x80, must = (second >= 0xC0) | (first >= 0xE0);
+    return (continues ^ must) | ((byte & 0xFE) == 0xC0) | (byte == 0xE0) | (byte == 0xED) |
+           (byte >= 0xF0);
+}
+
+int geoconv_is_usual_utf8(const char *text, ptrdiff_t size)
+{
+    const uint8_t *b = (const uint8_t *)text;
+    if (size < 2) return 0;
+    uint8_t amiss = is_amiss(0, 0, b[0]) | is_amiss(0, b[0], b[1]) |
+                    is_amiss(b[size - 2], b[size - 1], 0);
+    for (ptrdiff_t at = 2; at < size; at++) amiss |= is_amiss(b[at - 2], b[at - 1], b[at]);
+    return !amiss;
+}
+
 ptrdiff_t geoconv_pair_quotes(const char *text, ptrdiff_t size, char delimiter, ptrdiff_t *edges)
 {
     char spare[BLOCK];
