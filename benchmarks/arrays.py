@@ -22,17 +22,17 @@ COUNT = 2_000_000
 ORIGIN = (55.0, 5.0, 200.0)
 
 
-def earlier_release() -> list[Callable[..., Any]]:
+def earlier_release() -> dict[str, Callable[..., Any]]:
     """`ecef_to_geodetic` from the site-packages that GEOCONV_RELEASE names, if it is set."""
     if "GEOCONV_RELEASE" not in os.environ:
-        return []
+        return {}
     ours = {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith("geoconv")}
     sys.path.insert(0, os.environ["GEOCONV_RELEASE"])
     function = importlib.import_module("geoconv").ecef_to_geodetic
     function(*np.ones((3, 1)), threads=1)  # so that it binds its own kernel
     del sys.path[0]
     sys.modules.update(ours)
-    return [function]
+    return {"an earlier release": function}
 
 
 def main() -> None:
@@ -52,7 +52,7 @@ def main() -> None:
             "geoconv": to_geodetic,
             "geoconv, out=": partial(to_geodetic, out=tuple(np.ones((3, COUNT)))),
             "geoconv, one array": partial(geoconv.ecef_to_geodetic, rows, threads=1),
-            **{"an earlier release": partial(f, *ecef, threads=1) for f in earlier_release()},
+            **{name: partial(f, *ecef, threads=1) for name, f in earlier_release().items()},
             "geoconv, two threads": partial(to_geodetic, threads=2),
             "geoconv, maisonobe": partial(to_geodetic, method="maisonobe"),
             "pyerfa": partial(erfa.gc2gd, 1, rows),

@@ -41,8 +41,9 @@ def sights(azimuth: object, elevation: object) -> dict[str, partial]:
 def report(title: str, many: dict[str, partial], one: dict[str, partial]) -> None:
     arrays = best_times({**many, "ours": partial(many["ours"], threads=1)}, 4)
     scalar = best_times(one, 10, 200)
+    each = arrays["ours"] * 1e9 / COUNT
     print(
-        f"  {title:24}{arrays['ours'] * 1e9 / COUNT:8.1f} ns{arrays['theirs'] / arrays['ours']:7.1f}×"
+        f"  {title:24}{each:8.1f} ns{arrays['theirs'] / arrays['ours']:7.1f}×"
         f"{scalar['ours'] * 1e6:9.2f} µs{scalar['theirs'] / scalar['ours']:7.1f}×",
         flush=True,
     )

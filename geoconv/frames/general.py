@@ -121,9 +121,14 @@ def by_name(
     method: str, degrees: bool, threads: int | None, geoid: Geoid | None, out: Out | None = None,
 ) -> Any:  # fmt: skip
     """`convert`, for a named function. After one array, origin and body stand two places early."""
-    if threads is None and geoid is None and out is None:  # noqa: SIM102
-        if found := shortcut(source, target, body, method, degrees)(u, v, w, origin):
+    if geoid is None and out is None:
+        if threads is None and (
+            found := shortcut(source, target, body, method, degrees)(u, v, w, origin)
+        ):
             return found
+        if type(u) is type(v) is type(w) is np.ndarray:
+            route = routes.find(source, target, body, method, degrees)
+            return route.convert((u, v, w, *_besides(route, origin, [], [], None)), threads)
     if w is None or isinstance(w, str | Body) or isinstance(v, str | Body):
         rest: list[Any] = [value for value in (v, w) if value is not None]
         if origin is None and rest and (FRAMES[source].local or FRAMES[target].local):

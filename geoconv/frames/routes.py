@@ -187,9 +187,15 @@ class Route:
     def convert(self, values: Sequence[Any], threads: int | None, out: Any = None) -> Any:
         """Convert three values of any kind, followed by those that `inputs` names."""
         blocks.check_threads(threads)
-        if out is None and (found := self.point(*values[:3], values[3:])):
-            return found
         frame = FRAMES[self.target]
+        if self._direct and out is None:
+            if blocks.ready(values):
+                found = blocks.run(self._direct.fill, values, threads, whole=True)
+                found = found and tuple.__new__(frame.result, found)
+            else:
+                found = self._direct.point(*values[:3], values[3:])
+            if found:
+                return found
         result: Any = frame.motion.result if frame.motion and self.terms.velocity else frame.result
         names = ("mgrs",) if self.target == "mgrs" else result._fields
         if out is not None:

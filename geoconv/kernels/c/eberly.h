@@ -1,10 +1,10 @@
 /* The twin of methods/eberly.py. The equation is that of methods/secular.py, with `dims` terms:
-   (r, z) on a spheroid, (x, y, z) otherwise. A close start and cleared denominators bring an
-   Earth-like body down to one step with one division. */
+   (r, z) on a spheroid, (x, y, z) otherwise. A close start and cleared denominators bring
+   each step down to one division. */
 #include "robust.h"
+#include "round.h"
 
 #define MAX_PASSES 10
-#define ROUND 1.3 /* (a / c)^2 of Saturn, with some to spare */
 
 typedef struct {
     double square[3][BLOCK]; /* of the scaled coordinates */
@@ -75,8 +75,6 @@ INLINE void solve(const Setting *s, int n, const int dims, Lanes *w)
     }
 }
 
-INLINE double reciprocal(double x) { return 1 / x; }
-
 INLINE void finish(const Setting *s, int n, const double *const in[3], double *const out[3],
                    const double *r, const double *up)
 {
@@ -84,59 +82,58 @@ INLINE void finish(const Setting *s, int n, const double *const in[3], double *c
     double *lat = out[0], *h = out[2];
     uint64_t declined = 0;
     fetch_ahead(lat, n);
-    EACH(i, n) {
-        lat[i] = angle_of(&unit, up[i], r[i]);
-        declined |= FLAG(h[i] != h[i]);
-    }
+    angles_of(&unit, n, up, r, 0, lat);
+    EACH(i, n) declined |= FLAG(h[i] != h[i]);
     for (int i = 0; declined && i < n; i++)
         if (h[i] != h[i]) robust(s, in, out, i);
+}
+
+/* The same for any spheroid, of the points that have no height yet. */
+static void on_spheroid(const Setting *s, int n, const double *const in[3], const double *r2,
+                        double *up, double *h)
+{
+    const double shrink = s->inverse_scale, cz = s->c[2], spread = s->c[0] - cz;
+    double point[3][BLOCK], v[3][BLOCK], found[BLOCK];
+    Lanes w;
+    w.e2[0] = s->e[0] * s->e[0], w.e2[1] = w.e2[2] = s->e[2] * s->e[2];
+    w.c[0] = s->c[0], w.c[1] = w.c[2] = cz;
+    for (int k = 0; k < 3; k++) {
+        EACH(i, n) v[k][i] = point[k][i] = in[k][i] * shrink;
+    }
+    EACH(i, n) w.square[0][i] = r2[i], w.square[1][i] = v[2][i] * v[2][i];
+    solve(s, n, 2, &w);
+    /* The normal is (r, z (t + a^2) / (t + b^2)), a rescaling that the prolate form shares. */
+    EACH(i, n) {
+        double u = w.u[i] + w.step[i], ratio = (spread < 0 ? u : spread) / (u + cz);
+        v[2][i] = mad(v[2][i], ratio, spread < 0 ? 0 : v[2][i]);
+    }
+    exact_heights(s, n, point, v, found);
+    EACH(i, n) up[i] = h[i] == h[i] ? up[i] : v[2][i], h[i] = h[i] == h[i] ? h[i] : found[i];
 }
 
 INLINE void spheroid(const Setting *setting, int n, const double *const in[3], double *const out[3])
 {
     const Setting own = *setting, *s = &own; /* which no store can change */
-    const double *x = in[0], *y = in[1], *z = in[2];
-    const double shrink = s->inverse_scale, scale = s->scale, cr = s->c[0], cz = s->c[2];
-    const double max2 = s->max * s->max, spread = cr - cz;
-    double r[BLOCK], v[3][BLOCK], *up = v[2], *lon = out[1], *h = out[2];
-    Lanes w;
-    w.e2[0] = s->e[0] * s->e[0], w.e2[1] = w.e2[2] = s->e[2] * s->e[2];
-    w.c[0] = cr, w.c[1] = w.c[2] = cz;
+    const double *x = in[0], *y = in[1], shrink = s->inverse_scale;
+    double r[BLOCK], r2[BLOCK], up[BLOCK], *lat = out[0], *lon = out[1], *h = out[2];
     fetch_ahead(x, n), fetch_ahead(lon, n);
-    EACH(i, n) {
-        double xs = x[i] * shrink, ys = y[i] * shrink, zs = z[i] * shrink;
-        w.square[0][i] = mad(xs, xs, ys * ys), w.square[1][i] = zs * zs;
-        r[i] = sqrt(w.square[0][i]), lon[i] = angle_of(&s->angles, y[i], x[i]);
+    double q[BLOCK], eighths[BLOCK];
+    r2[0] = 0; /* for gcc, which fears that n is 0 */
+    EACH(i, n) q[i] = tangent_of(y[i], x[i], 1, &eighths[i]);
+    EACH(i, n) { /* the root keeps the divider busy beside the polynomial */
+        double xs = x[i] * shrink, ys = y[i] * shrink;
+        r2[i] = mad(xs, xs, ys * ys), r[i] = sqrt(r2[i]);
+        lon[i] = arctangent(&s->angles, q[i], eighths[i], y[i]);
     }
-    fetch_ahead(y, n), fetch_ahead(h, n);
-    solve(s, n, 2, &w);
-    fetch_ahead(z, n);
-    /* The normal is (r, z (t + a^2) / (t + b^2)), a rescaling that the prolate form shares. */
-    if (spread >= 0 && s->weight[2] < ROUND) {
-        /* Here the height from the level serves far beyond the skin, and costs least. From a
-           radius up, nothing cancels in h = |v| t / (t + a^2), which rounds less. */
-        EACH(i, n) {
-            double u = w.u[i] + w.step[i], br = u + cr, zs = z[i] * shrink, r2 = w.square[0][i];
-            double level = level_of(s, 1, x[i] * shrink, y[i] * shrink, zs);
-            up[i] = mad(zs, spread * reciprocal(u), zs);
-            double up2 = up[i] * up[i];
-            double factor = mad(r2, br + max2, up2 * mad(s->weight[2], u, max2));
-            double length = sqrt(mad(up[i], up[i], r2));
-            int far = br > 2 * max2;
-            double found = length * (far ? max2 : level * br) / (far ? br : factor);
-            found = far ? length - found : found;
-            h[i] = fabs(level) < UNSURE ? NAN : scale * found;
-        }
-    } else {
-        double point[3][BLOCK];
-        EACH(i, n) {
-            double u = w.u[i] + w.step[i], zs = z[i] * shrink;
-            v[0][i] = point[0][i] = x[i] * shrink, v[1][i] = point[1][i] = y[i] * shrink;
-            up[i] = spread < 0 ? zs * (u / (u + cz)) : mad(zs, spread / u, zs), point[2][i] = zs;
-        }
-        exact_heights(s, n, point, v, h);
+    if (s->c[2] != 0 || s->weight[2] > ROUND) {
+        EACH(i, n) up[i] = h[i] = NAN;
+    } else if (!on_round(s, n, in, r2, up, h)) {
+        fetch_ahead(lat, n);
+        angles_of(&s->angles, n, up, r, 0, lat);
+        return;
     }
-    finish(s, n, in, out, r, up);
+    on_spheroid(setting, n, in, r2, up, h);
+    finish(setting, n, in, out, r, up);
 }
 
 /* The normals, scaled so that the longest axis keeps its coordinate unrounded. */
@@ -167,10 +164,8 @@ static void triaxial(const Setting *s, int n, const double *const in[3], double 
         EACH(i, n) point[k][i] = in[k][i] * shrink;
     }
     exact_heights(s, n, point, v, out[2]);
-    EACH(i, n) {
-        r[i] = sqrt(mad(v[0][i], v[0][i], v[1][i] * v[1][i]));
-        lon[i] = angle_of(&unit, v[1][i], v[0][i]);
-    }
+    EACH(i, n) r[i] = sqrt(mad(v[0][i], v[0][i], v[1][i] * v[1][i]));
+    angles_of(&unit, n, v[1], v[0], 1, lon);
     finish(s, n, in, out, r, v[2]);
 }
 

@@ -75,8 +75,7 @@ static int to_polar(const Setting *s, int n, const double *const in[3], double *
         r[i] = sqrt(r2), radius[i] = safe ? sqrt(square) : -1;
         unsafe |= FLAG(!safe);
     }
-    EACH(i, n) lat[i] = angle_of(&unit, z[i], r[i]);
-    EACH(i, n) lon[i] = angle_of(&unit, y[i], x[i]);
+    angles_of(&unit, n, z, r, 0, lat), angles_of(&unit, n, y, x, 1, lon);
     for (int i = 0; unsafe && i < n; i++) {
         if (radius[i] >= 0) continue;
         double across = length_of(x[i], y[i], 0);

@@ -55,7 +55,8 @@ INLINE void next_roots(int n, const double *b, const double *c, const double *d,
         if (s[i] == 0) continue;
         double x = root[i], product = mad(x, b[i] + x, c[i]), half = -(b[i] + x) / 2;
         if (x * x > fabs(product)) product = -d[i] / x, half = (c[i] - product) / x / 2;
-        double second = half + copysign(sqrt(half * half - product), half), third = product / second;
+        double second = half + copysign(sqrt(half * half - product), half);
+        double third = product / second;
         if (sense[i] / second > sense[i] / x) x = second;
         root[i] = sense[i] / third > sense[i] / x ? third : x;
     }

@@ -109,8 +109,10 @@ static int convert(const Plan *plan, const Py_buffer views[9])
     int impossible = 0;
     if (still) {
         double same[3][BLOCK];
-        for (int k = 0; k < 3 * BLOCK; k++) same[k % 3][k / 3] = *(const double *)views[6 + k % 3].buf;
-        impossible = plan->locate(&setting, BLOCK, (const double *[]){same[0], same[1], same[2]}, NULL);
+        for (int k = 0; k < 3 * BLOCK; k++)
+            same[k % 3][k / 3] = *(const double *)views[6 + k % 3].buf;
+        const double *origin[3] = {same[0], same[1], same[2]};
+        impossible = plan->locate(&setting, BLOCK, origin, NULL);
     }
     for (Py_ssize_t at = 0; at < n; at += BLOCK) {
         const int size = n - at < BLOCK ? (int)(n - at) : BLOCK;
@@ -140,7 +142,8 @@ static PyObject *fill(PyObject *capsule, PyObject *const *args, Py_ssize_t count
     int held = 0, impossible = 0;
     if (count != wanted) return PyErr_Format(PyExc_TypeError, "fill() takes %d arrays", wanted);
     while (held < wanted && !PyErr_Occurred()) {
-        int is_output = held / 3 == 1, at = is_output ? held + wanted - 6 : held < 3 ? held : held - 3;
+        int is_output = held / 3 == 1;
+        int at = is_output ? held + wanted - 6 : held < 3 ? held : held - 3;
         if (PyObject_GetBuffer(args[at], &views[held], is_output ? PyBUF_WRITABLE : PyBUF_SIMPLE))
             break;
         int fits = views[held].len == views[held > 6 ? 6 : 0].len ||

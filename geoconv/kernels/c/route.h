@@ -45,7 +45,7 @@ INLINE int has_negative(int n, const double *distance)
     return any != 0;
 }
 
-/* Brings the points to ECEF or ENU, in `room` if they change. Returns nonzero if one is impossible. */
+/* Brings the points to ECEF or ENU, in `room` if they change. Nonzero if one is impossible. */
 INLINE int to_base(const Setting *s, int n, const double *p[3], double room[3][BLOCK])
 {
     const double *a = p[0], *b = p[1], *c = p[2];
@@ -53,7 +53,8 @@ INLINE int to_base(const Setting *s, int n, const double *p[3], double room[3][B
     if (s->source == ECEF || s->source == ENU) return 0;
     p[0] = u, p[1] = v, p[2] = w;
     if (s->source == GEODETIC) return to_ecef(s, n, IN(a, b, c), OUT(u, v, w));
-    if (s->source == SPHERICAL) return from_polar(s, n, IN(a, b, c), OUT(u, v, w)) | has_negative(n, c);
+    if (s->source == SPHERICAL)
+        return from_polar(s, n, IN(a, b, c), OUT(u, v, w)) | has_negative(n, c);
     if (s->source == AER) return from_polar(s, n, IN(b, a, c), OUT(v, u, w)) | has_negative(n, c);
     p[0] = b, p[1] = a;
     EACH(i, n) w[i] = 0.0 - c[i];

@@ -2,83 +2,112 @@
 #include "route.h"
 
 #define BLUR (4 * DBL_EPSILON)
+#define DOT(a, b) mad(a[0][i], b[0][i], mad(a[1][i], b[1][i], a[2][i] * b[2][i]))
 
-INLINE double dot(const double a[3], const double b[3]) { return mad(a[0], b[0], mad(a[1], b[1], a[2] * b[2])); }
+typedef struct {
+    double start[3][BLOCK], unit[3][BLOCK], nearest[3][BLOCK];
+    double slowness[BLOCK], level[BLOCK], ahead[BLOCK], square[BLOCK];
+    double near[BLOCK]; /* 1 where the entry is best found from the level, else 0 */
+} Rays;
 
-INLINE int on_surface(const double p[3], const double start[3])
+INLINE int on_surface(double p[3][BLOCK], double start[3][BLOCK], int i)
 {
-    double least[3], most[3];
+    double least = 0, most = 0;
     UNROLLED for (int k = 0; k < 3; k++) {
-        double blur = BLUR * fabs(start[k]);
-        least[k] = larger(fabs(p[k]) - blur, 0), most[k] = fabs(p[k]) + blur;
+        double blur = BLUR * fabs(start[k][i]), in = larger(fabs(p[k][i]) - blur, 0);
+        double out = fabs(p[k][i]) + blur;
+        least += in * in, most += out * out; /* not fused, so that it decides as numpy does */
     }
-    return (dot(least, least) <= 1) & (dot(most, most) >= 1);
+    return (least <= 1) & (most >= 1);
 }
 
-static void settle(double p[3], const double start[3])
-{
-    double move[3];
-    for (int k = 0; k < 3; k++) move[k] = copysign(smaller(fabs(p[k]), BLUR * fabs(start[k])), p[k]);
-    double level = dot(p, p) - 1, slope = dot(p, move);
-    double share = level / (slope + sqrt(larger(slope * slope - level * dot(move, move), 0)));
-    for (int k = 0; k < 3; k++) p[k] -= move[k] * smaller(larger(share, 0), 1);
-}
-
-/* The distance along one ray, and the normal where it hits. Unless it is `careful`, it gives -1
-   for a ray that grazes. */
-INLINE double first_hit(const Setting *s, int i, const int careful, double east, double north,
-                        double up, double v[3])
+INLINE void aim(const Setting *s, int n, double way[3][BLOCK], Rays *r)
 {
     const Site *site = s->site;
-    double unit[3], start[3], nearest[3], normal[3], wide[3], narrow[3];
-    turn_to_ecef(site, i, east, north, up, unit), turn_to_ecef(site, i, 0, 0, 1, normal);
-    UNROLLED for (int k = 0; k < 3; k++) {
-        start[k] = site->position[k][i] * s->inverse_scale / s->e[k], unit[k] *= 1 / s->e[k];
-        wide[k] = normal[k] * s->e[k], narrow[k] = normal[k] * (1 / s->e[k]);
+    EACH(i, n) {
+        double heading[3];
+        turn_to_ecef(site, i, way[1][i], way[0][i], way[2][i], heading);
+        UNROLLED for (int k = 0; k < 3; k++) r->unit[k][i] = heading[k] * (1 / s->e[k]);
+        r->slowness[i] = 1 / sqrt(DOT(r->unit, r->unit));
     }
-    double h = site->h[i] * s->inverse_scale, slowness = 1 / sqrt(dot(unit, unit));
-    double level = h * mad(h, dot(narrow, narrow), 2 / sqrt(dot(wide, wide)));
-    level = on_surface(start, start) ? 0 : level;
-    UNROLLED for (int k = 0; k < 3; k++) unit[k] *= slowness;
-    double ahead = -dot(start, unit), back = -ahead;
-    UNROLLED for (int k = 0; k < 3; k++) nearest[k] = start[k];
-    UNROLLED for (int pass = 0; pass < 3; pass++) {
-        UNROLLED for (int k = 0; k < 3; k++) nearest[k] = mad(-back, unit[k], nearest[k]);
-        back = dot(nearest, unit);
+    EACH(i, n) {
+        double normal[3], wide = 0, narrow = 0, h = site->h[i] * s->inverse_scale;
+        turn_to_ecef(site, i, 0, 0, 1, normal);
+        UNROLLED for (int k = 0; k < 3; k++) {
+            double square = normal[k] * normal[k], e2 = s->e[k] * s->e[k];
+            r->start[k][i] = site->position[k][i] * s->inverse_scale / s->e[k];
+            wide = mad(square, e2, wide), narrow = mad(square, 1 / e2, narrow);
+        }
+        double level = h * mad(h, narrow, 2 / sqrt(wide));
+        r->level[i] = on_surface(r->start, r->start, i) ? 0 : level;
     }
-    int near = dot(start, start) < 2.25;
-    double square = near ? mad(ahead, ahead, -level) : 1 - dot(nearest, nearest);
-    int grazing = (square < 0) & on_surface(nearest, start);
-    if (careful && grazing) square = 0, settle(nearest, start);
-    double half = sqrt(square), side = level < 0 ? half : -half;
-    int direct = ((level < 0) & (ahead > 0)) | ((level > 0) & !(near & !grazing));
-    double t = direct ? ahead + side : level / (ahead - side);
-    t = ((level < 0) | (ahead > BLUR)) ? (level == 0 ? 0 : t) : NAN;
-    UNROLLED for (int k = 0; k < 3; k++)
-        v[k] = (t == 0 ? start[k] : mad(side, unit[k], nearest[k])) * (1 / s->e[k]) + t * 0;
-    return !careful && grazing ? -1 : t * slowness * s->scale + 0.0;
+}
+
+/* A ray that passes within the blur of the surface touches it. */
+static void graze(Rays *r, int i)
+{
+    double move[3][BLOCK];
+    for (int k = 0; k < 3; k++) {
+        double p = r->nearest[k][i];
+        move[k][i] = copysign(smaller(fabs(p), BLUR * fabs(r->start[k][i])), p);
+    }
+    double level = DOT(r->nearest, r->nearest) - 1, slope = DOT(r->nearest, move);
+    double share = level / (slope + sqrt(larger(slope * slope - level * DOT(move, move), 0)));
+    for (int k = 0; k < 3; k++) r->nearest[k][i] -= move[k][i] * smaller(larger(share, 0), 1);
+    r->square[i] = r->near[i] = 0;
+}
+
+INLINE void approach(int n, Rays *r)
+{
+    double grazing[BLOCK];
+    uint64_t any = 0;
+    EACH(i, n) {
+        UNROLLED for (int k = 0; k < 3; k++)
+            r->unit[k][i] *= r->slowness[i], r->nearest[k][i] = r->start[k][i];
+        r->ahead[i] = -DOT(r->start, r->unit), r->near[i] = DOT(r->start, r->start) < 2.25 ? 1 : 0;
+    }
+    for (int pass = 0; pass < 3; pass++) {
+        EACH(i, n) {
+            double back = -DOT(r->nearest, r->unit);
+            UNROLLED for (int k = 0; k < 3; k++)
+                r->nearest[k][i] = mad(back, r->unit[k][i], r->nearest[k][i]);
+        }
+    }
+    EACH(i, n) {
+        double close = mad(r->ahead[i], r->ahead[i], -r->level[i]);
+        double far = 1 - DOT(r->nearest, r->nearest);
+        r->square[i] = r->near[i] != 0 ? close : far;
+        grazing[i] = ((r->square[i] < 0) & on_surface(r->nearest, r->start, i)) ? 1 : 0;
+        any |= bits(grazing[i]);
+    }
+    for (int i = 0; any && i < n; i++)
+        if (grazing[i] != 0) graze(r, i);
 }
 
 /* From azimuths and elevations, to latitudes, longitudes and ranges. The third input is unused. */
 static int sight(const Setting *setting, int n, const double *const in[3], double *const out[3])
 {
-    const Setting own = *setting, *s = &own;
-    double way[3][BLOCK], v[3][BLOCK], range[BLOCK], r[BLOCK], hit[3];
-    int beyond = directions(s, n, IN(in[1], in[0], in[0]), out, way);
-    uint64_t grazing = 0;
+    const Setting own = *setting, *s = &own; /* which no store can change */
+    double v[3][BLOCK], across[BLOCK], *range = out[2];
+    Rays rays, *r = &rays;
+    int beyond = directions(s, n, IN(in[1], in[0], in[0]), out, v);
+    aim(s, n, v, r);
+    approach(n, r);
     EACH(i, n) {
-        double found[3];
-        range[i] = first_hit(s, i, 0, way[1][i], way[0][i], way[2][i], found);
-        v[0][i] = found[0], v[1][i] = found[1], v[2][i] = found[2];
-        grazing |= FLAG(range[i] < 0);
+        double level = r->level[i], ahead = r->ahead[i];
+        double side = copysign(sqrt(r->square[i]), -level);
+        /* Of the two forms of the root, the one that does not cancel. */
+        double cancels = level < 0 ? -ahead : r->near[i] - 0.5, ratio = level / (ahead - side);
+        double t = cancels < 0 ? ahead + side : ratio, entry = level == 0 ? 0 : t;
+        entry = ahead > BLUR ? entry : NAN, t = level < 0 ? t : entry;
+        UNROLLED for (int k = 0; k < 3; k++) {
+            double start = r->start[k][i], hit = mad(side, r->unit[k][i], r->nearest[k][i]);
+            v[k][i] = mad(t == 0 ? start : hit, 1 / s->e[k], t * 0);
+        }
+        range[i] = t * r->slowness[i] * s->scale + 0.0;
     }
-    for (int i = 0; grazing && i < n; i++) {
-        if (!(range[i] < 0)) continue;
-        range[i] = first_hit(s, i, 1, way[1][i], way[0][i], way[2][i], hit);
-        for (int k = 0; k < 3; k++) v[k][i] = hit[k];
-    }
-    EACH(i, n) r[i] = sqrt(mad(v[0][i], v[0][i], v[1][i] * v[1][i])), out[2][i] = range[i];
-    EACH(i, n) out[0][i] = angle_of(&s->angles, v[2][i], r[i]) + range[i] * 0;
-    EACH(i, n) out[1][i] = angle_of(&s->angles, v[1][i], v[0][i]) + range[i] * 0;
+    EACH(i, n) across[i] = sqrt(mad(v[0][i], v[0][i], v[1][i] * v[1][i]));
+    angles_of(&s->angles, n, v[2], across, 0, out[0]);
+    angles_of(&s->angles, n, v[1], v[0], 1, out[1]);
     return beyond;
 }

@@ -8,13 +8,21 @@
 /* Below this, multiples of a quarter turn are exact. */
 #define MAX_ANGLE 1e6
 
-/* atan2, and 0 at the origin. |x| + |y| must not overflow. */
-INLINE double angle_of(const Angles *unit, double y, double x)
+/* An angle is measured from the nearest axis or diagonal: then its tangent q is at most 1/2, and
+   low - high is exact. Unless `anywhere`, x is not negative and the point is not the origin. */
+INLINE double tangent_of(double y, double x, const int anywhere, double *eighths)
 {
-    double ax = fabs(x), ay = fabs(y), low = smaller(ax, ay), high = larger(ax, ay);
-    /* Measure from the nearest axis or diagonal: then |q| <= 1/2, and low - high is exact. */
-    int diagonal = low + low > high;
-    double q = (diagonal ? low - high : low) / larger(diagonal ? low + high : high, 5e-324);
+    double ax = anywhere ? fabs(x) : x, ay = fabs(y), low = smaller(ax, ay), high = larger(ax, ay);
+    double diagonal = low + low > high ? 1 : 0, below = mad(diagonal, low, high);
+    double above = mad(-diagonal, high, low);
+    diagonal = ay > ax ? 2 - diagonal : diagonal, above = ay > ax ? -above : above;
+    if (anywhere) diagonal = x < 0 ? 4 - diagonal : diagonal, above = x < 0 ? -above : above;
+    *eighths = diagonal;
+    return above / (anywhere ? larger(below, 5e-324) : below);
+}
+
+INLINE double arctangent(const Angles *unit, double q, double eighths, double y)
+{
     double s = q * q, s2 = s * s;
     double odd = 0.011152908092096216, even = -0.02895352123252625;
     odd = mad(odd, s2, 0.04283578705573422), even = mad(even, s2, -0.05157516225552972);
@@ -23,11 +31,24 @@ INLINE double angle_of(const Angles *unit, double y, double x)
     odd = mad(odd, s2, 0.11111110990139533), even = mad(even, s2, -0.14285714284106285);
     odd = mad(odd, s2, 0.199999999999916), even = mad(even, s2, -0.33333333333333326);
     double tail = mad(mad(odd, s, even), s * unit->per_radian, unit->per_radian_lo);
-    double rest = mad(q, unit->per_radian, q * tail), eighths = diagonal ? 1 : 0;
-    eighths = ay > ax ? 2 - eighths : eighths, rest = ay > ax ? -rest : rest;
-    eighths = x < 0 ? 4 - eighths : eighths, rest = x < 0 ? -rest : rest;
-    double angle = mad(eighths, unit->eighth, mad(eighths, unit->eighth_lo, rest));
-    return copysign(angle, y) + 0.0;
+    double rest = mad(q, unit->per_radian, q * tail);
+    return copysign(mad(eighths, unit->eighth, mad(eighths, unit->eighth_lo, rest)), y) + 0.0;
+}
+
+/* atan2, and 0 at the origin. |x| + |y| must not overflow. */
+INLINE double angle_of(const Angles *unit, double y, double x)
+{
+    double eighths, q = tangent_of(y, x, 1, &eighths);
+    return arctangent(unit, q, eighths, y);
+}
+
+/* The same for a block. In two loops, fewer steps wait for each other, and it is done sooner. */
+INLINE void angles_of(const Angles *unit, int n, const double *y, const double *x,
+                      const int anywhere, double *angle)
+{
+    double q[BLOCK], eighths[BLOCK];
+    EACH(i, n) q[i] = tangent_of(y[i], x[i], anywhere, &eighths[i]);
+    EACH(i, n) angle[i] = arctangent(unit, q[i], eighths[i], y[i]);
 }
 
 /* atan2 of any finite pair. */
