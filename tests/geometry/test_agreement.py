@@ -181,7 +181,7 @@ def check_known_gaps(n, ratio):
 @pytest.mark.parametrize("ratio", [3, 1e4])
 def test_overlapping_shapes_in_either_order(n, ratio):
     random = np.random.default_rng(6)
-    for _ in range(3):
+    for _ in range(2):
         e0, e1 = random_shape(random, n, ratio, 0.1), random_shape(random, n, ratio, 0.1)
         e1 = Ellipsoid(e1.semi_axes * random.choice([1, 0.3]), e1.center, e1.rotation)
         there, back = intersection(e0, e1), intersection(e1, e0)

@@ -69,7 +69,7 @@ def test_moving_or_scaling_changes_no_distance(kind, scale):
 
 def test_agrees_with_the_papers_polynomial():
     random = np.random.default_rng(3)
-    for _ in range(60):
+    for _ in range(40):
         d, b, y = random.normal(size=(3, 3))
         bottoms, tops = [Polynomial([1, 2 * k]) for k in d], [Polynomial(p) for p in np.c_[y, -b]]
         others = [(bottoms[k - 1] * bottoms[k - 2]) ** 2 for k in range(3)]

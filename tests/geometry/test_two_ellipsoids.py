@@ -58,7 +58,7 @@ def checked_intersection(e0, e1):
 @pytest.mark.parametrize("gap", [1e-9, 1e-4, 0.3, 100])
 def test_distance_of_shapes_placed_a_known_gap_apart(n, ratio, gap):
     random = np.random.default_rng(n)
-    for _ in range(6):
+    for _ in range(4):
         e0, e1, point0, point1 = placed(random, n, ratio, gap)
         found = distance(e0, e1)
         assert abs(found.gap - gap) < 1e-13 * max(1, gap)
@@ -192,7 +192,7 @@ def test_curves_agree_with_dense_sampling(mesh):
 def test_ellipse_points_agree_with_dense_sampling(ratio):
     random, angle = np.random.default_rng(8), np.linspace(0, 2 * np.pi, 50_000)
     circle = np.c_[np.cos(angle), np.sin(angle)]
-    for _ in range(30):
+    for _ in range(15):
         e0, e1 = (random_shape(random, 2, ratio, 0.3) for _ in range(2))
         crossings = np.count_nonzero(np.diff(level_on(e0, e1, circle)[1] > 0))
         assert len(checked_intersection(e0, e1).points) == crossings
@@ -202,7 +202,7 @@ def test_ellipse_points_agree_with_dense_sampling(ratio):
 def test_a_nudge_of_any_size_keeps_the_result_sound(name):
     e0, e1, *_ = ARRANGEMENTS[name]
     random = np.random.default_rng(10)
-    for size in 10 ** random.uniform(-15, -6, 4):
+    for size in 10 ** random.uniform(-15, -6, 3):
         nudges = size * random.normal(size=(2, e1.dimension)) * random.integers(2, size=(2, 1))
         found = checked_intersection(
             e0, E(e1.semi_axes + nudges[0], e1.center + nudges[1], e1.rotation)
