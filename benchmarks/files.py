@@ -45,6 +45,8 @@ def write_inputs(folder: Path) -> None:
     ecef.write_csv(folder / "ecef.txt", float_precision=4, separator=" ", include_header=False)
     clean = pl.DataFrame(list(geodetic), ["lat", "lon", "h"])
     clean.write_csv(folder / "clean.csv", float_precision=8)
+    clean.head(6).write_csv(folder / "six.csv", float_precision=8)
+    clean.write_csv(folder / "digits.csv")
     clean.write_csv(folder / "commas.csv", float_precision=8, separator=";", decimal_comma=True)
     dms = (pl.Series(k, [geoconv.format_dms(v, k) for v in clean[k]]) for k in ("lat", "lon"))
     clean.with_columns(dms).write_csv(folder / "dms.csv", float_precision=8)
@@ -74,10 +76,13 @@ def main() -> None:
         calls = {
             'python -c "import numpy"': call(sys.executable, "-c", "import numpy"),
             "geoconv": call(GEOCONV, "to-ecef", "48.8584", "2.2945", "330"),
+            "geoconv, a six-row CSV": call(GEOCONV, "to-ecef", "six.csv"),
         }
         compare("One point at the prompt", best_times(calls, 30), "ms", 1e3)
         calls = {
             "geoconv, CSV": call(GEOCONV, "to-geodetic", "ecef.csv"),
+            "geoconv, CSV with -o": call(GEOCONV, "to-geodetic", "ecef.csv", "-o", "written.csv"),
+            "geoconv, CSV, DMS out": call(GEOCONV, "to-geodetic", "ecef.csv", "--out-angle", "dms"),
             "geoconv, cct's input": call(GEOCONV, "to-geodetic", "ecef.txt"),
             "cct": call(
                 "cct", "-d", "11", "-t", "0", "-I", "+proj=cart", "+ellps=WGS84", "ecef.txt"
@@ -86,10 +91,8 @@ def main() -> None:
             "polars + pyproj script": call(sys.executable, "-c", SCRIPT),
         }
         compare("2M rows to geodetic", best_times(calls, 5), "s", 1)
-        calls = {
-            title: call(GEOCONV, "to-ecef", f"{file}.csv")
-            for title, file in (("clean", "clean"), ("decimal commas", "commas"), ("DMS", "dms"))
-        }
+        files = {"clean": "clean", "decimal commas": "commas", "17 digits": "digits", "DMS": "dms"}
+        calls = {title: call(GEOCONV, "to-ecef", f"{file}.csv") for title, file in files.items()}
         compare("2M rows to ECEF", best_times(calls, 3), "s", 1)
         calls = {
             "python-calamine alone": call(sys.executable, "-c", CALAMINE),
@@ -106,6 +109,7 @@ def main() -> None:
         print("\nPeak memory")
         for title, arguments in {
             "2M rows, CSV": ("to-geodetic", "ecef.csv"),
+            "2M rows, CSV with -o": ("to-geodetic", "ecef.csv", "-o", "written.csv"),
             "20M rows, CSV": ("to-geodetic", "large.csv"),
             "2M rows, CSV to Parquet": ("to-geodetic", "ecef.csv", "-o", "small.parquet"),
             "20M rows, CSV to Parquet": ("to-geodetic", "large.csv", "-o", "large.parquet"),

@@ -15,10 +15,6 @@ from .streams import explain
 _KEPT = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx")
 
 
-def is_folder(output: str | None) -> bool:
-    return bool(output and (os.path.isdir(output) or output.endswith(("/", os.sep))))
-
-
 def _names(paths: Sequence[str], form: str | None) -> list[str]:
     """a.nmea becomes a.csv, or beside a.gpx, a.nmea.csv."""
 

@@ -167,21 +167,24 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-_POINT = re.compile(
-    r"""[(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*    # numbers with something between them
+# They are compiled only where they are needed, which is seldom.
+_POINT = r"""(?xs)
+    [(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*    # numbers with something between them
     | \s*[-+]?[\d.]+ | \s*[-+][\d.]+[-+][\d.]+.*       # one number, or ISO 6709
     | [NSEW]?[\d.°'"]+/?[NSEW]/?[\d.°'"]+[NSEW]?        # two angles, run together
     | (?i: (\d\d?\ ?[A-Z]|[ABYZ])\ ?[A-Z]{2}[\d\ ]*   # MGRS
       | (geo:|srid=|point\W*[zm]*\W*\(|\{|(zone|utm|north|south)\ ).*
       | [^/\\]*[=:]\W*\d[^/\\]*[=:][^/\\]* )            # values with names
-    """,
-    re.VERBOSE | re.DOTALL,
-)
-_MAP_LINK = re.compile(r"https?://.*(@|=|/)-?\d+\.\d+(,|%2C|/)\+?-?\d+\.\d.*")
+"""
+_MAP_LINK = r"https?://.*(@|=|/)-?\d+\.\d+(,|%2C|/)\+?-?\d+\.\d.*"
 
 
 def is_file(argument: str) -> bool:
     return bool(re.search(r"\.[A-Za-z]{2,}\d?$", argument)) or os.path.exists(argument)
+
+
+def is_folder(output: str | None) -> bool:
+    return bool(output and (os.path.isdir(output) or output.endswith(("/", os.sep))))
 
 
 def names_a_file(arguments: Sequence[str]) -> bool:
@@ -192,9 +195,9 @@ def names_a_file(arguments: Sequence[str]) -> bool:
             is_file(argument) and not re.fullmatch(r"[-+\d. ]+|\w", argument)
             for argument in arguments
         )
-    return not _MAP_LINK.fullmatch(arguments[0]) and (
-        is_file(arguments[0]) or not _POINT.fullmatch(arguments[0])
-    )
+    if "://" in arguments[0] and re.fullmatch(_MAP_LINK, arguments[0]):
+        return False
+    return is_file(arguments[0]) or not re.fullmatch(_POINT, arguments[0])
 
 
 class _AfterPolars:

@@ -8,10 +8,16 @@ import click
 
 import geoconv
 from geoconv.options import CHOICES
-from geoconv.point import convert_named, convert_point
 
-from . import batch
-from .common import OPTIONS, Command, given, names_a_file, stay_interruptible, with_options
+from .common import (
+    OPTIONS,
+    Command,
+    given,
+    is_folder,
+    names_a_file,
+    stay_interruptible,
+    with_options,
+)
 from .progress import progress_bar
 
 _TIME = "--time 2024-01-01T12:00:00"
@@ -35,6 +41,8 @@ _HELP = {
 def _convert_point(
     point: tuple[str, ...], target: str, output: str | None, as_json: bool, options: dict[str, Any]
 ) -> None:
+    from geoconv.point import convert_named, convert_point
+
     if as_json:
         import json
 
@@ -56,24 +64,24 @@ def _convert_files(
             geoconv.convert_file(path, place, target, progress=progress, **options)
 
     several = len(paths) > 1
-    if several and not (
-        batch.is_folder(output) or (output and "." not in os.path.basename(output))
-    ):
+    if several and not (is_folder(output) or (output and "." not in os.path.basename(output))):
         raise click.UsageError(
             "Several files go into a folder: add -o FOLDER/. One file goes to -o FILE."
         )
     if several and "plot" in options:
         raise click.UsageError("--plot draws one file. Convert them one at a time.")
     stay_interruptible()
-    if output and paths and (several or batch.is_folder(output)):
-        batch.convert_all(paths, output, options.get("format"), convert)
+    if output and paths and (several or is_folder(output)):
+        from .batch import convert_all
+
+        convert_all(paths, output, options.get("format"), convert)
         return
     if not paths and sys.stdin.isatty():
         click.echo("Type one point on each line; Ctrl-D ends.", err=True)
     convert(paths[0] if paths else "-", output)
 
 
-def _command(target: str) -> click.Command:
+def command_for(target: str) -> click.Command:
     results, point = _HELP[target]
     origin = " --origin first" * ("--origin" in point)
     name = f"to-{target}" + " EPSG:2263" * (target == "crs")
@@ -110,4 +118,4 @@ def _command(target: str) -> click.Command:
     return click.command(f"to-{target}", Command, help=text, short_help=short)(function)
 
 
-COMMANDS = [_command(frame) for frame in (*CHOICES["source"], "crs")]
+TARGETS = (*CHOICES["source"], "crs")

@@ -2,9 +2,11 @@
 
 import atexit
 import gc
+import importlib
 import logging
 import signal
 import sys
+from collections import UserDict
 from typing import Any
 
 import click
@@ -12,7 +14,7 @@ import click
 import geoconv
 from geoconv import kernels
 
-from . import convert, inspect, shape, show, streams
+from . import convert, streams
 from .progress import CLEAR_LINE
 
 
@@ -20,6 +22,18 @@ class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = "Warning" if record.levelno >= logging.WARNING else "Note"
         click.echo(f"{CLEAR_LINE * sys.stderr.isatty()}{kind}: {record.getMessage()}", err=True)
+
+
+class _Commands(UserDict[str, Any]):
+    """Each is built, and its module loaded, when it is first asked for."""
+
+    def __getitem__(self, name: str) -> Any:
+        found = self.data[name]
+        if found == "convert":
+            self.data[name] = convert.command_for(name.removeprefix("to-"))
+        elif isinstance(found, str):
+            self.data[name] = getattr(importlib.import_module(f".{found}", __package__), name)
+        return self.data[name]
 
 
 class _Group(click.Group):
@@ -52,14 +66,14 @@ def _version(ctx: click.Context, param: click.Parameter, asked: bool) -> None:
 @click.group(
     "geoconv",
     cls=_Group,
-    commands=[
-        *convert.COMMANDS,
-        inspect.inspect,
-        show.bodies,
-        show.trace,
-        show.verify,
-        shape.shape,
-    ],
+    commands=_Commands(
+        {f"to-{target}": "convert" for target in convert.TARGETS},
+        inspect="inspect",
+        bodies="show",
+        trace="show",
+        verify="show",
+        shape="shape",
+    ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -77,8 +91,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    # Modules live as long as the process, so searching them for garbage only slows start and exit.
-    gc.set_threshold(50_000)
+    # Modules live as long as the process, so searching them for garbage only slows the exit.
     atexit.register(gc.freeze)
     logger = logging.getLogger("geoconv")
     logger.addHandler(_Notes())

@@ -1,6 +1,5 @@
 """The two kinds of error that geoconv raises. Both are ValueErrors."""
 
-import difflib
 from collections.abc import Iterable
 
 __all__ = ["DataError", "UsageError"]
@@ -23,6 +22,8 @@ def choose(what: str, value: object, choices: Iterable[str]) -> None:
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known names, or nothing."""
     by_key = {candidate.casefold(): candidate for candidate in known}
+    import difflib
+
     near = difflib.get_close_matches(name.casefold(), by_key, n=3, cutoff=0.55)
     return f" Did you mean {' or '.join(by_key[key] for key in near)}?" if near else ""
 

@@ -1,6 +1,5 @@
 """The options of the to-* commands, checked once."""
 
-import csv
 import math
 import os
 from collections.abc import Iterable, Sequence
@@ -172,6 +171,8 @@ class Options:
         """The entries of --missing."""
         given = self.missing
         if isinstance(given, str):
+            import csv
+
             given = next(csv.reader([given.replace("\n", " ").replace("\r", " ")]), [])
         entries = given if isinstance(given, Iterable) else () if given is None else (given,)
         return tuple(str(entry).strip() for entry in entries)

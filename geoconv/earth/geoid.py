@@ -1,11 +1,12 @@
 """The height of the geoid above the ellipsoid, read from a grid by PROJ."""
 
+from __future__ import annotations
+
 import functools
 import os
 import re
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -13,11 +14,12 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds
 from geoconv.arrays.ranges import out_of_range
-from geoconv.earth import egm96, grids
 from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array, Numbers
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import pyproj
 
 __all__ = ["geoid_height"]
@@ -71,7 +73,7 @@ def _solve(
     return [heights]
 
 
-def undulation(grid: "pyproj.Transformer | None", lat: Array, lon: Array) -> Array:
+def undulation(grid: pyproj.Transformer | None, lat: Array, lon: Array) -> Array:
     """N at flat arrays of degrees: NaN where the point is not finite, infinity off the grid."""
     heights = np.full(lat.shape, np.nan)
     known = np.isfinite(lat) & np.isfinite(lon)
@@ -82,6 +84,8 @@ def undulation(grid: "pyproj.Transformer | None", lat: Array, lon: Array) -> Arr
         east = np.where(np.abs(lon[at]) > 180, (lon[at] + 180) % 360 - 180, lon[at])
         north = np.clip(lat[at], -90, 90)
         if grid is None:
+            from geoconv.earth import egm96
+
             heights[at] = egm96.heights(north, east)
             return heights
         found = grid.transform(east, north, np.zeros(at.size))[2]
@@ -92,7 +96,7 @@ def undulation(grid: "pyproj.Transformer | None", lat: Array, lon: Array) -> Arr
     return heights
 
 
-def _require_readable(grid: "pyproj.Transformer", east: Array, north: Array) -> None:
+def _require_readable(grid: pyproj.Transformer, east: Array, north: Array) -> None:
     """PROJ answers infinity both off the grid and where it cannot decode it, and tells them apart
     only point by point. So ask about a spread of the points."""
     import pyproj
@@ -109,9 +113,11 @@ def _require_readable(grid: "pyproj.Transformer", east: Array, north: Array) -> 
             )
 
 
-def load(geoid: Geoid) -> "pyproj.Transformer | None":
+def load(geoid: Geoid) -> pyproj.Transformer | None:
     """None stands for the EGM96 that comes with geoconv."""
     path = _find(os.fspath(geoid))
+    from geoconv.earth import egm96
+
     if path == egm96.FILE:
         return None
     status = path.stat()
@@ -124,6 +130,10 @@ def is_earths(geoid: Geoid) -> bool:
     if name.upper() in _GRIDS:
         return True
     path = _find(name)
+    from pathlib import Path
+
+    from geoconv.earth import grids
+
     names = {Path(name).name, path.name, path.resolve().name}
     if any(name.upper().startswith("EGM") or grids.is_listed(name) for name in names):
         return True
@@ -146,6 +156,10 @@ def _find(name: str) -> Path:
     import pyproj
 
     files = _GRIDS.get(name.upper())
+    from pathlib import Path
+
+    from geoconv.earth import egm96
+
     if not files and Path(name).is_file():
         return _name_for_proj(Path(name))
     listed = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", "")]
@@ -170,7 +184,7 @@ def _find(name: str) -> Path:
 
 
 @functools.lru_cache(maxsize=8)
-def _open(path: Path, version: tuple[int, ...], process: int) -> "pyproj.Transformer":
+def _open(path: Path, version: tuple[int, ...], process: int) -> pyproj.Transformer:
     """Cached by process too: after a fork, parent and child would share one file offset."""
     import pyproj
 
@@ -183,6 +197,8 @@ def _open(path: Path, version: tuple[int, ...], process: int) -> "pyproj.Transfo
         raise UsageError(
             f"PROJ cannot read {path} as a geoid. It is damaged, or not a GeoTIFF or .gtx grid."
         ) from None
+    from geoconv.earth import grids
+
     if grids.is_cut_short(path):
         raise UsageError(
             f"The geoid grid {path} is damaged: it ends before its data does."

@@ -1,7 +1,6 @@
 """Time scales and the Earth's orientation, from the IERS's tables in astropy-iers-data."""
 
 import functools
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +59,8 @@ def _tai_minus_utc(day: Array, seconds: Array) -> Array:
 
 def _columns(path: str, *spans: tuple[int, int]) -> list[Array]:
     """Of the lines that have them all."""
+    from pathlib import Path
+
     lines = Path(path).read_bytes().splitlines()
     rows = [line for line in lines if line[:1] != b"#" and line[slice(*spans[-1])].strip()]
     text = np.array(rows, f"S{spans[-1][1]}").view("S1").reshape(len(rows), -1)
@@ -83,6 +84,8 @@ def _table() -> _Table:
     final = np.array(_columns(data.IERS_B_FILE, (16, 26), (26, 38), (38, 50), (50, 62)))
     rapid = np.array(_columns(data.IERS_A_FILE, (7, 15), (18, 27), (37, 46), (58, 68)))
     day, x, y, ut1 = np.hstack([final, rapid[:, rapid[0] > final[0, -1]]])
+    from pathlib import Path
+
     lines = Path(data.IERS_A_FILE).read_bytes().splitlines()
     predicted = next((float(line[7:15]) for line in lines if line[57:58] == b"P"), day[-1])
     return _Table(day[0], np.array([x, y, ut1 - _tai_minus_utc(day, 0 * day)]), predicted)

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geoconv.errors import UsageError, suggest
@@ -66,6 +65,7 @@ def _key(name: str) -> str:
 def _ask(query: str, *values: str) -> list[Any]:
     """PROJ's database has the aliases and the datums' systems, which pyproj does not list."""
     import sqlite3
+    from pathlib import Path
 
     import pyproj
 

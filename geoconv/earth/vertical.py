@@ -1,16 +1,21 @@
 """The surface that heights are counted from, where that is not the ellipsoid."""
 
+from __future__ import annotations
+
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geoconv.body import Body, is_earth
-from geoconv.earth import geoid, proj, shifts, systems
+from geoconv.earth import geoid, proj, systems
 from geoconv.earth.journal import Journal, Remark
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array
+
+if TYPE_CHECKING:
+    from geoconv.earth import shifts
 
 #: Vertical datums that are geoids which `geoid` can find by itself.
 _MODELS = {"EGM96 geoid": "EGM96", "EGM2008 geoid": "EGM2008"}
@@ -36,6 +41,8 @@ def _chooser(system: System, hub: System, allow_ballpark: bool) -> shifts.Choose
     assert system.vertical
     name = system.vertical.name
     source = pyproj.crs.CompoundCRS(name, [system.geographic, system.vertical])
+    from geoconv.earth import shifts
+
     return shifts.Chooser(source, hub.geographic.to_3d(), allow_ballpark)
 
 
@@ -56,6 +63,8 @@ class Surface:
         self._to_wgs84 = None
         hub = datum
         if datum and is_earth(body):
+            from geoconv.earth import shifts
+
             try:
                 self._to_wgs84 = shifts.between(datum, systems.system(systems.WGS84), False)
             except UsageError:

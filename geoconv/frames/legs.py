@@ -1,18 +1,23 @@
 """Lays out a route: down from one frame, across the datums, and up to the other."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from geoconv.earth import proj, shifts, vertical
+from geoconv.earth import proj, vertical
 from geoconv.earth.journal import Journal, Remark
 from geoconv.errors import UsageError
 from geoconv.frames.sides import Side
 from geoconv.frames.steps import Context, Step, Turn
 from geoconv.frames.table import FRAMES, lineage
 from geoconv.methods.types import Array, Triple
+
+if TYPE_CHECKING:
+    from geoconv.earth import shifts
 
 EPOCHS = (1900, 2200)
 _STRIDE = 100.0  # metres, over which a shift's turn and scale are measured
@@ -97,6 +102,8 @@ class Plan:
     ) -> None:
         self.shift = None
         if source.datum and target.datum:
+            from geoconv.earth import shifts
+
             self.shift = shifts.between(source.datum, target.datum, allow_ballpark)
         down, up = lineage(source.frame), lineage(target.frame)
         datums = [vertical.datum_name(side.system) for side in (source, target)]

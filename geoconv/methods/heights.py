@@ -10,8 +10,6 @@ Eberly's equation factors as F = t Σ nᵢ² (2 + t/eᵢ²), whose terms are pos
 Points are the columns of an (n, count) array.
 """
 
-from fractions import Fraction
-
 import numpy as np
 
 from geoconv.methods import secular
@@ -53,6 +51,8 @@ def _level(y: Array, e: Array) -> Array:
     high, low = _sum_of_squares(ratio, ((y - back) - lost) / e)
     level: Array = (high - 1) + low
     if (at := np.flatnonzero(np.abs(level) < _UNSURE * len(e))).size:
+        from fractions import Fraction
+
         axes = list(map(Fraction, e.ravel().tolist()))
         points, which = np.unique(np.abs(y[:, at]), axis=1, return_inverse=True)
         exact = [

@@ -6,6 +6,7 @@ import re
 from geoconv.arrays.intake import as_float
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.notation.numerals import Marks, parse_number, shown, tidy
+from geoconv.notation.patterns import later
 
 __all__ = ["format_dms", "parse_angle"]
 
@@ -16,7 +17,7 @@ _KINDS = {"lat": "latitude", "lon": "longitude", "latitude": "latitude", "longit
 _LONGEST = 200  # characters; it bounds what matching can cost
 _SYMBOLS = str.maketrans("º˚⁰′’‘´`″”“,", "°°°'''''\"\"\".")
 _PART = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?![0-9.])"
-_DMS = re.compile(
+_DMS = later(
     rf"""(?P<before>[NSEW])?\s*(?P<sign>[+-])?\s*
     (?P<d>{_PART})\s*(?:°|deg|d|:|-(?=[0-9]))?\s*
     (?:(?P<m>{_PART})\s*(?P<m_mark>'(?!')|min|m|:|-(?=[0-9]))?\s*)??

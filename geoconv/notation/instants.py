@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import MISSING, shown
+from geoconv.notation.patterns import later
 
 SCALES = ("utc", "tai", "tt", "gps")
 DAY = 86400
@@ -26,7 +27,7 @@ COUNTS["gmat"] = (29999.5, 1)
 
 _FIRST_DAY = datetime.date(1858, 11, 17).toordinal()
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_INSTANT = re.compile(
+_INSTANT = later(
     r"""(?: (?P<y>\d{4}) (?P<by>[-/.]?) (?P<m>\d\d|(?<=\D)\d|[a-z]{3}) (?P=by) (?P<d>\d\d|(?<=\D)\d)
       | (?P<y2>\d{4}) - (?P<day_of_year>\d{3})
       | (?P<d3>\d\d?) [-\ ] (?P<m3>[a-z]{3}) [-\ ] (?P<y3>\d{4}) )

@@ -5,12 +5,13 @@ import re
 from typing import NamedTuple
 
 from geoconv.errors import DataError
+from geoconv.notation.patterns import later
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
 
-_PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
-_SIMPLE = re.compile(r"-?[0-9]{1,30}+(?:\.[0-9]*+)?")
-_GROUPED = re.compile(
+_PLAIN = later(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_SIMPLE = later(r"-?[0-9]{1,30}+(?:\.[0-9]*+)?")
+_GROUPED = later(
     r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
     r"(?:(?!(?P=by))[.,]([0-9]*+))?"
 )

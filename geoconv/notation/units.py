@@ -12,6 +12,7 @@ from geoconv.methods.trig import max_latitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.angles import parse_dms
 from geoconv.notation.numerals import Marks, parse_number, shown, tidy
+from geoconv.notation.patterns import later
 
 #: In metres.
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937, "cm": 0.01, "mm": 0.001}
@@ -23,8 +24,8 @@ SCALED = {"e7": 1e7, "e6": 1e6}
 PACKED = ("ddmm", "ddmmss", "dd.mmss")
 ANGLE_UNITS = (*ANGLES, *PACKED, *SCALED)
 
-_WITH_UNIT = re.compile(rf"(.*[0-9.]) ?({'|'.join(LENGTHS)})", re.DOTALL)
-_WITH_LETTER = re.compile(r"([NSEW]?) *+([-+0-9.,]++) *+([NSEW]?)")
+_WITH_UNIT = later(rf"(.*[0-9.]) ?({'|'.join(LENGTHS)})", re.DOTALL)
+_WITH_LETTER = later(r"([NSEW]?) *+([-+0-9.,]++) *+([NSEW]?)")
 
 N = TypeVar("N", float, Array)
 

@@ -5,13 +5,13 @@ it. From then on it is *signed*: its number in the north, and the negative of th
 """
 
 import functools
-import re
 
 import numpy as np
 
 from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import shown
+from geoconv.notation.patterns import later
 
 #: The number of the polar zones, as in EPSG's codes. Users know it as 0.
 UPS = 61
@@ -19,9 +19,7 @@ UPS = 61
 BANDS = "CDEFGHJKLMNPQRSTUVWX"
 SOUTHERN_EQUATOR = 10_000_000.0
 
-_ZONE = re.compile(
-    r"(?:utm\W?)?(?:zone\W?)?(?:(\d{1,3})(?:\.0+)?)? ?(north|south|(?:band )?[a-z])?"
-)
+_ZONE = later(r"(?:utm\W?)?(?:zone\W?)?(?:(\d{1,3})(?:\.0+)?)? ?(north|south|(?:band )?[a-z])?")
 #: The northings that band S has, and a zone's southern half too, with room for points astray.
 _BAND_S = (3.5e6, 4.5e6)
 # What follows the number; after these come the bands.

@@ -5,7 +5,6 @@ import errno
 import functools
 import os
 import re
-import shutil
 import stat
 from collections.abc import Iterator
 from pathlib import Path
@@ -86,6 +85,8 @@ def _followed(path: str) -> Path | int:
 
 def _inherit(target: Path, old: os.stat_result, partial: Path) -> None:
     """The owner, group, mode and attributes, as far as this user and file system allow."""
+    import shutil
+
     for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
         with contextlib.suppress(OSError):
             os.chown(partial, owner, group)

@@ -15,7 +15,7 @@ from geoconv.notation import instants
 from geoconv.tables.engines import pl
 from geoconv.tables.parse import joined
 from geoconv.tables.reading.companions import GIVES, Companion
-from geoconv.tables.table import Faults
+from geoconv.tables.table import Batch, Faults
 
 # Polars would read a leap second as the next one.
 _ISO = r"^(?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,9})?Z?$"
@@ -37,17 +37,34 @@ def parse(
     if text.is_empty():
         return dict(zip(names, values, strict=True)), {}
     distinct = text.unique()
-    table, complaints = np.full((len(distinct), len(names)), np.nan), {}
-    for k, cell in enumerate(distinct):
-        try:
-            table[k] = companion.read("" if cell in missing else cell)
-        except DataError as error:
-            complaints[k] = str(error)
+    table, complaints = _read_each(distinct.to_list(), companion, missing)
     which = text.replace_strict(distinct, range(len(distinct)), return_dtype=pl.Int64).to_numpy()
-    values[:, rows] = table[which].T
+    values[:, rows] = table[:, which]
     bad = np.flatnonzero(np.isin(which, list(complaints)))
     faults = {int(rows[k]): complaints[which[k]] for k in bad}
     return dict(zip(names, values, strict=True)), faults
+
+
+def parse_few(
+    batch: Batch, companion: Companion, missing: Sequence[str]
+) -> tuple[dict[str, Array], Faults] | None:
+    """The same without polars, or None. A time's last bit could differ from the vectorised one."""
+    if companion.role == "time" or (texts := batch.quick_texts(companion.fields)) is None:
+        return None
+    values, faults = _read_each(texts, companion, missing)
+    return dict(zip(GIVES[companion.role], values, strict=True)), faults
+
+
+def _read_each(
+    texts: Sequence[str], companion: Companion, missing: Sequence[str]
+) -> tuple[Array, Faults]:
+    values, faults = np.full((len(GIVES[companion.role]), len(texts)), np.nan), {}
+    for k, text in enumerate(texts):
+        try:
+            values[:, k] = companion.read("" if text in missing else text)
+        except DataError as error:
+            faults[k] = str(error)
+    return values, faults
 
 
 def _usual_times(text: pl.Series, count: str) -> Sequence[Array]:

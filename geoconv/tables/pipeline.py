@@ -20,13 +20,11 @@ from geoconv.frames.table import lineage
 from geoconv.methods.types import Array
 from geoconv.notation.units import size_of
 from geoconv.options import Options
-from geoconv.tables import extras
 from geoconv.tables.engines import pl
 from geoconv.tables.formats import places
 from geoconv.tables.formats.places import Place
 from geoconv.tables.formats.write import Converted
 from geoconv.tables.job import Job
-from geoconv.tables.parse import parse
 from geoconv.tables.reading import flags, stand_ins
 from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Batch, Faults, Table
@@ -174,6 +172,8 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[_Outcom
         return
     from concurrent.futures import Future, ThreadPoolExecutor
 
+    # Once glibc has freed so large a block, it keeps each batch's memory for the next.
+    np.empty(16 << 20, np.uint8)
     threads = min(blocks.cores(), _MAX_THREADS)
     pending: collections.deque[Future[_Outcome]] = collections.deque()
     with ThreadPoolExecutor(threads) as pool:
@@ -244,7 +244,10 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
     values, given, options = [], dict[str, Array](), job.work.options
     for companion in job.selection.companions:
-        found, bad = extras.parse(cells(), companion, options.stand_ins)
+        from geoconv.tables import extras
+
+        few = extras.parse_few(batch, companion, options.stand_ins)
+        found, bad = few or extras.parse(cells(), companion, options.stand_ins)
         given |= found
         for row, why in bad.items():
             faults.setdefault(row, f", column {companion.label}: {why}")
@@ -252,8 +255,10 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
         if column.in_reference:
             values.append(given.pop("northing" if column.part else "easting"))
             continue
-        numbers, bad = batch.numbers(column, job.marks), {}
+        numbers, bad = batch.quick_numbers(column, job.marks), {}
         if numbers is None:
+            from geoconv.tables.parse import parse
+
             kind = cells()[column.field].dtype
             if kind.is_nested() or kind == pl.Binary:
                 raise DataError(

@@ -1,11 +1,15 @@
 """Streams that take and give every byte, though the ones beneath them may stop short."""
 
+from __future__ import annotations
+
 import contextlib
 import io
 import os
 import select
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 _STANDARD = (io.FileIO, io.BufferedWriter, io.BufferedRandom, io.BytesIO)
 _WRITE_BACK = 8 << 20  # bytes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from geoconv.earth.journal import Remark
 from geoconv.methods.types import Array
@@ -35,8 +35,12 @@ class Batch(ABC):
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
         """The selected fields, as numbers or as text."""
 
-    def numbers(self, column: Column, marks: Marks) -> Array | None:
+    def quick_numbers(self, column: Column, marks: Marks) -> Array | None:
         """What `parse` makes of a column's cells, if there is a quicker way and no fault."""
+        return None
+
+    def quick_texts(self, fields: Sequence[int]) -> list[str] | None:
+        """What `parse.joined` makes of these fields, if there is a quicker way."""
         return None
 
     @abstractmethod

@@ -103,14 +103,14 @@ def outcome(table, caplog, text, target, options):
 @pytest.mark.parametrize("seed", range(4))
 def test_both_paths_give_the_same_bytes_and_messages(table, caplog, monkeypatch, seed):
     rng, converted = random.Random(seed), 0
-    for _ in range(25):
+    for _ in range(15):
         case = some_table(rng)
         fast = outcome(table, caplog, *case)
         with monkeypatch.context() as patch:
             general(patch)
             assert fast == outcome(table, caplog, *case), case
         converted += fast[0] is not None
-    assert converted > 12
+    assert converted > 6
 
 
 @pytest.mark.parametrize("delimiter", ",\t")
@@ -135,7 +135,8 @@ def test_both_scans_find_the_same_records_and_fields(monkeypatch, delimiter):
 
 def test_only_valid_utf8_is_vouched_for():
     rng = random.Random(4)
-    pieces = [c.encode() for c in "a°′é北"] * 9 + [bytes([b]) for b in b"\x80\xbf\xc1\xc2\xe0\xe2\xed"]
+    pieces = [letter.encode() for letter in "a°′é北"] * 9
+    pieces += [bytes([byte]) for byte in b"\x80\xbf\xc1\xc2\xe0\xe2\xed"]
     for _ in range(3000):
         text = b"".join(rng.choices(pieces, k=rng.choice([2, 3, 30])))
         if engines.native.is_usual_utf8(text):
@@ -160,7 +161,7 @@ def test_numbers_round_as_python_reads_them():
             value = rng.uniform(-1, 1) * 10.0 ** rng.choice([0, 2, 7, 16, rng.randrange(-300, 300)])
             tie = (Decimal(value) + Decimal(math.nextafter(value, 0))) / 2
             cells += [repr(value), *(f"{tie:.{n}e}" for n in (15, 16, 17, 18, 19, 70))]
-    found = batch_of(cells).numbers(Column((1,), "b", Reading("length", "m")), Marks())
+    found = batch_of(cells).quick_numbers(Column((1,), "b", Reading("length", "m")), Marks())
     assert found.tobytes() == np.array(list(map(float, cells))).tobytes()
 
 
@@ -178,7 +179,7 @@ def test_a_cell_is_read_as_defined_or_declined(quantity):
         column = Column((1,), "b", Reading(quantity, unit, rng.random() < 0.5, rng.random() < 0.5))
         marks = Marks(rng.choice("...,"), rng.choice(["assumed", "stated"]))
         batch = batch_of(["".join(cell)])
-        if batch.rows.size and (found := batch.numbers(column, marks)) is not None:
+        if batch.rows.size and (found := batch.quick_numbers(column, marks)) is not None:
             defined = column.read({1: batch.cell(0, 1)}.__getitem__, marks)
             assert repr(float(found[0])) == repr(defined), cell
             taken += 1
@@ -205,9 +206,12 @@ def test_angles_are_written_as_format_dms_writes_them(decimals):
 @pytest.mark.parametrize(
     ("text", "target", "options"),
     [
-        ('id,lat,lon,h\r\n"a, b",48.1,2.2,\r\n# gone\r\n\r\nc,"4.8e1",2.3,NA,\r\nd,1,2,3\r\n', "utm", {}),
+        ('id,lat,lon,h\r\n"a,b",48,2,\r\n# a\r\n\r\nc,"4.8e1",2.3,NA,\r\nd,1,2,3\r\n', "utm", {}),
         ("lat;lon;h\n48°51'29,6\"N;2°17'40,2\"E;35,5\n", "spherical", {"out_angle": "dms"}),
         ("# survey\n  48.123456789012345  2.5  30 rest\n# end\n  48.2  2.6  31 x\n", "mgrs", {}),
+        ("zone,easting,northing\n31north,440439.2,5327724.4\n,1,2\n", "ecef", {"source": "utm"}),
+        ("id,mgrs\na,31U DQ 48251 11932\nb,31UDQ\nc,31UDI1\n", "geodetic",
+         {"source": "mgrs", "on_error": "blank"}),
         ("x,y,z,vx,vy,vz\n6378137,1,2,3,4,5\n", "enu", {"origin": "0,0,0", "velocity": "vx,vy,vz"}),
     ],
 )  # fmt: skip

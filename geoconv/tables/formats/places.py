@@ -1,17 +1,14 @@
 """Opens a path or a stream with the reader or the writer of its format."""
 
 import contextlib
-import gzip
 import os
 import stat
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import BinaryIO, cast
 
 from geoconv.errors import DataError, UsageError
 from geoconv.options import Options
-from geoconv.tables.atomic import is_replaced, replacing
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.write import Writer
@@ -46,6 +43,8 @@ def protect(source: Place, kind: Format, output: Place, options: Options) -> Non
     read, written = _status(source, "stdin"), _status(output, "stdout")
     if not (read and written and os.path.samestat(read, written)):
         return
+    from geoconv.tables.atomic import is_replaced
+
     if _path(output) is None or not is_replaced(_path(output) or ""):
         raise UsageError(
             "The output would be added to the input while that is read. To convert a file onto"
@@ -59,7 +58,7 @@ def protect(source: Place, kind: Format, output: Place, options: Options) -> Non
 
 
 def _extension(place: Place) -> str:
-    return Path((_path(place) or "").lower().removesuffix(".gz")).suffix
+    return os.path.splitext((_path(place) or "").lower().removesuffix(".gz"))[1].rstrip(".")
 
 
 def _written_as(place: Place, options: Options) -> str:
@@ -126,8 +125,12 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
                 sys.stdout.flush()
             stream = cast(BinaryIO, Sink(_stream(place, "stdout")))
         else:
+            from geoconv.tables.atomic import replacing
+
             stream = stack.enter_context(replacing(path))
         if zipped:
+            import gzip
+
             stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
         if found.writer:
             writer = found.writer(job, stream)

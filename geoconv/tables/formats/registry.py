@@ -35,9 +35,15 @@ class Format(NamedTuple):
     whole: bool = False
     #: Whether --skip-rows, or --columns by number, reads its lines as plain rows.
     plain: bool = False
+    #: Bytes of which the signature needs one. Looking for them spares compiling it.
+    needs: bytes = b""
 
     def matches(self, source: Source) -> bool:
         start = source.start if self.binary else source.text_start
+        if self.signature == _NEVER or (self.signature.startswith(_ZIP) and start[:2] != b"PK"):
+            return False
+        if self.needs and not any(byte in start for byte in self.needs):
+            return False
         return re.match(self.signature, start, re.DOTALL) is not None
 
 
@@ -108,22 +114,24 @@ FORMATS = (
     _binary("PDF", ".pdf", b"%PDF-", _EXTRACT),
     Format("MAVLink mission", "", b"QGC WPL 1[12]0", _later("waypoints.read")),
     Format("STK ephemeris", "", rb"\s*+stk\.v\.", _later("stk.read")),
-    Format("GPX", ".gpx", _XML + rb"gpx\b", _later("gpx.read"), _later("gpx_write.GpxWriter")),
+    Format("GPX", ".gpx", _XML + rb"gpx\b", _later("gpx.read"), _later("gpx_write.GpxWriter"),
+           needs=b"<"),
     Format("KML", ".kml", _XML + rb"(kml|Document|Folder|Placemark)\b", _later("kml.read"),
-           _later("kml_write.KmlWriter")),
+           _later("kml_write.KmlWriter"), needs=b"<"),
     Format("CCSDS OEM", ".oem", rb"(\s|COMMENT[^\n]*+)*+CCSDS_OEM_VERS|" + _XML + rb"oem\b",
-           _later("oem.read"), plain=True),
-    Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT),
+           _later("oem.read"), plain=True, needs=b"<V"),
+    Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT,
+           needs=b"<"),
     Format("GeoJSON", ".geojson .json",
            rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
-           _later("geojson_read.read"), _later("geojson.GeoJsonWriter")),
-    Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT),
+           _later("geojson_read.read"), _later("geojson.GeoJsonWriter"), needs=b"{"),
+    Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT, needs=b"{"),
     Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ",
-           _later("sp3.read"), plain=True),
+           _later("sp3.read"), plain=True, needs=b"#"),
     Format("SINEX", ".snx", b"%=SNX", _later("sinex.read"), plain=True),
     Format("RINEX", ".rnx", rb"([ \t]*+\r?\n)*+[^\r\n]{60}(RINEX VERSION|CRINEX VERS)",
-           _later("rinex.read")),
-    Format("NMEA", ".nmea", nmea.SIGNATURE, nmea.read, plain=True),
+           _later("rinex.read"), needs=b"V"),
+    Format("NMEA", ".nmea", nmea.SIGNATURE, nmea.read, plain=True, needs=b"$!"),
 )  # fmt: skip
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -138,6 +137,8 @@ def printable(output: Output, values: Array, mark: str) -> pl.Series:
 
 def flattened(frame: pl.DataFrame) -> pl.DataFrame:
     """With text for the types that only Parquet holds: lists, structs, bytes and durations."""
+
+    import json
 
     def spell(value: object) -> str | None:
         if isinstance(value, list | dict):

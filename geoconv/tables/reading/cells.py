@@ -13,6 +13,7 @@ from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import parse_dms
 from geoconv.notation.numerals import MISSING, Marks, parse_number, shown, tidy
+from geoconv.notation.patterns import later
 from geoconv.notation.units import LENGTHS, Reading, is_angle
 from geoconv.tables.reading import names
 from geoconv.tables.reading import vocabulary as v
@@ -24,15 +25,13 @@ WAYS = {"latitude": (v.NORTH, v.SOUTH), "longitude": (v.EAST, v.WEST)}
 _UNIT_MARKS = str.maketrans(
     {"度": "°", "도": "°", "分": "'", "분": "'", "秒": '"', "초": '"', "ʹ": "'", "ʺ": '"'}
 )
-_WORDS_AROUND = re.compile(
-    r"((?:[^\W\d_]|\.(?!\d)| )*+)(.*\d(?:\.(?![^\W\d]))?[ °º'\"′″’”]*+)(\D*)"
-)
-_IDEOGRAPHIC_WAY = re.compile("^[北南東东西][緯纬経经]? ?")
-_POINT = re.compile(
+_WORDS_AROUND = later(r"((?:[^\W\d_]|\.(?!\d)| )*+)(.*\d(?:\.(?![^\W\d]))?[ °º'\"′″’”]*+)(\D*)")
+_IDEOGRAPHIC_WAY = later("^[北南東东西][緯纬経经]? ?")
+_POINT = later(
     r"(?i)(?:SRID=\d++;)?(?:MULTI)?POINT ?Z? ?\(++([^()]*+)\)++"
     r"|\{.*?coordinates\W*?\[([^\[\]]*+)\].*"
 )
-_PAIR = re.compile(r"([NS][^NSEW]++|[^NSEW]++[NS])[ ,;/]*+([EWO][^NSEWO]++|[^NSEWO]++[EWO])")
+_PAIR = later(r"([NS][^NSEW]++|[^NSEW]++[NS])[ ,;/]*+([EWO][^NSEWO]++|[^NSEWO]++[EWO])")
 
 
 @dataclass(frozen=True)

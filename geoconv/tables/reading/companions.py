@@ -15,6 +15,7 @@ from geoconv.frames.routes import TIME
 from geoconv.frames.table import needs_time
 from geoconv.notation import instants, zones
 from geoconv.notation.numerals import shown
+from geoconv.notation.patterns import later
 from geoconv.notation.units import LENGTHS, Reading
 from geoconv.options import Options
 from geoconv.tables.reading import flags, names
@@ -38,19 +39,19 @@ _HEMISPHERES = {
     "false": "south",
     "0": "south",
 }
-_CLOCK = re.compile(r"\d\d?:\d\d(:[\d.,]+)?Z?")
-_PER_SECOND = re.compile(r"(?i)(?:(?<![a-z])|(?<=v[xyz]))(cm|mm|m|ft|f)ps(?![a-z])")
-_SPEEDS = re.compile(r"(?i)kph|kmh|mph|knot|(\b|_)kts?\b")
-_OTHER_RATES = re.compile(
+_CLOCK = later(r"\d\d?:\d\d(:[\d.,]+)?Z?")
+_PER_SECOND = later(r"(?i)(?:(?<![a-z])|(?<=v[xyz]))(cm|mm|m|ft|f)ps(?![a-z])")
+_SPEEDS = later(r"(?i)kph|kmh|mph|knot|(\b|_)kts?\b")
+_OTHER_RATES = later(
     rf"{_SPEEDS.pattern}|/ ?(h|hr|min|d|day|y|yr|year|a)\b|_(h|hr|min|day|yr|year)\b"
 )
 #: As GMAT and STK name their counts of days. A "Julian day" is too often the day of the year.
 _COUNTS = {
-    "gmat": re.compile(r"(UTC|TAI|TT|TDB|A1)ModJulian"),
-    "mjd": re.compile(r"\bModJDate\b"),
-    "jd": re.compile(r"\bJDate\b"),
+    "gmat": later(r"(UTC|TAI|TT|TDB|A1)ModJulian"),
+    "mjd": later(r"\bModJDate\b"),
+    "jd": later(r"\bJDate\b"),
 }
-_ZONE_LIKE = re.compile(r"\d\d? ?([C-X]|north|south)")
+_ZONE_LIKE = later(r"\d\d? ?([C-X]|north|south)")
 _SEARCHED = 300
 
 

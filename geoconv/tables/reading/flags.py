@@ -1,8 +1,6 @@
 """Readings as flags: what --columns says, and how advice is written so that it can be pasted."""
 
-import csv
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -35,6 +33,8 @@ def picks(*fields: int) -> list[Pick]:
 def entries(options: Options) -> list[str]:
     given = options.columns
     if isinstance(given, str):
+        import csv
+
         given = next(csv.reader([re.sub("[\r\n]", " ", given)], skipinitialspace=True), [])
     return [str(entry).strip() for entry in given or ()]
 
@@ -105,5 +105,7 @@ def columns(chosen: Sequence[Pick], sample: Sample, by_number: bool = False) -> 
 def spell(flags: Flags) -> str:
     """As they are typed in a shell."""
     words = ("from" if key == "source" else key.replace("_", "-") for key in flags)
+    import shlex
+
     values = (v if re.fullmatch(r"[\w,.:+/-]+", v) else shlex.quote(v) for v in flags.values())
     return " ".join(f"--{word} {value}" for word, value in zip(words, values, strict=True))

@@ -6,7 +6,6 @@ The scores only order the proposals: the checks decide. A point is about what tw
 import itertools
 import math
 import re
-import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -81,7 +80,7 @@ def look(seen: Evidence, field: int) -> Look | None:
     steps = {round(b - a, 9) for a, b in itertools.pairwise(values)}
     counts = len(steps) == 1 and steps != {0} and (len(values) > 2 or steps == {1})
     letters = _letters(cells) or _letters_in(seen, field + 1)
-    return Look(min(values), max(values), statistics.median_high(places), letters, marked, counts)
+    return Look(min(values), max(values), sorted(places)[len(places) // 2], letters, marked, counts)
 
 
 def guesses(seen: Evidence, options: Options) -> list[Guess]:

@@ -1,15 +1,15 @@
 """Finds the header among the first rows of a table, whatever its format."""
 
-import re
 from collections.abc import Sequence
 
+from geoconv.notation.patterns import later
 from geoconv.tables.reading import comments, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import is_data, is_empty, is_number, is_position
 from geoconv.tables.sample import Row, Sample
 
-_SYSTEM = re.compile(r"(?i)epsg:\d|wgs ?84 utm \d|\+proj=")
-_NUMBERED = re.compile(r"(?i)\W*+(?:col(?:umn)?|field)?\W{0,2}(\d{1,3})\b\W*+(.+)")
+_SYSTEM = later(r"(?i)epsg:\d|wgs ?84 utm \d|\+proj=")
+_NUMBERED = later(r"(?i)\W*+(?:col(?:umn)?|field)?\W{0,2}(\d{1,3})\b\W*+(.+)")
 
 
 def find_header(rows: list[Row], wanted: Sequence[str]) -> Sample | None:

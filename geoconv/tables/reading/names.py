@@ -6,30 +6,28 @@ from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from geoconv.frames.table import FRAMES
+from geoconv.notation.patterns import later
 from geoconv.notation.units import ANGLE_UNITS, is_angle
 from geoconv.tables.reading import vocabulary as v
 
 _LONGEST = 300  # characters of a name that are read
 
-# Notations that punctuation would take apart, as words.
+# Notations that punctuation would take apart, as words. Each holds one of its signs, which are
+# far quicker to look for than the pattern is to compile.
 _NOTATIONS = [
-    (re.compile(pattern, re.IGNORECASE), words)
-    for pattern, words in (
-        (r"\bm ?s-1|/ ?(s|h|hr|yr|a|day)\b(?<!\bn/s)(?<!\bn/ s)(?<!\bn / s)", " per "),
-        (r"(?<![a-z])d{2,3}\.mm\.?s{2,9}", " ddpmmss "),
-        (r"(?<![a-z])d{2,3}mmss(\.s{1,9})?", " ddmmss "),
-        (r"(?<![a-z])d{2,3}mm(\.m{1,9})?(?![a-z])", " ddmm "),
-        (r"(?<![a-z])d{1,3}\W{1,2}mm(\W{1,2}(ss|m{1,9}))?(\.s{1,9})?(?![a-z])", " dms "),
-        (r"deg(rees?)?\W{1,2}min(utes?)?\W{1,2}sec(onds?)?", " dms "),
-        (r"(?<![a-z])d{2,3}\.d{1,12}|°", " deg "),
-        (r"10 ?\^ ?-?([67])\b", r" e\1 "),
+    (signs.split(), later(pattern, re.IGNORECASE), words)
+    for signs, pattern, words in (
+        ("-1 /", r"\bm ?s-1|/ ?(s|h|hr|yr|a|day)\b(?<!\bn/s)(?<!\bn/ s)(?<!\bn / s)", " per "),
+        ("d.mm", r"(?<![a-z])d{2,3}\.mm\.?s{2,9}", " ddpmmss "),
+        ("dmm", r"(?<![a-z])d{2,3}mmss(\.s{1,9})?", " ddmmss "),
+        ("dmm", r"(?<![a-z])d{2,3}mm(\.m{1,9})?(?![a-z])", " ddmm "),
+        ("mm", r"(?<![a-z])d{1,3}\W{1,2}mm(\W{1,2}(ss|m{1,9}))?(\.s{1,9})?(?![a-z])", " dms "),
+        ("sec", r"deg(rees?)?\W{1,2}min(utes?)?\W{1,2}sec(onds?)?", " dms "),
+        ("d.d °", r"(?<![a-z])d{2,3}\.d{1,12}|°", " deg "),
+        ("^", r"10 ?\^ ?-?([67])\b", r" e\1 "),
     )
 ]
-_LETTER = re.compile(r"[^\W\d_]")
-_IDEOGRAPHS = re.compile("[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
-_CJK_WORD = re.compile(
-    f"({'|'.join(sorted(filter(_IDEOGRAPHS.match, v.KNOWN), key=len, reverse=True))})"
-)
+_LETTER = later(r"[^\W\d_]")
 _GEODETIC = v.LATITUDE | v.LONGITUDE | v.HEIGHT
 _CORES = _GEODETIC - {"h"} | {"x", "y", "z"}
 #: These are long enough to be believed inside any word: Stationshoehe.
@@ -76,8 +74,16 @@ def _unglued(word: str) -> list[str]:
     return [word]
 
 
+@functools.cache
+def _cjk_word() -> re.Pattern[str]:
+    ranges = ("\u3040\u30ff", "\u3400\u9fff", "\uac00\ud7af")
+    words = (word for word in v.KNOWN if any(ends[0] <= word[:1] <= ends[1] for ends in ranges))
+    return re.compile(f"({'|'.join(sorted(words, key=len, reverse=True))})")
+
+
 def _split(text: str) -> Iterator[str]:
-    for piece in re.findall(r"[^\W\d_]+|\d+", _CJK_WORD.sub(r" \1 ", text)):
+    apart = text if text.isascii() else _cjk_word().sub(r" \1 ", text)
+    for piece in re.findall(r"[^\W\d_]+|\d+", apart):
         lower = piece.casefold()
         if lower in v.KNOWN or piece.isdecimal():
             yield lower
@@ -93,8 +99,9 @@ def _split(text: str) -> Iterator[str]:
 @functools.lru_cache(maxsize=8192)
 def parse(name: str) -> Name:
     text = v.bare(name[:_LONGEST])
-    for pattern, spelt in _NOTATIONS:
-        text = pattern.sub(spelt, text)
+    for signs, pattern, spelt in _NOTATIONS:
+        if any(sign in text.casefold() for sign in signs):
+            text = pattern.sub(spelt, text)
     words = list(_split(text))
     for k, word in enumerate(words):
         if word in _PHRASE_STARTS:

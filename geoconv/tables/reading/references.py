@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv.earth import operations, shifts, systems, vertical
+from geoconv.earth import systems, vertical
 from geoconv.earth.journal import Journal
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
+from geoconv.notation.patterns import later
 from geoconv.options import Options
 from geoconv.tables.reading import companions, flags, named, names
 from geoconv.tables.reading import vocabulary as v
@@ -24,8 +25,8 @@ from geoconv.tables.sample import Sample, Stated
 SHOWN = [name for name, frame in FRAMES.items() if not (frame.grid or frame.inertial)]
 #: What geoconv takes as WGS84 without a word: they are within two metres of it.
 _MODERN = {4326, 4979, 4978, 4258, 4269, 4283, 4674, 4612, 6668, 4490, 4171, 7844, 6318, 4167}
-_CODE = re.compile(r"(?i)(?:epsg|srid)\W{0,3}(\d{4,5}(?:\+\d{4,5})?)(?!\d)")
-_ZONE = re.compile(r"(?i)WGS ?84 ?/? ?UTM (?:zone )?(\d\d?) ?([NS])\b")
+_CODE = later(r"(?i)(?:epsg|srid)\W{0,3}(\d{4,5}(?:\+\d{4,5})?)(?!\d)")
+_ZONE = later(r"(?i)WGS ?84 ?/? ?UTM (?:zone )?(\d\d?) ?([NS])\b")
 
 
 class Claim(NamedTuple):
@@ -74,6 +75,8 @@ def is_wgs84(code: str) -> bool:
         return False
     if not vertical.is_geocentric(found.body):
         return False
+    from geoconv.earth import operations, shifts
+
     try:
         shift = shifts.between(found, systems.system(systems.WGS84), False)
         area = found.area

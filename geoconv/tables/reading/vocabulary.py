@@ -5,6 +5,7 @@ written as one word. Chinese, Japanese and Korean words are found inside longer 
 """
 
 import unicodedata
+from itertools import filterfalse
 
 Words = frozenset[str]
 
@@ -19,13 +20,14 @@ def bare(text: str) -> str:
     if text.isascii():
         return text
     parts = unicodedata.normalize("NFKD", text.translate(_LETTERS).replace("Ł", "L"))
-    return unicodedata.normalize("NFC", "".join(c for c in parts if not unicodedata.combining(c)))
+    return unicodedata.normalize("NFC", "".join(filterfalse(unicodedata.combining, parts)))
 
 
 def _words(symbols: str = "", **by_language: str) -> Words:
-    entries = bare(" ".join([symbols, *by_language.values()])).casefold().split()
-    PHRASES.update(tuple(entry.split("-")) for entry in entries if "-" in entry)
-    words = frozenset(entry.replace("-", "") for entry in entries)
+    text = " ".join(map(bare, [symbols, *by_language.values()])).casefold()
+    if "-" in text:
+        PHRASES.update(tuple(entry.split("-")) for entry in text.split() if "-" in entry)
+    words = frozenset(text.replace("-", "").split())
     KNOWN.update(words)
     return words
 

@@ -3,11 +3,12 @@
 import bisect
 import re
 
+from geoconv.notation.patterns import later
 from geoconv.tables.reading import names
 from geoconv.tables.sample import Row, Sample, Span
 
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d\S*)?")
+_DATE = later(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
+_CLOCK = later(r"\d\d?:\d\d(:\d\d\S*)?")
 _TIME_SCALES = ("gpst", "utc", "jst")  # RTKLIB writes a week and a second under these
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -87,7 +87,7 @@ class TextBatch(Batch):
     def cell(self, row: int, field: int) -> str:
         return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
 
-    def numbers(self, column: Column, marks: Marks) -> Array | None:
+    def quick_numbers(self, column: Column, marks: Marks) -> Array | None:
         alone = len(column.all_fields) == 1 and column.part is None
         # A stand-in matches by its text too, and one with a comma may read as another number.
         if not (alone and has_native()) or "," in "".join(column.missing):
@@ -100,6 +100,14 @@ class TextBatch(Batch):
         if not native.read_cells(self.scan.layout, self.rows, column.field, *spelling, values):
             return None
         return reading.scale(column.without_stand_ins(values))
+
+    def quick_texts(self, fields: Sequence[int]) -> list[str] | None:
+        if self.rows.size > _FEW or not has_native():
+            return None
+        rows = (
+            (self.cell(row, field).strip() for field in fields) for row in range(self.rows.size)
+        )
+        return [" ".join(filter(None, cells)) for cells in rows]
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
         scan, fields = self.scan, selection.fields

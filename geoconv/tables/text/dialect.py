@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from geoconv.errors import DataError
+from geoconv.notation.patterns import later
 from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.reading.comments import MARKER, is_marked
@@ -13,7 +14,7 @@ from geoconv.tables.text import aligned
 from geoconv.tables.text.quotes import ANGLE_PART, Dialect, find_quoted
 from geoconv.tables.text.scan import Scan, unquote
 
-_MARKERS = re.compile(rf"(?<![^\r\n]){MARKER}".encode())
+_MARKERS = later(rf"(?<![^\r\n]){MARKER}".encode())
 
 
 class TooWideError(DataError):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv.notation.patterns import later
 from geoconv.tables.engines import has_native, native
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.reading.comments import MARKERS
@@ -15,8 +16,8 @@ Positions = NDArray[np.intp]
 
 _LF, _CR, _QUOTE, _SPACE = b'\n\r" '
 _ROW_LIMIT = 1 << 16  # bytes that are searched around a quote for the ends of its row
-_TWO_LINES = re.compile(rb"([^\r\n]*+)[\r\n]++([^\r\n]*+)")
-_CLOSED = re.compile(rb'(?<![\w"])"[^"]*+"')
+_TWO_LINES = later(rb"([^\r\n]*+)[\r\n]++([^\r\n]*+)")
+_CLOSED = later(rb'(?<![\w"])"[^"]*+"')
 #: One number of an angle, with its mark if it has one.
 ANGLE_PART = "[0-9.,]++(?:°|º|'|′|’|\"|″|”)?"
 

@@ -6,7 +6,6 @@ mark, and does not tell how many fields a row had, or on which line.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -99,7 +98,7 @@ class Scan:
         return after[is_cut[1:]]
 
     def lines_before(self, record: int) -> int:
-        return int(np.searchsorted(self._line_ends, self.starts[record]))
+        return int(self._line_ends.searchsorted(self.starts[record]))
 
     def nth_cuts(self, n: int) -> Positions:
         """The delimiter after field n, counted from 0, of each record that has one."""
@@ -153,16 +152,18 @@ class Scan:
 
     def fields(self, record: int) -> list[str]:
         """The text of each field of one record, with its padding and quotes."""
-        first = self.first[record]
-        cuts = self.cuts[first : first + self.counts[record] - 1].tolist()
-        starts, ends = [self.starts[record], *(c + 1 for c in cuts)], [*cuts, self.ends[record]]
+        first = self.first.item(record)
+        cuts = self.cuts[first : first + self.counts.item(record) - 1].tolist()
+        starts = [self.starts.item(record), *(cut + 1 for cut in cuts)]
+        ends = [*cuts, self.ends.item(record)]
         fields = [self.text[a:b].decode() for a, b in zip(starts, ends, strict=True)]
         return [*fields[:-1], fields[-1].rstrip("\r")]
 
 
 def unquote(field: str) -> str:
     field = field.strip()
-    return field[1:-1].replace('""', '"') if re.fullmatch('".*"', field, re.DOTALL) else field
+    is_quoted = len(field) > 1 and field[0] == field[-1] == '"'
+    return field[1:-1].replace('""', '"') if is_quoted else field
 
 
 def unquoted(fields: pl.Expr) -> pl.Expr:

@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import functools
-import gzip
 import io
 import itertools
 import os
@@ -17,6 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from geoconv.errors import DataError
+from geoconv.notation.patterns import later
 from geoconv.tables.engines import has_native, native
 
 CHUNK = 1 << 20
@@ -29,10 +29,10 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 #: A whole line with a digit, other than a comment or the end of an NMEA sentence.
-_TELLING_LINE = re.compile(
+_TELLING_LINE = later(
     rb"(?<![^\r\n])(?!#|(?:[^$*\r\n]*+\*\w\w|[\dA-F]{1,2})[\r\n])[^\d\r\n]*+\d[^\r\n]*+[\r\n]"
 )
-_SENTENCE_END = re.compile(rb"\$[A-Z][ -#%-)+-~]{4,400}+\*\w\w")
+_SENTENCE_END = later(rb"\$[A-Z][ -#%-)+-~]{4,400}+\*\w\w")
 
 
 def count_lines(data: bytes) -> int:
@@ -81,6 +81,8 @@ class Source:
             more = self._read()
             data, self.ended = data + more, self.ended or not more
         if data.startswith(b"\x1f\x8b"):
+            import gzip
+
             self._reader = gzip.GzipFile(fileobj=_Resumed(data, self.stream))
             self.live = self.ended = False
             with self._reading(lambda: 1):
@@ -209,7 +211,11 @@ class Source:
     def _reading(self, line: Callable[[], int]) -> Iterator[None]:
         try:
             yield
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        except (EOFError, zlib.error, OSError) as error:
+            import gzip
+
+            if isinstance(error, OSError) and not isinstance(error, gzip.BadGzipFile):
+                raise
             raise DataError(
                 f"{self.label}: the gzip data breaks off after line {line() - 1} ({error})."
                 " Fetch or compress the file again."

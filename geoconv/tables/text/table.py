@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from geoconv.errors import DataError
 from geoconv.notation.numerals import shown
+from geoconv.notation.patterns import later
 from geoconv.options import Options
 from geoconv.tables.reading import comments, flags
 from geoconv.tables.reading.cells import is_data
@@ -24,8 +25,8 @@ _LAYOUT_SAMPLES = ((100, 1 << 17), (3000, 1 << 19))
 _CHECKED_SAMPLE = (400, 1 << 18)
 #: What may stand above the first row, besides blank lines at the very start.
 _HEAD_BYTES, _HEAD_LINES = 4 << 20, 50_000
-_LINE = re.compile(rb"(?<![^\r\n])[ \t]*+(\S)[^\r\n]*+(?:\r\n?|\n)")
-_RULES = re.compile(rb"(?:[-=_+:|* \t,;]*+(?:\r\n?|\n))*+")
+_LINE = later(rb"(?<![^\r\n])[ \t]*+(\S)[^\r\n]*+(?:\r\n?|\n)")
+_RULES = later(rb"(?:[-=_+:|* \t,;]*+(?:\r\n?|\n))*+")
 
 Chunks = Iterator[tuple[int, bytes]]
 

@@ -254,9 +254,7 @@ def test_the_edge_of_a_box_keeps_its_sign():
 def test_stand_ins_and_default_heights():
     text = "lat,lon,h_ft / 1,2,-9999.0 / 1,2,? / 0,0,5 / 0,2,"
     found = read(text, missing="-9999,?,0/0", default_height=10).points
-    assert_allclose(
-        found, [[1, 2, 3.048], [1, 2, 3.048], [math.nan, math.nan, 3.048], [0, 2, 3.048]]
-    )
+    assert_allclose(found, [[1, 2, 3.048], [1, 2, 3.048], [math.nan] * 3, [0, 2, 3.048]])
     with pytest.raises(UsageError, match="fills geodetic heights"):
         read(f"x,y,z / {X},{Y},{Z}", "geodetic", default_height=0)
 

@@ -1,6 +1,5 @@
 """Checks of x, y and z against the body, and of angles against x, y and z."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +9,7 @@ from geoconv.conventions import plausibility
 from geoconv.frames import routes
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
+from geoconv.notation.patterns import later
 from geoconv.notation.units import LENGTHS
 from geoconv.options import Options
 from geoconv.tables.reading import guesses, named
@@ -23,8 +23,8 @@ _INERTIAL = [name for name, frame in FRAMES.items() if frame.inertial]
 #: Frames of date, the ecliptic, and GMAT's other centres, as in Sat.LunaMJ2000Eq.X.
 _OF_DATE = r"(?i:(?<![a-z])(tod|cirs|b1950)(?![a-z])|eclip)|(MJ2000|TOD|MOD)Ec|(TOD|MOD)Eq"
 _FOREIGN = {
-    "ecef": re.compile(_OF_DATE),
-    "inertial": re.compile(rf"{_OF_DATE}|(Luna|Moon|Sun|Mars|Venus|Jupiter)(MJ2000|ICRF)"),
+    "ecef": later(_OF_DATE),
+    "inertial": later(rf"{_OF_DATE}|(Luna|Moon|Sun|Mars|Venus|Jupiter)(MJ2000|ICRF)"),
 }
 _EARTH_RATE = 7.292115e-5  # radians in a second
 

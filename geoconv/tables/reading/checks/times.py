@@ -1,14 +1,14 @@
 """Checks of the scale that a column of times is in."""
 
-import re
 from collections.abc import Iterator
 
+from geoconv.notation.patterns import later
 from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
 
 _SCALES = {"gps": "gps", "gpst": "gps", "tai": "tai", "tt": "tt", "tdt": "tt", "tdb": "tt"}
 _SCALES |= {f"{word}g": _SCALES[word] for word in ("gps", "tai", "tdt", "tdb")}  # STK's "TAIG"
 #: Those that --time-scale lacks: local time, GMAT's A.1, and the Earth's own turn.
-_OTHERS = re.compile(r"(?i:local|(?<![a-z])(lclg|ut1)(?![a-z]))|\bA1(Greg|Mod)")
+_OTHERS = later(r"(?i:local|(?<![a-z])(lclg|ut1)(?![a-z]))|\bA1(Greg|Mod)")
 
 
 @check()

@@ -1,6 +1,5 @@
 """Checks that the cells can be read at all, and that none is a stand-in."""
 
-import csv
 import io
 import re
 from collections.abc import Iterator
@@ -131,6 +130,8 @@ def _stand_ins(case: Case) -> list[str]:
 def _missing(case: Case, found: list[str]) -> dict[str, str]:
     """--missing with every stand-in in sight, for that flag ends the search for more."""
     line = io.StringIO()
+    import csv
+
     csv.writer(line).writerow(dict.fromkeys([*case.options.stand_ins, *found, *case.stand_ins]))
     return {"missing": line.getvalue().rstrip()}
 
