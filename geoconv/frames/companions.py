@@ -21,6 +21,9 @@ def _read_zone(text: str) -> list[float]:
 
 def _codes(arrays: Sequence[NDArray[Any]], threads: int | None) -> list[Array]:
     number, north = np.broadcast_arrays(*arrays)
+    if number.size > 1 and all((part == part.flat[0]).all() for part in (number, north)):
+        one = _codes([number.flat[:1], north.flat[:1]], threads)[0]  # as in most tables
+        return [np.full(number.shape, one[0])]
     if (odd := (north != 0) & (north != 1) & (north == north)).any():
         raise DataError(f"north is True or False, not {north[odd][0]:g}.")
     return [np.asarray(zones.codes(number, north))]
