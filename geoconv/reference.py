@@ -11,6 +11,8 @@ from geoconv.body import Body, as_body
 from geoconv.conventions.conversion import Conversion
 from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
 from geoconv.frames.table import METHODS
+from geoconv.methods import doubled
+from geoconv.methods.secular import power_of_two
 from geoconv.methods.types import EPS, Array
 from geoconv.options import Keywords, Options
 
@@ -91,14 +93,22 @@ def _samples(body: Body) -> Iterator[Sequence[Array]]:
         yield geodetic_to_ecef(np.degrees(np.arcsin(sine)), lon, h * min(body.axes) / _EARTH, body)
 
 
-def _back(answer: Sequence[Array], body: Body) -> Array:
-    """The forward map, sharing no code with the kernels."""
-    lat, lon, h = np.array(answer, dtype=np.longdouble)
-    lat, lon = (angle * (np.arctan(np.longdouble(1)) / 45) for angle in (lat, lon))
-    normal = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    axes = np.array(body.axes, dtype=np.longdouble)[:, None]
-    position: Array = normal * (axes**2 / _length(axes * normal) + h)
-    return position
+def _miss(answer: Sequence[Array], points: Array, body: Body) -> Array:
+    """From the points to the answer mapped back in 32 digits, by no code of the kernels."""
+    lat, lon, h = answer
+    (sin_lat, cos_lat), (sin_lon, cos_lon) = doubled.sine_cosine(lat), doubled.sine_cosine(lon)
+    normal = np.array([doubled.times(cos_lat, cos_lon), doubled.times(cos_lat, sin_lon), sin_lat])
+    n, unit = (normal[:, 0], normal[:, 1]), power_of_two(max(body.axes))
+    axes = np.array(body.axes)[:, None] / unit
+    wide = doubled.times(n, (axes, 0 * axes))
+    foot = doubled.over(
+        doubled.times(wide, (axes, 0 * axes)), doubled.root(doubled.sum_of_squares(*wide))
+    )
+    scale = np.ldexp(0.5, np.frexp(np.maximum(np.abs(h), unit))[1])  # so that no product overflows
+    rise = doubled.times(n, (h / scale, 0 * h))
+    place = doubled.add((foot[0] * (unit / scale), foot[1] * (unit / scale)), rise)
+    high, low = doubled.add(place, (-points / scale, 0 * points))
+    return (high + low) * scale  # type: ignore[no-any-return]
 
 
 def _length(v: Array) -> Array:
@@ -118,17 +128,18 @@ def _pyproj(points: Array, body: Body) -> Sequence[Array] | None:
 @np.errstate(invalid="ignore")  # pyproj answers with infinity where it fails
 def _compare(points: Array, body: Body, methods: Sequence[str]) -> list[Comparison]:
     x, y, z = points
-    backs = {name: _back(ecef_to_geodetic(x, y, z, body, method=name), body) for name in methods}
+    misses = {
+        name: _miss(ecef_to_geodetic(x, y, z, body, method=name), points, body) for name in methods
+    }
     if theirs := _pyproj(points, body):
-        backs["pyproj"] = _back(theirs, body)
+        misses["pyproj"] = _miss(theirs, points, body)
     size = np.maximum(_length(points), max(body.axes) ** 2 / min(body.axes))
-    # Where long double is only a double, the check itself rounds as much again.
-    bound = (BOUND + 4 * np.finfo(np.longdouble).eps) * size
+    bound = BOUND * size
     floors = [low * min(body.axes) / _EARTH for low, _ in _BANDS.values()]
     bands = np.searchsorted(floors[1:], ecef_to_geodetic(x, y, z, body).h, side="right")
     rows = []
-    for name, back in backs.items():
-        residual, apart = _length(back - points), _length(back - backs.get("pyproj", np.nan))
+    for name, miss in misses.items():
+        residual, apart = _length(miss), _length(miss - misses.get("pyproj", np.nan))
         for index, band in enumerate(_BANDS):
             if (at := bands == index).any():
                 within = bool((residual <= bound)[at].all())

@@ -13,42 +13,14 @@ Points are the columns of an (n, count) array.
 import numpy as np
 
 from geoconv.methods import secular
+from geoconv.methods.doubled import over, product, root, sum_of_squares, total
 from geoconv.methods.types import Array, Axes
 
 _UNSURE = 2.0**-96  # for each axis: a smaller level may have the wrong sign
 
 
-def _halves(a: Array) -> tuple[Array, Array]:
-    scaled = 134217729.0 * a
-    high = scaled - (scaled - a)
-    return high, a - high
-
-
-def _product(a: Array, b: Array) -> tuple[Array, Array]:
-    """Dekker's: the product, and what rounding took from it."""
-    (a1, a2), (b1, b2), p = _halves(a), _halves(b), a * b
-    return p, ((a1 * b1 - p) + a1 * b2 + a2 * b1) + a2 * b2
-
-
-def _sum(high: Array, low: Array) -> tuple[Array, Array]:
-    """Of the rows, in two doubles."""
-    total, lost = high[0], low[0]
-    for term, rest in zip(high[1:], low[1:], strict=True):
-        after = total + term
-        part = after - total
-        total, lost = after, lost + (((total - (after - part)) + (term - part)) + rest)
-    return total, lost
-
-
-def _sum_of_squares(high: Array, low: Array) -> tuple[Array, Array]:
-    squares, lost = _product(high, high)
-    return _sum(squares, lost + 2 * high * low)
-
-
 def _level(y: Array, e: Array) -> Array:
-    ratio = y / e
-    back, lost = _product(ratio, e)
-    high, low = _sum_of_squares(ratio, ((y - back) - lost) / e)
+    high, low = sum_of_squares(*over((y, 0 * y), (e, 0 * e)))
     level: Array = (high - 1) + low
     if (at := np.flatnonzero(np.abs(level) < _UNSURE * len(e))).size:
         from fractions import Fraction
@@ -78,12 +50,9 @@ def exact(v: Array, points: Array, semi_axes: Array) -> Array:
     """The signed distances. The normals `v` are of about unit length."""
     scale = secular.power_of_two(semi_axes.max())
     y, e = points / scale, semi_axes[:, None] / scale
-    along, along_low = _sum(*_product(v, y))
-    square, square_low = _sum_of_squares(*_product(e, v))
-    reach, length = np.sqrt(square), secular.norm(v)
-    again, lost = _product(reach, reach)
-    rest = ((square - again) - lost) + square_low
-    h: Array = ((along - reach) + (along_low - rest / (2 * reach))) / length
+    along, along_low = total(*product(v, y))
+    (reach, reach_low), length = root(sum_of_squares(*product(e, v))), secular.norm(v)
+    h: Array = ((along - reach) + (along_low - reach_low)) / length
 
     flatness = (e.max() / e.min()) ** 2
     skin = e.max() * min(2.0**-45 * flatness, 0.125 / flatness)  # well within any curvature
