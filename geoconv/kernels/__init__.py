@@ -64,13 +64,19 @@ def active() -> str:
     return name
 
 
+@functools.lru_cache(maxsize=256)
+def _compiled(kernel: str, *how: Any) -> Routine:
+    """Cached, since asking the processor what it has is slow in a virtual machine."""
+    from geoconv.kernels._native import bind as bind_native
+
+    return Routine(*bind_native(kernel, *how))
+
+
 def bind(operation: str, axes: Axes, degrees: bool, result: type[tuple[Any, ...]]) -> Routine:
     if active() == "numpy" or operation in _NUMPY_ONLY:
         fill = functools.partial(_fill_on_numpy, operation, axes, degrees)
         return Routine(decline, fill)
-    from geoconv.kernels._native import bind as bind_native
-
-    return Routine(*bind_native(active(), operation, axes, degrees, result))
+    return _compiled(active(), operation, axes, degrees, result)
 
 
 def bind_whole(
@@ -80,9 +86,7 @@ def bind_whole(
     origin's three arrays follow the point's, or as one triple in `point`."""
     if active() == "numpy" or not _WHOLE.issuperset(route):
         return None
-    from geoconv.kernels._native import bind as bind_native
-
-    return Routine(*bind_native(active(), operation, axes, degrees, result, *route))
+    return _compiled(active(), operation, axes, degrees, result, *route)
 
 
 def _fill_on_numpy(operation: str, axes: Axes, degrees: bool, *arrays: Array) -> bool:

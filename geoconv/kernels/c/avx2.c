@@ -7,7 +7,7 @@
 #ifdef GEOCONV_X86
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
-#else
+#elif defined(__GNUC__) /* MSVC has no such pragma: setup.py gives this file /arch */
 #pragma GCC target("avx2,fma")
 #endif
 #define FUSED

@@ -2,7 +2,7 @@
 
 #include "kernel.h"
 
-#ifdef FP_FAST_FMA
+#if defined(FP_FAST_FMA) || defined(__aarch64__) || defined(_M_ARM64)
 #define FUSED
 #endif
 #define TABLE geoconv_baseline

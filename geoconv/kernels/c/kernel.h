@@ -51,10 +51,13 @@ typedef int (*Operation)(const Setting *s, int n, const double *const in[3], dou
     "locate", "eberly", "maisonobe", "normal", "to_ecef", "to_polar", "from_polar", "route", "sight"
 
 extern const Operation geoconv_baseline[OPERATIONS];
-#if defined(__x86_64__) && defined(__GNUC__)
+#if (defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC)
 #define GEOCONV_X86 1
 extern const Operation geoconv_avx2[OPERATIONS], geoconv_avx512[OPERATIONS];
 #endif
+
+/* The best kernel that can run here: 0 for baseline, 1 for AVX2, 2 for AVX-512. */
+int geoconv_widest(void);
 
 void geoconv_setting(Setting *s, const double axes[3], int degrees);
 

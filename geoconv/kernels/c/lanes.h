@@ -22,6 +22,8 @@
 #pragma clang diagnostic ignored "-Wpass-failed" /* sanitizers keep loops scalar */
 #elif defined(__GNUC__)
 #define EACH(i, n) _Pragma("GCC ivdep") for (int i = 0; i < (n); i++)
+#elif defined(_MSC_VER)
+#define EACH(i, n) __pragma(loop(ivdep)) for (int i = 0; i < (n); i++)
 #else
 #define EACH(i, n) for (int i = 0; i < (n); i++)
 #endif
@@ -71,6 +73,8 @@ INLINE void fetch_ahead(const double *block, int n)
 #ifdef __GNUC__
     for (int i = 0; n == BLOCK && i < BLOCK; i += 8)
         __builtin_prefetch((const void *)((uintptr_t)(block + i) + 2 * BLOCK * sizeof *block));
+#else
+    (void)block, (void)n;
 #endif
 }
 

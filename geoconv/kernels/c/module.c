@@ -1,6 +1,6 @@
 /* Binds the arithmetic to Python, through the stable ABI. */
-#define Py_LIMITED_API 0x030B0000
-#include <Python.h>
+#include "binding.h"
+
 #include <string.h>
 
 #include "kernel.h"
@@ -21,11 +21,8 @@ static const char *const KERNEL_NAMES[] = {"baseline", "avx2", "avx512"};
 static const Operation *operations_of(const char *kernel)
 {
 #ifdef GEOCONV_X86
-    int avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    int avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                 __builtin_cpu_supports("avx512vl");
-    if (avx2 && !strcmp(kernel, "avx2")) return geoconv_avx2;
-    if (avx2 && avx512 && !strcmp(kernel, "avx512")) return geoconv_avx512;
+    if (!strcmp(kernel, "avx2")) return geoconv_widest() >= 1 ? geoconv_avx2 : NULL;
+    if (!strcmp(kernel, "avx512")) return geoconv_widest() >= 2 ? geoconv_avx512 : NULL;
 #endif
     return strcmp(kernel, "baseline") ? NULL : geoconv_baseline;
 }
@@ -214,6 +211,7 @@ static PyObject *bind(PyObject *Py_UNUSED(module), PyObject *args)
 static PyMethodDef METHODS[] = {{"supported", supported, METH_NOARGS, NULL},
                                 {"bind", bind, METH_VARARGS, NULL},
                                 {NULL, NULL, 0, NULL}};
-static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = METHODS};
+static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = METHODS,
+                             .m_slots = SLOTS};
 
 PyMODINIT_FUNC PyInit__native(void) { return PyModuleDef_Init(&MODULE); }

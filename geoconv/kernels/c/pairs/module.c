@@ -1,6 +1,6 @@
 /* Binds pairs of ellipsoids to Python, through the stable ABI. See _pairs.pyi for the arguments. */
-#define Py_LIMITED_API 0x030B0000
-#include <Python.h>
+#include "../binding.h"
+
 #include <stdint.h>
 
 #include "pairs.h"
@@ -103,6 +103,7 @@ static PyMethodDef METHODS[] = {
     {"distance", distance, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
-static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_pairs", .m_methods = METHODS};
+static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_pairs", .m_methods = METHODS,
+                             .m_slots = SLOTS};
 
 PyMODINIT_FUNC PyInit__pairs(void) { return PyModuleDef_Init(&MODULE); }

@@ -1,7 +1,7 @@
 /* Binds the reading and writing of text to Python, through the stable ABI. See _text.pyi. */
-#define Py_LIMITED_API 0x030B0000
 #define PY_SSIZE_T_CLEAN
-#include <Python.h>
+#include "../binding.h"
+
 #include <stdlib.h>
 
 #include "cells.h"
@@ -174,6 +174,7 @@ static PyMethodDef METHODS[] = {
     {"join_rows", join_rows, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
-static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_text", .m_methods = METHODS};
+static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, .m_name = "_text", .m_methods = METHODS,
+                             .m_slots = SLOTS};
 
 PyMODINIT_FUNC PyInit__text(void) { return PyModuleDef_Init(&MODULE); }
