@@ -11,35 +11,35 @@ need_debian() {
         apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
-# check_warnings COMPILER
-check_warnings() {
-    local include
-    include=$(python3 -c "import sysconfig; print(sysconfig.get_path('include'))")
-    "$1" -std=c11 -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off -shared -fPIC \
-        -Wall -Wextra -Wpedantic -Wshadow -Werror -isystem "$include" \
-        geoconv/kernels/c/*.c geoconv/kernels/c/*/*.c -o "$scratch/kernel.so"
-    echo "ok: no warnings under $1"
+C_FLAGS=(-std=c11 -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off -shared -fPIC
+    -DPy_LIMITED_API=0x030B0000 -Wall -Wextra -Wpedantic -Wshadow -Werror)
+
+# compile FOLDER SUFFIX COMPILER…: the three modules, with warnings as errors.
+compile() {
+    local module
+    for module in _native:. _text:text _pairs:pairs; do
+        "${@:3}" "${C_FLAGS[@]}" "geoconv/kernels/c/${module#*:}"/*.c -o "$1/${module%:*}$2"
+    done
+    echo "ok: no warnings under ${*:3:4}"
 }
 
-# check_install compiled|numpy REQUIREMENT: convert a file from an empty environment, elsewhere.
+python_headers() { python3 -c "import sysconfig; print(sysconfig.get_path('include'))"; }
+
+# check_install compiled|numpy REQUIREMENT [PYTHON]: use it from an empty environment, elsewhere.
 check_install() {
-    local home found=compiled
+    local home smoke=$PWD/.ci/smoke.py
     home=$(mktemp -d -p "$scratch")
-    python3 -m venv "$home"
+    "${3:-python3}" -m venv "$home"
     "$home/bin/pip" install --quiet --disable-pip-version-check --no-compile "$2"
-    cp data/stations.csv "$home"
-    (cd "$home" && bin/geoconv to-geodetic stations.csv -o out.csv)
-    grep -q '^Eiffel Tower,.*,48\.858.*,330\.000' "$home/out.csv"
-    compgen -G "$home/lib/*/site-packages/geoconv/py.typed" >/dev/null
-    [[ $(cd "$home" && bin/geoconv --version) != *numpy* ]] || found=numpy
-    [ "$found" = "$1" ] || { echo "$2 runs on $found, not $1"; return 1; }
-    echo "ok: $2 runs $found"
+    echo "$2:"
+    (cd "$home" && bin/geoconv --version && bin/python "$smoke" "$1")
+    rm -rf "$home"
 }
 
 # enter_clone NAME REQUIREMENT…: the last commit, with a virtual environment of its own.
 enter_clone() {
     git clone --quiet . "$scratch/$1"
-    cd "$scratch/$1"
+    cd "$scratch/$1" || exit
     python3 -m venv .venv
     .venv/bin/pip install --quiet --disable-pip-version-check "${@:2}"
 }
