@@ -108,7 +108,7 @@ def _miss(answer: Sequence[Array], points: Array, body: Body) -> Array:
     rise = doubled.times(n, (h / scale, 0 * h))
     place = doubled.add((foot[0] * (unit / scale), foot[1] * (unit / scale)), rise)
     high, low = doubled.add(place, (-points / scale, 0 * points))
-    return (high + low) * scale  # type: ignore[no-any-return]
+    return (high + low) * scale
 
 
 def _length(v: Array) -> Array:
