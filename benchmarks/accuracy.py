@@ -24,6 +24,7 @@ BANDS = {
     "mantle": (-2.9e6, -1e4),
     "core": (-6.36e6, -2.9e6),
 }
+METHODS = {"geoconv": "eberly", "maisonobe": "maisonobe", "bowring": "bowring"}
 PLOT = Path(__file__).parent.parent / "docs" / "error.png"
 
 
@@ -35,7 +36,7 @@ def answers(points: Any) -> dict[str, tuple[Any, bool]]:
     inverse = pyproj.Transformer.from_pipeline("+proj=cart +ellps=WGS84 +inv")
     found = {
         name: (np.transpose(geoconv.ecef_to_geodetic(x, y, z, method=method)), True)
-        for name, method in (("geoconv", "eberly"), ("maisonobe",) * 2, ("bowring",) * 2)
+        for name, method in METHODS.items()
     }
     return found | {
         "GeographicLib": (np.loadtxt(lines.splitlines()), True),

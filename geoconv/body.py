@@ -80,7 +80,12 @@ class Body:
             a, ratio = _number(a, "length"), _number(rf if f is None else f, "ratio")
             if math.isnan(ratio):
                 raise UsageError(f"The flattening must be a number, not {rf if f is None else f}.")
-            c = a - a * ratio if f is not None else a - a / ratio if ratio else a
+            if ratio == 0:
+                c = a
+            elif f is None:
+                c = a - a / ratio
+            else:
+                c = a - a * ratio
             if a > 0 and not c > 0:
                 raise UsageError("The flattening must be below 1. Are f and rf = 1/f mixed up?")
         return cls(a, a, c)

@@ -28,6 +28,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {' or '.join(by_key[key] for key in near)}?" if near else ""
 
 
+def unreadable(path: object, error: OSError) -> UsageError:
+    return UsageError(f"Cannot read {path}: {error.strerror}. Check the path.")
+
+
 def missing_extra(purpose: str, package: str, extra: str) -> UsageError:
     return UsageError(
         f'{purpose} needs {package}. Run pip install ".[{extra}]" in geoconv\'s folder,'

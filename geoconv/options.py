@@ -170,11 +170,13 @@ class Options:
     def stand_ins(self) -> tuple[str, ...]:
         """The entries of --missing."""
         given = self.missing
+        if given is None:
+            return ()
         if isinstance(given, str):
             import csv
 
             given = next(csv.reader([given.replace("\n", " ").replace("\r", " ")]), [])
-        entries = given if isinstance(given, Iterable) else () if given is None else (given,)
+        entries = given if isinstance(given, Iterable) else (given,)
         return tuple(str(entry).strip() for entry in entries)
 
     def decimals(self, more: int = 0) -> int | None:

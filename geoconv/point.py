@@ -9,7 +9,7 @@ from geoconv.conventions.arguments import read_point, read_with_zone
 from geoconv.conventions.conversion import Conversion
 from geoconv.conventions.log import log, say, warn
 from geoconv.errors import DataError, UsageError
-from geoconv.frames.routes import VELOCITY
+from geoconv.frames.steps import VELOCITY
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.output import Output

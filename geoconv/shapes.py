@@ -9,7 +9,7 @@ from typing import Unpack
 import numpy as np
 
 from geoconv.body import Body
-from geoconv.errors import UsageError
+from geoconv.errors import UsageError, unreadable
 from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.geometry.points import require_dimension
 from geoconv.methods.types import Array
@@ -49,7 +49,7 @@ def _read(path: str) -> bytes:
         with open(path, "rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        raise unreadable(path, error) from None
     if len(data) > _MAX_BYTES:
         raise UsageError(
             f"{path} is over {_MAX_BYTES >> 20} MiB, the limit for a shape file. Check the path,"

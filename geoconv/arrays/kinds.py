@@ -12,9 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv.arrays import blocks, labels
-from geoconv.arrays.intake import as_floats as as_floats
-from geoconv.arrays.intake import as_numbers as as_numbers
-from geoconv.arrays.intake import fill_values
+from geoconv.arrays.intake import as_floats, as_numbers, fill_values
 from geoconv.arrays.libraries import kind_of
 from geoconv.errors import UsageError
 

@@ -17,19 +17,18 @@ Decoder = Callable[[NDArray[Any]], Sequence[Array]]
 def decoded(value: Any, decode: Decoder, count: int) -> list[Any]:
     """The `count` results of `decode`. What is lazy stays so."""
     kind = kind_of(value)
+    parts = (functools.partial(_part, decode, count, k) for k in range(count))
     if kind == "xarray":
         import xarray as xr
 
-        parts = (functools.partial(_part, decode, count, k) for k in range(count))
         return [xr.apply_ufunc(part, value, dask="allowed", keep_attrs=False) for part in parts]
     if kind in ("dask.array", "dask.dataframe"):
         lazily = value.map_blocks if kind == "dask.array" else value.map_partitions
         meta = {"dtype": float} if kind == "dask.array" else {"meta": (None, float)}
-        return [lazily(functools.partial(_part, decode, count, k), **meta) for k in range(count)]
+        return [lazily(part, **meta) for part in parts]
     if kind == "polars.expr":
         import polars as pl
 
-        parts = (functools.partial(_part, decode, count, k) for k in range(count))
         return [value.map_batches(part, pl.Float64, is_elementwise=True) for part in parts]
     if kind == "polars":
         import polars as pl

@@ -56,7 +56,7 @@ def _order(own: Sequence[Any], names: Sequence[str]) -> list[Any]:
 
 def _require_three(shape: tuple[int, ...], names: Sequence[str]) -> None:
     if shape[-1:] != (3,):
-        rows = " If its rows are the coordinates, unpack it with *." * (shape[:1] == (3,))
+        rows = " If its rows are the coordinates, unpack it with *." if shape[:1] == (3,) else ""
         raise UsageError(
             f"Give {', '.join(names)} as three arguments, or as one array of shape (…, 3), not"
             f" {str(shape).replace('-1', 'n')}.{rows}"

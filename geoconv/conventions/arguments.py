@@ -48,7 +48,8 @@ def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[A
     texts, names = split_point(arguments), FRAMES[frame].names
     if FRAMES[frame].grid:
         texts = grid_text.in_order(texts)
-    if not 3 - third_is_optional(frame) <= len(texts) <= 3:
+    fewest = 2 if third_is_optional(frame) else 3
+    if not fewest <= len(texts) <= 3:
         raise UsageError(f"Expected {' '.join(names)}, but got {len(texts)} values: {texts}.")
     marks = Marks(options.decimal, "stated") if options.decimal else Marks()
     values = []
@@ -61,10 +62,10 @@ def read_point(arguments: Sequence[str], frame: str, options: Options) -> list[A
         except DataError as error:
             raise DataError(f"{name}: {error}") from None
         if reading.impossible(values[-1]).any():
-            order = f" Are the values swapped? The order is {' '.join(names)}."
-            raise DataError(
-                f"{name}: {reading.complaint(text.strip())}{order * is_angle(quantity)}"
-            )
+            why = reading.complaint(text.strip())
+            if is_angle(quantity):
+                why += f" Are the values swapped? The order is {' '.join(names)}."
+            raise DataError(f"{name}: {why}")
     if options.default_height is not None and np.isnan(values[2:]).any():
         return values[:2]
     return values

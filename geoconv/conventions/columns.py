@@ -13,7 +13,7 @@ def outputs(options: Options) -> list[Output]:
     target, frame = options.target_frame, FRAMES[options.target_frame]
     if target == "mgrs":
         return [Output("mgrs", "mgrs", "", None, False, False)]
-    found = [Output("zone", "zone", "", None, False, False)] * (target == "utm")
+    found = [Output("zone", "zone", "", None, False, False)] if target == "utm" else []
     for position, (name, quantity) in enumerate(zip(frame.names, frame.quantities, strict=True)):
         found.append(
             _output(options, f"{name}_{target}" if frame.inertial else name, quantity, position)
@@ -31,7 +31,7 @@ def _output(options: Options, name: str, quantity: str, position: int | None) ->
     west = quantity == "longitude" and (options.west_positive or bool(system and system.west))
     if name == "h" and (options.geoid is not None or (system and system.vertical)):
         name = "depth" if system and system.down else "h_msl"
-    parts = [name, "west" * west, "" if unit in ("m", "deg") else unit.replace("-", "_")]
+    parts = [name, "west" if west else "", "" if unit in ("m", "deg") else unit.replace("-", "_")]
     decimals = options.decimals(_MORE_DECIMALS.get(unit, 0))
     wraps = quantity == "azimuth" or (quantity == "longitude" and int(options.lon_range) == 360)
     return Output("_".join(filter(None, parts)), quantity, unit, decimals, west, wraps)

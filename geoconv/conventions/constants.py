@@ -7,7 +7,7 @@ import numpy as np
 
 from geoconv.errors import DataError, UsageError
 from geoconv.frames.legs import EPOCHS
-from geoconv.frames.routes import TIME
+from geoconv.frames.steps import TIME
 from geoconv.methods.types import Array
 from geoconv.notation import instants, zones
 from geoconv.options import Options

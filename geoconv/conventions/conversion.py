@@ -17,6 +17,7 @@ from geoconv.earth import lookup
 from geoconv.earth.journal import Journal
 from geoconv.errors import UsageError
 from geoconv.frames import routes
+from geoconv.frames.steps import ORIGIN
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation import zones
@@ -70,7 +71,7 @@ class Conversion:
             self.origin = self._above_ellipsoid(self.origin)
         if (source == "geodetic" or self.origin) and not is_earth(self.body):
             is_open = source == "geodetic" and not options.in_system
-            hint = " For planetocentric ones, pass --from spherical." * is_open
+            hint = " For planetocentric ones, pass --from spherical." if is_open else ""
             log.info("Latitudes were taken as geodetic (planetographic).%s", hint)
         if isinstance(options.body, str):
             self._remark_on_name(options.body)
@@ -177,7 +178,7 @@ class Conversion:
         if route.needs_origin and self.origin is None and FRAMES[self.source].local:
             raise UsageError("Placing local coordinates on the body needs --origin LAT,LON,H.")
         origin = (part.reshape(()) for part in self.origin or [np.full(1, np.nan)] * 3)
-        given = {**dict(zip(routes.ORIGIN, origin, strict=True)), **self.constants, **extras}
+        given = {**dict(zip(ORIGIN, origin, strict=True)), **self.constants, **extras}
         if route.needs_time and "day" not in given:
             raise UsageError("The Earth turns under an inertial frame, so pass --time.")
         return route.solve([*self._complete(values), *map(given.__getitem__, route.inputs)], 1)

@@ -57,12 +57,14 @@ def _tai_minus_utc(day: Array, seconds: Array) -> Array:
     return found
 
 
+def _lines(path: str) -> list[bytes]:
+    with open(path, "rb") as file:
+        return file.read().splitlines()
+
+
 def _columns(path: str, *spans: tuple[int, int]) -> list[Array]:
     """Of the lines that have them all."""
-    from pathlib import Path
-
-    lines = Path(path).read_bytes().splitlines()
-    rows = [line for line in lines if line[:1] != b"#" and line[slice(*spans[-1])].strip()]
+    rows = [line for line in _lines(path) if line[:1] != b"#" and line[slice(*spans[-1])].strip()]
     text = np.array(rows, f"S{spans[-1][1]}").view("S1").reshape(len(rows), -1)
     return [text[:, a:b].copy().view(f"S{b - a}").ravel().astype(float) for a, b in spans]
 
@@ -84,9 +86,7 @@ def _table() -> _Table:
     final = np.array(_columns(data.IERS_B_FILE, (16, 26), (26, 38), (38, 50), (50, 62)))
     rapid = np.array(_columns(data.IERS_A_FILE, (7, 15), (18, 27), (37, 46), (58, 68)))
     day, x, y, ut1 = np.hstack([final, rapid[:, rapid[0] > final[0, -1]]])
-    from pathlib import Path
-
-    lines = Path(data.IERS_A_FILE).read_bytes().splitlines()
+    lines = _lines(data.IERS_A_FILE)
     predicted = next((float(line[7:15]) for line in lines if line[57:58] == b"P"), day[-1])
     return _Table(day[0], np.array([x, y, ut1 - _tai_minus_utc(day, 0 * day)]), predicted)
 

@@ -5,7 +5,7 @@ import os
 import re
 from typing import TYPE_CHECKING, Any
 
-from geoconv.errors import UsageError, suggest
+from geoconv.errors import UsageError, suggest, unreadable
 from geoconv.notation.numerals import shown
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def as_text(crs: object) -> str:
             with open(crs, "rb") as file:
                 return file.read(_LARGEST_FILE).decode("utf-8-sig", "replace").strip()
         except OSError as error:
-            raise UsageError(f"Cannot read {crs}: {error.strerror}. Check the path.") from None
+            raise unreadable(crs, error) from None
     if isinstance(crs, str | int):
         text = str(crs).strip()
         return f"EPSG:{text}" if text.isdecimal() else re.sub("(?i)^IAU:", "IAU_2015:", text)

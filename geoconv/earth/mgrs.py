@@ -19,6 +19,7 @@ MAX_DIGITS = 11
 
 _SQUARE = 100_000
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+_EVEN_ZONES_ROW = 5  # their rows start at F on the equator, and those of odd zones at A
 _POLAR_COLUMNS = "ABCFGHJKLPQRSTUXYZ"  # from the pole eastwards, and round again from the west
 _POLAR_BANDS = "ABYZ"
 _POLE = 20  # its easting and northing, in squares
@@ -54,7 +55,7 @@ def encode(easting: Array, northing: Array, zone: Array, lat: Array, digits: int
     text[:, 0], text[:, 1] = number // 10 + ord("0"), number % 10 + ord("0")
     text[:, 2] = _codes(BANDS, np.clip(lat // 8 + 10, 0, 19).astype(np.int64))
     text[:, 3] = _codes(_LETTERS, (number - 1) % 3 * 8 + column - 1)
-    text[:, 4] = _codes(_LETTERS[:20], row + 5 * (number % 2 == 0))
+    text[:, 4] = _codes(_LETTERS[:20], row + np.where(number % 2 == 0, _EVEN_ZONES_ROW, 0))
     for k in range(digits):
         text[:, 5 + k] = x // 10 ** (10 - k) % 10 + ord("0")
         text[:, 5 + digits + k] = y // 10 ** (10 - k) % 10 + ord("0")
@@ -117,7 +118,8 @@ def _square(zone: str, letters: str) -> tuple[int, int, int] | None:
     # The rows' letters repeat every 2,000 km, and the band says which time round it is.
     north, steps = k >= 10, k - 10 if k >= 10 else 9 - k
     low, high = 8 * steps, 90 if band in "CX" else 8 * steps + 8  # those two overlap UPS
-    for up in range((_LETTERS.index(row) - 5 * (number % 2 == 0)) % 20, 100, 20):
+    at_equator = _EVEN_ZONES_ROW if number % 2 == 0 else 0
+    for up in range((_LETTERS.index(row) - at_equator) % 20, 100, 20):
         away = up if north else 99 - up
         corners = _corners()[away : away + 2, east - 1 : east + 1]
         # The margin lets in the slivers that other ellipsoids have.

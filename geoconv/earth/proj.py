@@ -52,7 +52,7 @@ class Area(NamedTuple):
 
     @property
     def width(self) -> float:
-        return self.east - self.west + 360 * (self.east < self.west)
+        return self.east - self.west + (360 if self.east < self.west else 0)
 
     def holds(self, lat: Array, lon: Array) -> Mask:
         """For longitudes within ±180°. A point that has been projected and back keeps its side."""

@@ -111,7 +111,8 @@ class System:
     @property
     def x_is_northing(self) -> bool:
         """Whether those who use this grid call its northing x."""
-        return bool(self._plane.axis_info[not self._swapped].abbrev.lower() == "x")
+        northing = self._plane.axis_info[0 if self._swapped else 1]
+        return bool(northing.abbrev.lower() == "x")
 
     @property
     def notes(self) -> list[str]:

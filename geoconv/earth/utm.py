@@ -81,7 +81,7 @@ def _each_zone(axes: Axes, zone: Array, u: Array, v: Array, inverse: bool) -> li
 def _origin(zone: Array) -> tuple[Array, Array]:
     """The central meridian and the equator's northing; 0 for the polar zones."""
     number = np.abs(zone)
-    meridian, equator = 6 * number - 183, np.asarray((zone < 0) * SOUTHERN_EQUATOR, np.float64)
+    meridian, equator = 6 * number - 183, np.where(zone < 0, SOUTHERN_EQUATOR, 0.0)
     polar = number == UPS
     meridian[polar] = equator[polar] = 0
     return meridian, equator

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from geoconv import kernels
-from geoconv.arrays import kinds, labels, stacked
+from geoconv.arrays import intake, kinds, labels, stacked
 from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.earth import lookup
@@ -230,8 +230,8 @@ def _besides(
     return [
         *(origin_parts(origin, route.degrees) if route.needs_origin else ()),
         *codes,
-        *when * route.needs_time,
-        *[epoch] * (epoch is not None),
+        *(when if route.needs_time else ()),
+        *(() if epoch is None else (epoch,)),
     ]
 
 
@@ -248,7 +248,7 @@ def enu_rotation(lat: Numbers, lon: Numbers, *, degrees: bool = True) -> Array:
     [0.5, 0.5, 0.70710678]
     """
     angles = kinds.apply(_paired, (lat, lon), "uvw", None, ("latitude", "longitude"), degrees)
-    lat, lon = (kinds.as_floats(angle)[..., None] for angle in angles[:2])
+    lat, lon = (intake.as_floats(angle)[..., None] for angle in angles[:2])
     if error := out_of_range("latitude", lat[..., 0], degrees):
         raise error
     with np.errstate(invalid="ignore"):  # NaN flows through

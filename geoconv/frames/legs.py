@@ -129,13 +129,17 @@ class Plan:
         self.crossed = [*down[:-1], *up[:-1]]
         self.legs: list[Leg] = []
         for name in down:
-            self.legs += _levelling(source, surfaces[0], 1) if name == "geodetic" else []
-            self.legs += [_down(source, name)] if name != meeting else []
+            if name == "geodetic":
+                self.legs += _levelling(source, surfaces[0], 1)
+            if name != meeting:
+                self.legs.append(_down(source, name))
         if self.shift:
             self.legs.append(_across(source, self.shift, meeting, keeps_height))
         for name in reversed(up):
-            self.legs += [_up(target, name)] if name != meeting else []
-            self.legs += _levelling(target, surfaces[1], -1) if name == "geodetic" else []
+            if name != meeting:
+                self.legs.append(_up(target, name))
+            if name == "geodetic":
+                self.legs += _levelling(target, surfaces[1], -1)
         #: The side of the origin, and what its height is counted from.
         self.home = source if FRAMES[source.frame].local else target
-        self.home_surface = surfaces[self.home is not source]
+        self.home_surface = surfaces[0] if self.home is source else surfaces[1]

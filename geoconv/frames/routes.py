@@ -1,33 +1,34 @@
-"""The route from any frame to any other, and the running of it over arrays."""
+"""The route from any frame to any other: what it needs, and the form of its results."""
 
 import functools
 import logging
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geoconv import kernels
 from geoconv.arrays import blocks, kinds, targets
-from geoconv.arrays.ranges import negative, out_of_range
+from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.earth import iers, mgrs
-from geoconv.earth.journal import Journal, Remark
+from geoconv.earth.journal import Journal
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.frames import legs, sides
+from geoconv.frames.steps import ORIGIN, VELOCITY
+from geoconv.frames.steps import TIME as TIME
 from geoconv.frames.table import FRAMES, METHODS
-from geoconv.methods import local
-from geoconv.methods.trig import beyond_pole
-from geoconv.methods.types import Array, Axes, Triple
+from geoconv.methods.types import Array, Axes
 from geoconv.notation.instants import SCALES
-from geoconv.notation.units import is_angle, size_of
 from geoconv.notation.zones import UPS
 
-ORIGIN = ("origin_lat", "origin_lon", "origin_h")
-TIME = ("day", "seconds")
-VELOCITY = ("v0", "v1", "v2")
+if TYPE_CHECKING:
+    from geoconv.frames.walk import Walk
+
+#: What the arrays that come with the points are, where a label could say otherwise.
 _QUANTITIES = dict(zip(ORIGIN, FRAMES["geodetic"].quantities, strict=True))
+_QUANTITIES |= dict.fromkeys(VELOCITY, "speed")
 
 
 class Terms(NamedTuple):
@@ -48,56 +49,6 @@ class Terms(NamedTuple):
     native: bool = True
     #: Whether the geoid governs the results' heights too.
     out_geoid: bool = True
-
-
-class _RangeError(Exception):
-    """A block has an impossible value; the caller finds out which."""
-
-
-class _Context:
-    """A `steps.Context`."""
-
-    def __init__(self, route: "Route", given: dict[str, Array], journal: Journal) -> None:
-        self._terms, self.given, self.journal = route.terms, given, journal
-        self.method, self.degrees = route.method, route.degrees or not route.plain
-        self.from_afar = route.needs_origin
-        self.found: dict[str, Array] = {}
-        self.memory: dict[str, Any] = {}
-        self.enter(route.plan.home)
-        if route.needs_origin:
-            lat, lon, h = (given[name] for name in ORIGIN)
-            if self.degrees != route.degrees:
-                lat, lon = _in_degrees(lat, "latitude"), np.degrees(lon)
-            if route.plan.home.datum and route.terms.native:
-                lon = lon + route.plan.home.datum.meridian
-            if route.plan.home_surface and route.terms.native:
-                lat, lon, h = np.broadcast_arrays(lat, lon, h)
-                h = route.plan.home_surface.to_ellipsoid(lat, lon, h, journal)
-            lat, lon, h = map(np.ascontiguousarray, np.broadcast_arrays(lat, lon, h))
-            self.site = local.Site(lat, lon, self.run("to_ecef", lat, lon, h), self.degrees)
-
-    def enter(self, side: sides.Side) -> None:
-        self.axes, self.system = side.body.axes, side.system
-
-    def run(self, operation: str, *point: Array) -> Triple:
-        size = point[0].size
-        outputs = np.empty(size), np.empty(size), np.empty(size)
-        if _routine(operation, self.axes, self.degrees).fill(*point, *outputs):
-            raise _RangeError
-        return outputs
-
-    @functools.cached_property
-    def earth(self) -> iers.Orientation:
-        day, seconds = np.broadcast_arrays(*(self.given[name] for name in TIME))
-        return iers.orientation(day, seconds, self._terms.time_scale, self.journal)
-
-
-def _in_degrees(radians: Array, quantity: str) -> Array:
-    if quantity not in ("latitude", "elevation"):
-        return np.degrees(radians)
-    if beyond_pole(radians, False).any():
-        raise _RangeError
-    return np.where(np.isinf(radians), np.nan, np.clip(np.degrees(radians), -90, 90))
 
 
 @functools.lru_cache(maxsize=256)
@@ -130,16 +81,16 @@ class Route:
             chooser.require_epoch(chooser.usable[0])
         #: The names of the arrays that follow the point's three.
         self.inputs = [
-            *ORIGIN * self.needs_origin,
-            *("zone",) * (FRAMES[self.source].needs == "zone"),
-            *("wanted_zone",) * terms.wanted_zone,
-            *TIME * self.needs_time,
-            *("epoch",) * terms.epoch,
-            *VELOCITY * terms.velocity,
+            *(ORIGIN if self.needs_origin else ()),
+            *(["zone"] if FRAMES[self.source].needs == "zone" else ()),
+            *(["wanted_zone"] if terms.wanted_zone else ()),
+            *(TIME if self.needs_time else ()),
+            *(["epoch"] if terms.epoch else ()),
+            *(VELOCITY if terms.velocity else ()),
         ]
         #: And of those that follow the result's three.
         zoned = {"utm": ["zone"], "mgrs": ["zone", "lat"]}.get(self.target, [])
-        self.extras = [*zoned, *VELOCITY * terms.velocity]
+        self.extras = [*zoned, *VELOCITY] if terms.velocity else zoned
         #: Whether the kernels alone do it all.
         self.plain = not (
             self.sides[0].datum
@@ -208,7 +159,7 @@ class Route:
             found = self(values, threads)
         else:
             quantities = [*FRAMES[self.source].quantities]
-            quantities += (_QUANTITIES.get(name, _label_of(name)) for name in self.inputs)
+            quantities += (_QUANTITIES.get(name, "any") for name in self.inputs)
             found = kinds.apply(self, values, names, threads, quantities, self.degrees)
         if out is not None:
             found = targets.filled(out, found)
@@ -230,7 +181,7 @@ class Route:
             return [self.references(found).astype(str).reshape(found[0].shape)]
         if self.target == "utm":
             number = np.abs(found[3])
-            number = np.where(number > 0, number * (number != UPS), -1).astype(np.int64)
+            number = np.select([number == UPS, number > 0], [0, number], -1).astype(np.int64)
             return [*found[:3], number, np.asarray(found[3] > 0)]
         return found[3:] if self.terms.velocity else found
 
@@ -247,96 +198,28 @@ class Route:
         if self._direct:
             found = blocks.run_from(self._direct.fill, arrays[:3], arrays[3:], threads)
         else:
-            found = self._by_steps(arrays, threads, journal)
+            found = self._walk.run(arrays, threads, journal)
         if found is None:
             raise self._refusal(arrays)
         return found, journal
 
-    def _by_steps(
-        self, arrays: Sequence[NDArray[Any]], threads: int | None, journal: Journal
-    ) -> Sequence[Array] | None:
-        # What is the same for all the points, such as an origin or a time, is not broadcast.
-        given = dict(zip(self.inputs, arrays[3:], strict=True))
-        still = {
-            name: part.astype(np.float64).reshape(1)
-            for name, part in given.items()
-            if not part.ndim and name not in VELOCITY
-        }
-        moving = [name for name in given if name not in still]
-        journals: list[Journal] = []
-        count = 3 + len(self.extras)
+    @functools.cached_property
+    def _walk(self) -> "Walk":
+        from geoconv.frames.walk import Walk  # the usual conversions do without it
 
-        def fill(*parts: Array, start: int) -> bool:
-            journals.append(own := Journal(parts[0].size, start))
-            named = still | dict(zip(moving, parts[3:-count], strict=True))
-            try:
-                with np.errstate(all="ignore"):  # NaN flows through
-                    self._fill(_Context(self, named, own), parts[:3], parts[-count:])
-            except _RangeError:
-                return True
-            return False
-
-        inputs = [*arrays[:3], *(given[name] for name in moving)]
-        found = blocks.run(fill, inputs, threads, whole=False, count=count, placed=True)
-        for one in journals:
-            journal.take(one)
-        return found
-
-    def _factors(self, side: sides.Side) -> list[float]:
-        """From the side's own lengths and longitudes to metres and east-positive ones."""
-        if not (side.system and self.terms.native):
-            return [1, 1, 1]
-        unit, up = size_of(side.system.unit), size_of(side.system.height_unit)
-        return [unit, -unit if side.system.west else unit, up]
-
-    def _fill(self, context: _Context, values: Sequence[Array], outputs: Sequence[Array]) -> None:
-        source, target = FRAMES[self.source], FRAMES[self.target]
-        in_radians = context.degrees != self.degrees
-        u, v, w = (
-            _in_degrees(part, quantity) * factor if in_radians and is_angle(quantity)
-            else part if factor == 1 else part * factor
-            for part, quantity, factor in zip(
-                values, source.quantities, self._factors(self.sides[0]), strict=True
-            )
+        return Walk(
+            self.plan, self.sides, self.method, self.degrees, self.plain, self.needs_origin,
+            self.inputs, self.extras, self.terms.native, self.terms.time_scale,
         )  # fmt: skip
-        point = u, v, w
-        for part, quantity in zip(point, source.quantities, strict=True):
-            polar = quantity in ("latitude", "elevation")
-            if polar and beyond_pole(part, context.degrees).any():
-                raise _RangeError
-            if quantity == "distance" and negative(part).any():
-                raise _RangeError
-        velocity: Any = [context.given[name] for name in VELOCITY * self.terms.velocity]
-        for leg in self.plan.legs:
-            context.enter(leg.side)
-            before, point = point, leg.move(context, *point)
-            if velocity and leg.turn:
-                velocity = leg.turn(context, before, point, velocity)
-        finite = np.isfinite(point[0]) & np.isfinite(point[1]) & np.isfinite(point[2])
-        poison = 0.0 if finite.all() else np.where(finite, 0, np.nan)
-        found = context.found | dict(zip(VELOCITY, velocity, strict=False))
-        for output, part in zip(outputs, [*point, *(found[k] for k in self.extras)], strict=True):
-            np.add(part, poison, out=output)  # which also makes -0 into 0
-        factors = self._factors(self.sides[1])
-        for output, quantity, factor in zip(outputs, target.quantities, factors, strict=False):
-            if in_radians and is_angle(quantity):
-                np.radians(output, out=output)
-            if factor != 1:
-                output /= factor
-        for side in self.sides:
-            for note in side.system.notes if side.system else ():
-                context.journal.count(Remark("note", note), finite)
 
     def _refusal(self, arrays: Sequence[NDArray[Any]]) -> DataError:
-        quantities = [*FRAMES[self.source].quantities, *["origin's latitude"] * self.needs_origin]
+        quantities = list(FRAMES[self.source].quantities)
+        if self.needs_origin:
+            quantities.append("origin's latitude")
         for quantity, values in zip(quantities, arrays, strict=False):
             if error := out_of_range(quantity, values, self.degrees):
                 return error
         raise AssertionError("a kernel refused valid input")
-
-
-def _label_of(name: str) -> str:
-    return "speed" if name in VELOCITY else "any"
 
 
 @functools.lru_cache(maxsize=256)

@@ -14,6 +14,11 @@ from geoconv.methods import local
 from geoconv.methods.trig import pole
 from geoconv.methods.types import EPS, Array, Axes, Triple
 
+#: The names, in `Context.given`, of the arrays that may come with the points.
+ORIGIN = ("origin_lat", "origin_lon", "origin_h")
+TIME = ("day", "seconds")
+VELOCITY = ("v0", "v1", "v2")
+
 
 class Context(Protocol):
     """What the steps of a route share while they convert one block."""
@@ -65,10 +70,11 @@ def enu_to_aer(context: Context, east: Array, north: Array, up: Array) -> Triple
         noise = 4 * EPS * (context.site.distance + np.abs(up))
         aligned = np.abs(east) <= noise
         if aligned.any():
-            east, north = east * ~aligned, north * ~(aligned & (np.abs(north) <= noise))
+            east = np.where(aligned, 0.0, east)
+            north = np.where(aligned & (np.abs(north) <= noise), 0.0, north)
     elevation, azimuth, distance = context.run("to_polar", north, east, up)
     turn = 4 * pole(context.degrees)
-    azimuth += turn * (azimuth < 0).astype(np.float64)
+    azimuth += np.where(azimuth < 0, turn, 0.0)
     azimuth[azimuth == turn] = 0
     return azimuth, elevation, distance
 

@@ -129,7 +129,7 @@ def _loop(slices: _Slices, lats: Array) -> Array:
 
     def point(angle: Array) -> Array:  # a cosine crowds the turning points, where zeros move fast
         phi = np.clip(middle - half * np.cos(angle), lats[0], lats[-1])
-        return slices.zero(phi, np.sign(np.sin(angle)) * (angle % np.pi != 0))
+        return slices.zero(phi, np.where(angle % np.pi == 0, 0.0, np.sign(np.sin(angle))))
 
     # The nodes are vertices, for the curve can have a corner or cross itself there.
     marks = np.arccos(np.clip((middle - lats[1:-1]) / half, -1, 1))

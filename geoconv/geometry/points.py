@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv.arrays import kinds
+from geoconv.arrays import intake
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array
 
@@ -32,7 +32,7 @@ def require_dimension(count: int, name: str) -> None:
 
 def as_numbers(value: ArrayLike, name: str) -> Array:
     try:
-        return kinds.as_floats(value)
+        return intake.as_floats(value)
     except UsageError:  # it names a unit
         raise
     except (TypeError, ValueError, OverflowError):
@@ -66,7 +66,7 @@ def square(value: ArrayLike, name: str) -> Array:
 
 
 def as_points(value: ArrayLike, dimension: int, name: str = "point") -> Array:
-    array = kinds.as_floats(value)
+    array = intake.as_floats(value)
     if array.shape[-1:] != (dimension,):
         raise UsageError(
             f"The shape has dimension {dimension}, so a {name} needs {dimension} coordinates along"

@@ -116,5 +116,7 @@ def format_dms(angle: float, kind: str | None = None, precision: int = 5) -> str
     seconds, fraction = divmod(count, unit)
     decimals = f".{fraction:0{precision}}" if precision else ""
     text = f"{seconds // 3600}°{seconds // 60 % 60:02}'{seconds % 60:02}{decimals}\""
-    negative = bool(angle < 0 and count > 0)
-    return text + letters[negative] if letters else "-" * negative + text
+    negative = angle < 0 and count > 0
+    if letters:
+        return text + (letters[1] if negative else letters[0])
+    return f"-{text}" if negative else text

@@ -39,7 +39,8 @@ def tidy(text: str) -> str:
 def shown(text: str) -> str:
     """Text for a message: in quotes, on one line, and cut short."""
     text = text.strip()
-    return '"' + re.sub(r"[\x00-\x1f]", " ", text[:60]) + "…" * (len(text) > 60) + '"'
+    start = re.sub(r"[\x00-\x1f]", " ", text[:60])
+    return f'"{start}…"' if len(text) > 60 else f'"{start}"'
 
 
 def parse_number(text: str, marks: Marks, angle: bool = False) -> float:

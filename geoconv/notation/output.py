@@ -1,5 +1,6 @@
 """How one column of results is expressed and spelt."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,9 +31,6 @@ class Output(NamedTuple):
         """Whether it is written in words. The values of "zone" are signed, and of "mgrs" bytes."""
         return self.unit == "dms" or self.quantity in ("zone", "mgrs")
 
-    def lacks(self, values: Array) -> Mask:
-        return np.asarray(values == b"" if self.quantity == "mgrs" else np.isnan(values))
-
     def express(self, values: Array) -> Array:
         """Metres or east-positive degrees, in this column's convention."""
         size = 1.0 if self.is_text else size_of(self.unit)
@@ -60,3 +58,10 @@ class Output(NamedTuple):
         if places is None:  # seventeen digits, however small the angle
             places = 14 + max(0, -int(np.log10(abs(value)))) if 0 < abs(value) < 1 else 14
         return format_dms(-value if self.west else value, kind, places)
+
+
+def without_position(outputs: Sequence[Output], results: Sequence[Array]) -> Mask:
+    """The rows that have no result. The last coordinate tells, as a zone may be known anyway."""
+    last = max(k for k, output in enumerate(outputs) if not output.moving)
+    values = results[last]
+    return np.asarray(values == b"" if outputs[last].quantity == "mgrs" else np.isnan(values))

@@ -59,7 +59,7 @@ def codes(number: Array, north: Array) -> Array:
     """From numbers, with 0 for UPS and -1 or NaN for none; `north` is NaN where it is unsaid."""
     if (bad := (number < -1) | (number > 60) | (number > np.floor(number))).any():
         raise DataError(f"{number[bad][0]:g} is not a UTM zone. Give 1 to 60, or 0 for UPS.")
-    found = np.asarray(number + 100.0 * _SOUTH * (north == 0))
+    found = np.asarray(number + np.where(north == 0, 100.0 * _SOUTH, 100.0 * _NORTH))
     found[np.isnan(north)] += 100 * _NOTHING
     found[number == 0] += UPS
     found[number == -1] = np.nan
@@ -99,7 +99,8 @@ def signed(code: Array, northing: Array) -> tuple[Array, list[tuple[str, Mask]]]
             band, low = BANDS[kind - _BAND], 8 * (kind - _BAND) - 80
             found[rows] = number if low >= 0 else -number
             lat = (northing - (0 if low >= 0 else SOUTHERN_EQUATOR)) / 111_000
-            astray = (lat < low - 1) | (lat > low + 9 + 4 * (band == "X"))
+            high = low + (12 if band == "X" else 8)
+            astray = (lat < low - 1) | (lat > high + 1)
             why = (
                 f"the northing is not in band {band}. Check the zone, and the order of the values."
             )

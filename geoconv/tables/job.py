@@ -12,7 +12,7 @@ from geoconv.notation.output import Output
 from geoconv.options import Options
 from geoconv.tables.reading.binding import Selection
 from geoconv.tables.sample import Stated
-from geoconv.tables.table import Table
+from geoconv.tables.table import Table, unused
 
 T = TypeVar("T")
 
@@ -47,13 +47,9 @@ class Job(NamedTuple):
 
     @property
     def result_names(self) -> list[str]:
-        taken = {name.casefold() for name in self.table.sample.names}
         found = []
         for _, group in itertools.groupby(self.work.outputs, lambda output: output.moving):
-            names = [output.name for output in group]
-            suffixes = itertools.chain(["", "_out"], (f"_out{n}" for n in itertools.count(2)))
-            suffix = next(s for s in suffixes if taken.isdisjoint(name + s for name in names))
-            found += [name + suffix for name in names]
+            found += unused([output.name for output in group], self.table.sample.names, "_out")
         return found
 
     def arrange(self, fields: Sequence[T], results: Sequence[T]) -> list[T]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from geoconv.earth.journal import Remark
 from geoconv.methods.types import Array
@@ -87,3 +88,11 @@ class Table(ABC):
                 name = f"{base}_{found[base]}"
             found[name] = 1
         return list(found)
+
+
+def unused(names: Sequence[str], taken: Iterable[str], suffix: str) -> list[str]:
+    """The names, all with one suffix if any is taken."""
+    folded = {name.casefold() for name in taken}
+    endings = itertools.chain(["", suffix], (f"{suffix}{n}" for n in itertools.count(2)))
+    ending = next(e for e in endings if folded.isdisjoint(name + e for name in names))
+    return [name + ending for name in names]

@@ -70,7 +70,8 @@ class TextWriter(Writer):
         self.blanks = table.dialect.delimiter == " "
         self.delimiter = "\t" if tabbed or table.dialect.wide else table.dialect.delimiter
         self.empty = "NaN" if self.blanks else ""
-        self._start = codecs.BOM_UTF8 * (to_file and table.source.bom) + self._heading()
+        bom = codecs.BOM_UTF8 if to_file and table.source.bom else b""
+        self._start = bom + self._heading()
 
     def _heading(self) -> bytes:
         sample, mark = self.table.sample, self.delimiter
@@ -79,7 +80,7 @@ class TextWriter(Writer):
             lines = [mark.join([sample.header.text, *self.job.result_names])]
         if sample.units:
             padding = [""] * (sample.width - len(sample.units.cells))
-            units = [o.unit + "/s" * o.moving or "-" for o in self.job.work.outputs]
+            units = [f"{o.unit}/s" if o.moving else o.unit or "-" for o in self.job.work.outputs]
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
@@ -224,9 +225,9 @@ class CsvWriter(Writer):
         return flattened(self.typed_frame(converted, [printable(*pair, ".") for pair in pairs]))
 
     def write(self, rendered: pl.DataFrame) -> None:
-        blanks = self._delimiter == " "
+        empty = "NaN" if self._delimiter == " " else ""
         text = rendered.write_csv(
-            include_header=self._header, separator=self._delimiter, null_value="NaN" * blanks
+            include_header=self._header, separator=self._delimiter, null_value=empty
         )
         super().write(text.encode())
         self._header = False

@@ -1,8 +1,7 @@
 """What the GIS formats share: features become one row for each vertex, in a stated system."""
 
-import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from geoconv.methods.types import Array
 from geoconv.options import Options
 from geoconv.tables.formats.stated import Rows
 from geoconv.tables.sample import Stated
+from geoconv.tables.table import unused
 
 Integers = NDArray[np.int64]
 
@@ -58,9 +58,8 @@ class Vertices(NamedTuple):
         filled = np.full((real.size, 3), np.nan)
         filled[real] = xyz
         owner = np.repeat(np.repeat(np.arange(parts.size), parts), rows)
-        return cls(
-            filled, owner, np.repeat(_count(parts), rows) * real, _count(rows) * real, faults
-        )
+        part = np.where(real, np.repeat(_count(parts), rows), 0)
+        return cls(filled, owner, part, np.where(real, _count(rows), 0), faults)
 
     def between(self, start: int, stop: int) -> "Vertices":
         """Those of a range of the features."""
@@ -83,14 +82,6 @@ class Shape(NamedTuple):
 
     def joined(self, other: "Shape") -> "Shape":
         return Shape(self.points and other.points, self.has_z or other.has_z)
-
-
-def unused(names: Sequence[str], taken: Iterable[str], suffix: str = "_geom") -> list[str]:
-    """The names, all with one suffix if any is taken."""
-    folded = {name.casefold() for name in taken}
-    endings = itertools.chain(["", suffix], (f"{suffix}{n}" for n in itertools.count(2)))
-    ending = next(e for e in endings if folded.isdisjoint(name + e for name in names))
-    return [name + ending for name in names]
 
 
 def _system(crs: str, label: str) -> systems.System:
@@ -149,8 +140,8 @@ class Axes:
         if system:
             self._follow(system, options)
         self._size = 3 if shape.has_z else 2
-        self._counters = [] if shape.points else unused(_COUNTERS, taken)
-        self._names = unused(names[: self._size], taken)
+        self._counters = [] if shape.points else unused(_COUNTERS, taken, "_geom")
+        self._names = unused(names[: self._size], taken, "_geom")
         self.names = [*self._counters, *self._names]
         first = len(taken) + len(self._counters)
         self.stated = Stated(source, tuple(range(first, first + self._size)), flat=has_height)

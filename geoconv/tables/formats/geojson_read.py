@@ -21,10 +21,10 @@ import polars as pl
 from geoconv.errors import DataError
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.formats.features import BATCH_CELLS, LON_LAT, Axes, Shape, Vertices, unused
+from geoconv.tables.formats.features import BATCH_CELLS, LON_LAT, Axes, Shape, Vertices
 from geoconv.tables.formats.geojson_scan import Scanner
 from geoconv.tables.formats.stated import Rows, StatedTable
-from geoconv.tables.table import Table
+from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
 
 _MOST_KEYS = 10_000

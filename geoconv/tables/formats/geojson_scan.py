@@ -50,7 +50,7 @@ class Scanner:
         self._lines += self._text.count("\n", 0, self._at)
         self._text, self._at = self._text[self._at :], 0
         texts, wanted = [self._text], min(len(self._text), LIMIT - len(self._text))
-        with self._source._reading(lambda: self._lines + sum(t.count("\n") for t in texts) + 1):
+        with self._source.explaining(lambda: self._lines + sum(t.count("\n") for t in texts) + 1):
             while wanted >= 0 and not self._ended:
                 piece = next(self._pieces, None)
                 if self._decoder is None:  # the first piece settles the encoding

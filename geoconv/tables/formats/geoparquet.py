@@ -10,11 +10,11 @@ import pyproj
 from geoconv.body import Body
 from geoconv.conventions.conversion import Conversion
 from geoconv.tables.formats import wkb
-from geoconv.tables.formats.features import unused
 from geoconv.tables.formats.parquet import ParquetWriter
 from geoconv.tables.formats.parquet_output import SPARK, Part
 from geoconv.tables.formats.write import Converted, is_on_wgs84
 from geoconv.tables.job import Job
+from geoconv.tables.table import unused
 
 
 def _crs(body: Body) -> dict[str, Any] | None:

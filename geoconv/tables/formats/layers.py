@@ -15,10 +15,10 @@ from geoconv.errors import DataError, UsageError, missing_extra
 from geoconv.options import Options
 from geoconv.tables.formats import layers_files as files
 from geoconv.tables.formats import wkb
-from geoconv.tables.formats.features import Axes, Shape, unused
+from geoconv.tables.formats.features import Axes, Shape
 from geoconv.tables.formats.parquet_values import to_series
 from geoconv.tables.formats.stated import Rows, StatedTable
-from geoconv.tables.table import Table
+from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
 
 _BATCH = 8192  # features
@@ -28,7 +28,7 @@ def _choose(names: list[str], label: str, options: Options) -> str:
     """The layer of that name, else of that number from 1."""
     if not names:
         raise DataError(f"{label} has no layer with geometry. Check how it was saved.")
-    listed = ", ".join(f'"{name}"' for name in names[:20]) + ", …" * (len(names) > 20)
+    listed = ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
     if options.sheet is None:
         if len(names) > 1:
             text = f"{label} has the layers {listed}, and the first was read. Choose with --layer."

@@ -114,7 +114,7 @@ def unknown_datum(found: str | None, options: Options) -> Counter[Remark]:
     """The warning for a change of datum that has nothing to start from."""
     text = "The file names no datum that geoconv knows, so WGS84 was taken. Pass --in-datum."
     is_open = options.out_datum is not None and options.in_datum is None and not found
-    return Counter([Remark("doubt", text)] * is_open)
+    return Counter([Remark("doubt", text)] if is_open else [])
 
 
 def calendar(text: str) -> str | None:
@@ -127,10 +127,13 @@ def calendar(text: str) -> str | None:
     if max(second, minute) > 60 or hour > 24:
         return None
     is_leap = (hour, minute, second) == (23, 59, 60) and (month, day) in ((6, 30), (12, 31))
-    is_eve = (month, day) == (1, 0)  # as some laser-ranging orbits write 31 December
+    if is_leap:  # which datetime cannot hold
+        second = 59
+    if (month, day) == (1, 0):  # as some laser-ranging orbits write 31 December
+        year, month, day = year - 1, 12, 31
     try:  # some programs round up to second 60, minute 60 or hour 24, and carry nothing
-        moment = datetime.datetime(year, month, day + is_eve)
-        moment += datetime.timedelta(-is_eve, hours=hour, minutes=minute, seconds=second - is_leap)
+        moment = datetime.datetime(year, month, day)
+        moment += datetime.timedelta(hours=hour, minutes=minute, seconds=second)
     except (ValueError, OverflowError):
         return None
     whole = moment.isoformat()[:17] + "60" if is_leap else moment.isoformat()

@@ -35,10 +35,13 @@ def _series(array: Any) -> pl.Series:
     return pl.Series(array)
 
 
+def _integers(array: Any) -> pl.Series:
+    return _series(array.view(pa.int32() if array.type.bit_width == 32 else pa.int64()))
+
+
 def ticks(array: Any) -> Ticks:
     """The integers behind dates, times or durations; 0 for a null."""
-    integers = array.view(pa.int32() if array.type.bit_width == 32 else pa.int64())
-    return _series(integers).fill_null(0).cast(pl.Int64).to_numpy()
+    return _integers(array).fill_null(0).cast(pl.Int64).to_numpy()
 
 
 def _plain(array: Any, field: Any, nested: bool) -> Any:
@@ -110,8 +113,7 @@ def _offsets(lists: Any) -> Any:
 
 def _patched(array: Any, odd: Any, texts: list[str], style: str | None) -> Any:
     """Text for the odd values, and for the rest what they would have been written as anyway."""
-    blank = _series(array.view(pa.int32() if array.type.bit_width == 32 else pa.int64()))
-    rest = _series(blank.set(pl.Series(odd), None).to_arrow().view(array.type))
+    rest = _series(_integers(array).set(pl.Series(odd), None).to_arrow().view(array.type))
     if style:
         text = rest.dt.to_string(style)
     else:
@@ -140,7 +142,7 @@ def _instants(array: Any, nested: bool) -> Any:
         array, zone = array.view(pa.timestamp(unit, "UTC")), "UTC"  # the instants are the same
     count = ticks(array)
     days = count if unit == "D" else count // (_DAY * _PER_SECOND[unit])
-    margin = zone not in (None, "UTC")
+    margin = 0 if zone in (None, "UTC") else 1  # the local day may be another
     odd = (days < _FIRST + margin) | (days > _LAST - margin)
     if nested and unit == "ns":
         odd |= count % 1000 != 0
@@ -148,8 +150,8 @@ def _instants(array: Any, nested: bool) -> Any:
         return array
     style = None
     if not nested:
-        style, odd = _style(unit) + "%z" * bool(zone), np.abs(days) > _PRINTED
-    texts = [text + "+0000" * bool(zone) for text in _iso(count[odd], unit)]
+        style, odd = _style(unit) + ("%z" if zone else ""), np.abs(days) > _PRINTED
+    texts = [f"{text}+0000" if zone else text for text in _iso(count[odd], unit)]
     return _patched(array, odd, texts, style)
 
 
@@ -186,8 +188,10 @@ def _spans(array: Any, nested: bool) -> Any:
     for value in count[odd].tolist():
         whole, rest = (0, value) if is_time else divmod(value, _DAY * per)
         seconds, nanos = divmod(rest * 10**9 // per, 10**9)
-        start = f"{whole} day{'s' * (abs(whole) != 1)}, " if whole else ""
-        clock = f"{seconds // 3600:0{1 + is_time}}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        start = f"{whole} {'day' if abs(whole) == 1 else 'days'}, " if whole else ""
+        clock = (
+            f"{seconds // 3600:0{2 if is_time else 1}}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        )
         texts.append(f"{start}{clock}.{nanos:09}")
     return _patched(array, odd, texts, "%T%.9f" if is_time and not nested else None)
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO, cast
 
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError, UsageError, unreadable
 from geoconv.options import Options
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
@@ -88,7 +88,7 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
             try:
                 stream = stack.enter_context(open(path, "rb"))
             except OSError as error:
-                raise UsageError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+                raise unreadable(path, error) from None
         label = path or ("standard input" if place == "-" else "the input")
         source = Source(patient(stream), label, options.encoding, path)
         found = registry.identify(source, _extension(place))

@@ -26,7 +26,7 @@ def _laid_out(array: Any) -> tuple[Any, Integers, Integers]:
     _, offsets, data = array.buffers()
     ends = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
     valid = array.is_valid().to_numpy(zero_copy_only=False)
-    return np.frombuffer(data or b"", np.uint8), ends[:-1], np.diff(ends) * valid
+    return np.frombuffer(data or b"", np.uint8), ends[:-1], np.where(valid, np.diff(ends), 0)
 
 
 def _take(data: Any, starts: Integers, size: int) -> Any:

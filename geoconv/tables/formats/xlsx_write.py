@@ -21,7 +21,8 @@ from geoconv.errors import DataError, UsageError
 from geoconv.tables.formats.write import Converted, Writer, flattened
 from geoconv.tables.formats.xlsx_book import COLUMNS, ROWS, column_letters
 from geoconv.tables.formats.xlsx_facts import WHOLE, ErrorValue
-from geoconv.tables.formats.xlsx_read import SheetBatch, SheetTable, cell_text
+from geoconv.tables.formats.xlsx_grid import cell_text
+from geoconv.tables.formats.xlsx_read import SheetBatch, SheetTable
 from geoconv.tables.job import Job
 
 _CELL_CHARACTERS = 32_767

@@ -17,6 +17,7 @@ from geoconv.errors import DataError, UsageError
 from geoconv.frames.table import FRAMES
 from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array
+from geoconv.notation.output import without_position
 from geoconv.notation.units import size_of
 from geoconv.tables.atomic import replacing
 from geoconv.tables.picture import views
@@ -48,7 +49,9 @@ class Picture:
 
     def draw(self, work: Conversion, name: str, has_heights: bool) -> None:
         points, scene = self._thinner.points(), _scene(work, has_heights)
-        title = f"{name}: " * bool(name) + f"{self._count:,} point{'s' * (self._count != 1)}"
+        title = "1 point" if self._count == 1 else f"{self._count:,} points"
+        if name:
+            title = f"{name}: {title}"
         if scene.view == "map" and not is_earth(scene.body):
             title += f" on {scene.body.name or 'the given body'}"
         if points.shape[1] < self._count:
@@ -103,8 +106,7 @@ def points_of(converted: "Converted") -> Array:
     """Four rows: the index in the batch of each point that has a result, and its coordinates."""
     work, results = converted.work, converted.results
     assert isinstance(work, Conversion)
-    last = sum(not output.moving for output in work.outputs) - 1
-    has = ~work.outputs[last].lacks(results[last])
+    has = ~without_position(work.outputs, results)
     if converted.keep is not None:
         has &= converted.keep
     if not has.any():

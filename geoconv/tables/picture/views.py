@@ -6,6 +6,7 @@ import numpy as np
 
 from geoconv.body import Body
 from geoconv.frames import routes
+from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 
 _MAX_STRAYS, _STRAY_RATIO = 10, 4
@@ -175,10 +176,10 @@ def _map(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple
         if extent == 0:
             axes.set_title(_position(lat[0], lon[0]), size=10)
             axes.set_aspect("equal")
-        return axes, _signed(lon), lat
+        return axes, signed_longitude(lon), lat
     stretch = 1 / max(np.cos(np.radians((lat.min() + lat.max()) / 2)), 1e-3)
     axes.set_aspect(stretch, adjustable="datalim")
-    axes.xaxis.set_major_formatter(lambda value, _: _tick(_signed(value)))
+    axes.xaxis.set_major_formatter(lambda value, _: _tick(signed_longitude(value)))
     axes.yaxis.set_major_formatter(lambda value, _: _tick(value) if abs(value) <= 90 else "")
     return axes, lon, lat
 
@@ -216,13 +217,9 @@ def unwrapped(lon: Array) -> Array:
     return np.where(lon < start, lon + 360, lon)
 
 
-def _signed(lon: Array) -> Array:
-    return np.where(lon > 180, lon - 360, np.where(lon < -180, lon + 360, lon))
-
-
 def _tick(value: Any) -> str:
     return f"{round(float(value), 9) + 0.0:.10g}".replace("-", "−")
 
 
 def _position(lat: float, lon: float) -> str:
-    return f"{abs(lat):.8f}°{'NS'[int(lat < 0)]} {abs(lon):.8f}°{'EW'[int(lon < 0)]}"
+    return f"{abs(lat):.8f}°{'S' if lat < 0 else 'N'} {abs(lon):.8f}°{'W' if lon < 0 else 'E'}"

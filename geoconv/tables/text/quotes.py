@@ -118,7 +118,9 @@ def _find_quoted_among_strays(text: bytes, dialect: Dialect, final: bool) -> Quo
             # Only a field that closes properly, and not in a comment, may swallow lines.
             is_text = chr(text[_line_start(text, start)]) in MARKERS or (match[1] and not match[2])
             if is_text or _is_stray(text, start, dialect, final):
-                at, strays = start + 1, strays + (not is_text)
+                at = start + 1
+                if not is_text:
+                    strays += 1
                 continue
             if not match[1]:
                 return Quoted(np.array(edges, np.intp), start, strays)

@@ -45,8 +45,10 @@ def count_lines(data: bytes) -> int:
 
 def line_start(data: bytes, count: int) -> int:
     """The position after so many lines, or the end if there are fewer."""
-    ends = itertools.islice(re.finditer(rb"\r\n?|\n", data), count - 1, None) if count > 0 else None
-    return 0 if ends is None else next((end.end() for end in ends), len(data))
+    if count <= 0:
+        return 0
+    ends = itertools.islice(re.finditer(rb"\r\n?|\n", data), count - 1, None)
+    return next((end.end() for end in ends), len(data))
 
 
 class Source:
@@ -85,7 +87,7 @@ class Source:
 
             self._reader = gzip.GzipFile(fileobj=_Resumed(data, self.stream))
             self.live = self.ended = False
-            with self._reading(lambda: 1):
+            with self.explaining(lambda: 1):
                 data = self._read()
         return data
 
@@ -121,7 +123,7 @@ class Source:
         with tempfile.TemporaryDirectory(prefix="geoconv") as folder:
             with (
                 open(path := os.path.join(folder, "input"), "wb") as copy,
-                self._reading(lambda: 1),
+                self.explaining(lambda: 1),
             ):
                 while data:
                     copy.write(data)
@@ -152,7 +154,7 @@ class Source:
     def pieces(self, line: Callable[[], int] | None = None) -> Iterator[bytes]:
         """Decoded, and cut anywhere. With the line reached, damage is a DataError that gives it."""
         if line:
-            with self._reading(line):
+            with self.explaining(line):
                 yield from self.pieces()
             return
         data = self.start
@@ -186,7 +188,7 @@ class Source:
     def chunks(self) -> Iterator[tuple[int, bytes]]:
         """Each chunk, with the number of its first line. It ends with a line end."""
         line, rest = 1, b""
-        with self._reading(lambda: line):
+        with self.explaining(lambda: line):
             for piece in self.pieces():
                 if rest.endswith(b"\r") or len(rest) + len(piece) > LINE_LIMIT:
                     rest, piece = b"", rest + piece
@@ -208,7 +210,8 @@ class Source:
             yield line, rest + b"\n"
 
     @contextlib.contextmanager
-    def _reading(self, line: Callable[[], int]) -> Iterator[None]:
+    def explaining(self, line: Callable[[], int]) -> Iterator[None]:
+        """Makes broken gzip or encoding a DataError, at the line that has been reached."""
         try:
             yield
         except (EOFError, zlib.error, OSError) as error:

@@ -71,7 +71,8 @@ def _without_start(chunks: Chunks, skip: int) -> Chunks:
 def _until(chunks: Chunks, end: re.Pattern[bytes]) -> Chunks:
     for line, chunk in chunks:
         if found := end.search(chunk):
-            yield from [(line, chunk[: found.start()])] if found.start() else []
+            if found.start():
+                yield line, chunk[: found.start()]
             return
         yield line, chunk
 
