@@ -56,5 +56,5 @@ def convert_all(
             click.echo(f"Error: {text if path in text else f'{path}: {text}'}", err=True)
             failed.append(path)
     if failed:
-        listed = ", ".join(failed[:10]) + ", …" * (len(failed) > 10)
+        listed = ", ".join([*failed[:10], "…"] if len(failed) > 10 else failed)
         raise DataError(f"{len(failed)} of {len(paths)} files were not converted: {listed}.")

@@ -2,40 +2,73 @@
 
 import os
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 import geoconv
 from geoconv.options import CHOICES
 
-from .common import (
-    OPTIONS,
-    Command,
-    given,
-    is_folder,
-    names_a_file,
-    stay_interruptible,
-    with_options,
-)
+from .common import PointCommand, is_folder, names_a_file
+from .options import OPTIONS, given, json_option, with_options
 from .progress import progress_bar
+from .streams import stay_interruptible
 
-_TIME = "--time 2024-01-01T12:00:00"
-# What each frame holds, and a point for its example.
+
+class _Kind(NamedTuple):
+    """Frames that --help lists together."""
+
+    heading: str
+    #: The arguments of two examples: one point, and a file of the repository.
+    point: str
+    table: str
+
+
+_BODY = _Kind("Convert on a body", "48.8584 2.2945 330", "data/track.csv -o out.csv")
+_LOCAL = _Kind(
+    "Convert to a local frame",
+    "55.01 5.02 300 --origin 55,5,200",
+    "data/track.csv --origin first -o out.csv",
+)
+_GRID = _Kind("Convert to a map grid", "60.39 5.32", "data/track.csv -o out.csv")
+_INERTIAL = _Kind(
+    "Convert to an inertial frame",
+    "--from ecef 7000000 0 0 --time 2024-01-01T12:00:00",
+    "data/orbit.sp3 -o out.csv",
+)
+#: What each frame holds, and its kind.
 _HELP = {
-    "ecef": ("ECEF x, y and z", "48.8584 2.2945 330"),
-    "geodetic": ("latitude, longitude and height", "4201152.8 168331.8 4780461.6"),
-    "spherical": ("geocentric latitude, longitude and radius", "45 10 0 --body Mars"),
-    "enu": ("east, north and up from an origin", "55.01 5.02 300 --origin 55,5,200"),
-    "ned": ("north, east and down from an origin", "55.01 5.02 300 --origin 55,5,200"),
-    "aer": ("azimuth, elevation and range from an origin", "55.01 5.02 300 --origin 55,5,200"),
-    "utm": ("UTM zone, easting, northing and height", "60.39 5.32"),
-    "mgrs": ("an MGRS reference", "60.39 5.32"),
-    "teme": ("the inertial frame of SGP4", f"7000000 0 0 {_TIME}"),
-    "gcrs": ("the inertial frame of the ICRF's axes", f"7000000 0 0 {_TIME}"),
-    "eme2000": ("the inertial frame of J2000", f"7000000 0 0 {_TIME}"),
-    "crs": ("any CRS: a code, name, WKT or .prj file", "40.7128 -74.006"),
+    "ecef": ("ECEF x, y and z", _BODY),
+    "geodetic": (
+        "latitude, longitude and height",
+        _BODY._replace(point="4201152.8 168331.8 4780461.6", table="data/phone.nmea -o out.kml"),
+    ),
+    "spherical": (
+        "geocentric latitude, longitude and radius",
+        _BODY._replace(point="45 10 0 --body Mars"),
+    ),
+    "enu": ("east, north and up from an origin", _LOCAL),
+    "ned": ("north, east and down from an origin", _LOCAL),
+    "aer": ("azimuth, elevation and range from an origin", _LOCAL),
+    "utm": ("UTM zone, easting, northing and height", _GRID),
+    "mgrs": ("an MGRS reference", _GRID),
+    "teme": ("the inertial frame of SGP4", _INERTIAL),
+    "gcrs": ("the inertial frame of the ICRF's axes", _INERTIAL),
+    "eme2000": ("the inertial frame of J2000", _INERTIAL),
+    "crs": (
+        "any CRS: a code, name, WKT or .prj file",
+        _GRID._replace(point="EPSG:3857 60.39 5.32", table="EPSG:32631 data/track.csv -o out.csv"),
+    ),
 }
+
+
+def headings() -> dict[str, list[str]]:
+    """The commands, by their heading in --help."""
+    found: dict[str, list[str]] = {}
+    for target in (*CHOICES["source"], "crs"):
+        _, kind = _HELP[target]
+        found.setdefault(kind.heading, []).append(f"to-{target}")
+    return found
 
 
 def _convert_point(
@@ -82,26 +115,25 @@ def _convert_files(
 
 
 def command_for(target: str) -> click.Command:
-    results, point = _HELP[target]
-    origin = " --origin first" * ("--origin" in point)
-    name = f"to-{target}" + " EPSG:2263" * (target == "crs")
-    text = f"""Convert to {results}.
+    results, kind = _HELP[target]
+    summary = f"Convert to {results}."
+    text = f"""{summary}
+
+    \b
+    Examples:
+      geoconv to-{target} {kind.point}
+      geoconv to-{target} {kind.table}
 
     Give one point, or files: text, Parquet, xlsx, NMEA, GPX, KML, GeoJSON, GIS layers, SP3, SINEX,
     RINEX or OEM. "-" or no argument reads standard input. A table keeps its columns, and the
     results are appended.
-
-    \b
-    Examples:
-      geoconv {name} {point}
-      geoconv {name} points.csv{origin} -o out.csv
     """
 
     @click.argument(
         "arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE…]"
     )
-    @click.option("--json", "as_json", is_flag=True, help="Print one point as a JSON object.")
     @with_options(*OPTIONS)
+    @json_option("Print one point as a JSON object.")
     def command(
         arguments: tuple[str, ...], output: str | None, as_json: bool, **options: Any
     ) -> None:
@@ -114,8 +146,4 @@ def command_for(target: str) -> click.Command:
             _convert_files(arguments, to, output, given(options))
 
     function = click.argument("crs")(command) if target == "crs" else command
-    short = f"Convert to {results}."
-    return click.command(f"to-{target}", Command, help=text, short_help=short)(function)
-
-
-TARGETS = (*CHOICES["source"], "crs")
+    return click.command(f"to-{target}", PointCommand, help=text, short_help=summary)(function)

@@ -8,21 +8,24 @@ import click
 
 from geoconv.tables import inspect_file
 
-from .common import POSITIONS, READING, given, print_table, stay_interruptible, with_options
+from .common import print_table
+from .help import Command
+from .options import POSITIONS, READING, given, json_option, with_options
+from .streams import stay_interruptible
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", default="-", type=click.Path(readable=False))
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option("Print one JSON object.")
 @with_options(*POSITIONS, *READING, "body", "geoid")
 def inspect(file: str, as_json: bool, **options: Any) -> None:
-    """Show how a table would be read, the doubts, and its first point.
-
-    Nothing is converted. Exits with 1 if the table would be refused.
+    """Show how a table would be read, and its first point.
 
     \b
     Example:
-      geoconv inspect stations.csv
+      geoconv inspect data/stations.csv
+
+    Nothing is converted, and any doubts are listed. Exits with 1 if the table would be refused.
     """
     stay_interruptible()
     found = inspect_file(file, **given(options))

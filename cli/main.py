@@ -15,13 +15,15 @@ import geoconv
 from geoconv import kernels
 
 from . import convert, streams
+from .help import Group
 from .progress import CLEAR_LINE
 
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = "Warning" if record.levelno >= logging.WARNING else "Note"
-        click.echo(f"{CLEAR_LINE * sys.stderr.isatty()}{kind}: {record.getMessage()}", err=True)
+        over_the_bar = CLEAR_LINE if sys.stderr.isatty() else ""
+        click.echo(f"{over_the_bar}{kind}: {record.getMessage()}", err=True)
 
 
 class _Commands(UserDict[str, Any]):
@@ -36,7 +38,7 @@ class _Commands(UserDict[str, Any]):
         return self.data[name]
 
 
-class _Group(click.Group):
+class _Group(Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if not (args[0] in self.commands or args[0].startswith("-") or ctx.resilient_parsing):
             from .suggestions import advice
@@ -63,17 +65,26 @@ def _version(ctx: click.Context, param: click.Parameter, asked: bool) -> None:
         ctx.exit()
 
 
+_CONVERSIONS = convert.headings()
+
+
 @click.group(
     "geoconv",
     cls=_Group,
     commands=_Commands(
-        {f"to-{target}": "convert" for target in convert.TARGETS},
+        {name: "convert" for names in _CONVERSIONS.values() for name in names},
         inspect="inspect",
         bodies="show",
         trace="show",
         verify="show",
         shape="shape",
     ),
+    headings={
+        **_CONVERSIONS,
+        "Look before converting": ["inspect", "bodies"],
+        "Check the methods": ["verify", "trace"],
+        "Geometry": ["shape"],
+    },
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(
@@ -86,7 +97,10 @@ def cli() -> None:
     \b
     Examples:
       geoconv to-ecef 48.8584 2.2945 330
-      geoconv to-geodetic stations.csv -o out.csv
+      geoconv to-geodetic data/stations.csv -o out.csv
+
+    A command names the frame to convert to, and the extension of -o the format. Each has its own
+    --help. The files of the examples are in geoconv's repository.
     """
 
 

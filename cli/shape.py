@@ -11,35 +11,26 @@ import numpy as np
 
 from geoconv import DataError
 
-from .common import (
-    READING,
-    Command,
-    given,
-    names_a_file,
-    print_table,
-    stay_interruptible,
-    with_options,
-)
+from .common import PointCommand, names_a_file, print_table
+from .options import READING, given, json_option, with_options
+from .streams import stay_interruptible
 
 if TYPE_CHECKING:
     from geoconv.geometry import Ellipsoid
 
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
-_plot = click.option(
-    "--plot", type=click.Path(), metavar="FILE", help="Draw it all to a .png, .svg or .pdf file."
-)
+_json = json_option("Print JSON, for programs.")
 
 
 @click.group()
 def shape() -> None:
     """Geometry of ellipsoids and quadrics.
 
-    A SHAPE is semi-axes[@centre], a body's name, or a JSON file that holds
-    {"semi_axes", "center", "rotation"} or {"A", "b", "c"}.
-
     \b
     Example:
       geoconv shape distance 3,2,1 1,1,1@10,0,0
+
+    A SHAPE is semi-axes[@centre], a body's name, or a JSON file that holds
+    {"semi_axes", "center", "rotation"} or {"A", "b", "c"}.
     """
 
 
@@ -80,12 +71,11 @@ def _point(arguments: tuple[str, ...]) -> list[float]:
     return point
 
 
-@shape.command(cls=Command)
+@shape.command(cls=PointCommand)
 @click.argument("text", metavar="SHAPE")
 @click.argument("arguments", nargs=-1, type=click.Path(readable=False), metavar="[POINT | FILE]")
 @_json
-@_plot
-@with_options("output", "precision", *(name for name in READING if name != "in_unit"))
+@with_options("output", "plot", "precision", *(name for name in READING if name != "in_unit"))
 def closest(
     text: str,
     arguments: tuple[str, ...],
@@ -96,13 +86,13 @@ def closest(
 ) -> None:
     """The closest point of a shape, and its distance.
 
-    The distance is negative inside an ellipsoid. A table of points keeps its columns, and the
-    results are appended.
-
     \b
     Examples:
       geoconv shape closest 3,2,1 1 1 0
-      geoconv shape closest cone.json points.csv -o out.csv
+      geoconv shape closest WGS84 data/stations.csv -o out.csv
+
+    The distance is negative inside an ellipsoid. A table of points keeps its columns, and the
+    results are appended. A SHAPE is semi-axes[@centre], a body's name, or a JSON file.
     """
     from geoconv import shapes
 
@@ -145,18 +135,18 @@ def _ellipsoids(texts: tuple[str, str]) -> list["Ellipsoid"]:
     return found
 
 
-@shape.command(cls=Command)
+@shape.command(cls=PointCommand)
 @click.argument("texts", nargs=2, metavar="SHAPE SHAPE")
 @_json
-@_plot
+@with_options("plot")
 def distance(texts: tuple[str, str], as_json: bool, plot: str | None) -> None:
     """The gap between two ellipsoids, and their closest points.
-
-    They are solids: if they overlap, the gap is 0 and the point is one that they share.
 
     \b
     Example:
       geoconv shape distance 3,2,1 1,1,1@10,0,0
+
+    They are solids: if they overlap, the gap is 0 and the point is one that they share.
     """
     from geoconv import geometry
 
@@ -169,18 +159,19 @@ def distance(texts: tuple[str, str], as_json: bool, plot: str | None) -> None:
         print_table(([key, _numbers(np.ravel(v))] for key, v in found._asdict().items()), "<<")
 
 
-@shape.command(cls=Command)
+@shape.command(cls=PointCommand)
 @click.argument("texts", nargs=2, metavar="SHAPE SHAPE")
 @_json
-@_plot
+@with_options("plot")
 def intersect(texts: tuple[str, str], as_json: bool, plot: str | None) -> None:
     """Where two ellipses, or two ellipsoids, meet.
 
-    The text sums up each curve; --json lists its vertices.
-
     \b
-    Example:
-      geoconv shape intersect 3,2,1 2,2,2 --json --plot out.png
+    Examples:
+      geoconv shape intersect 3,2,1 2,2,2
+      geoconv shape intersect 3,2 2,3@1,0 --json
+
+    The text sums up each curve; --json lists its vertices.
     """
     from geoconv import geometry
 

@@ -7,28 +7,23 @@ import click
 
 from geoconv import Body, DataError, catalog
 
-from .common import (
-    POSITIONS,
-    READING,
-    Command,
-    given,
-    print_table,
-    stay_interruptible,
-    with_options,
-)
+from .common import PointCommand, print_table
+from .help import Command
+from .options import POSITIONS, READING, given, with_options
+from .streams import stay_interruptible
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name", required=False)
 def bodies(name: str | None) -> None:
     """List the named bodies, their semi-axes and sources.
-
-    NAME is anything that --body takes, PROJ's ellipsoids and codes included.
 
     \b
     Examples:
       geoconv bodies
       geoconv bodies EPSG:4277
+
+    NAME is anything that --body takes, PROJ's ellipsoids and codes included.
     """
     found = [Body.parse(name)] if name else [Body.named(e.name) for e in catalog.entries()]
     rows = [["name", "a (m)", "b (m)", "c (m)", "1/f", "source"]]
@@ -40,17 +35,17 @@ def bodies(name: str | None) -> None:
     print_table(rows, "<>>>><")
 
 
-@click.command(cls=Command)
+@click.command(cls=PointCommand)
 @click.argument("point", nargs=3, type=float, metavar="X Y Z")
 @with_options("body", "method")
 def trace(point: tuple[float, float, float], **options: Any) -> None:
     """Show a method's iterates for one ECEF point.
 
-    Each line has the step, latitude, longitude and height. The last is the answer.
-
     \b
     Example:
       geoconv trace 93.7139699113445 0 3.5930796276838 --body 100,10 --method maisonobe
+
+    Each line has the step, latitude, longitude and height. The last is the answer.
     """
     from geoconv.trace import iterates
 
@@ -60,19 +55,19 @@ def trace(point: tuple[float, float, float], **options: Any) -> None:
     print_table(([str(k), *map(repr, step)] for k, step in steps), "><<<")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", required=False, type=click.Path(readable=False))
 @with_options("body", "method", *POSITIONS, *READING)
 def verify(file: str | None, method: str | None, **options: Any) -> None:
-    """Compare our methods with pyproj, on FILE or on samples of each altitude.
-
-    The residual is how far an answer, mapped back, lies from its input: the smaller is right.
-    Exits with 1 if eberly's or maisonobe's is past the stated bound.
+    """Compare the methods with pyproj, on FILE or at each altitude.
 
     \b
     Examples:
-      geoconv verify
-      geoconv verify stations.csv --body GRS80
+      geoconv verify --body Mars
+      geoconv verify data/stations.csv
+
+    The residual is how far an answer, mapped back, lies from its input: the smaller is right.
+    Exits with 1 if eberly's or maisonobe's is past the stated bound.
     """
     from geoconv import reference
 

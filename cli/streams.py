@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import select
+import signal
 import sys
 from typing import Any
 
@@ -48,6 +49,36 @@ def prepare() -> None:
         if isinstance(getattr(old.buffer, "raw", old.buffer), io.FileIO):  # not a Windows console
             buffer = io.BufferedWriter(kind(number, "w", closefd=False))
             setattr(sys, name, io.TextIOWrapper(buffer, old.encoding, old.errors, None, True))
+
+
+class _AfterPolars:
+    """On import, polars installs a handler under which an interrupted read resumes. This finder
+    undoes that, whenever and in whichever thread a table comes to need polars."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name != "polars":
+            return None
+        specs = (other.find_spec(name, path) for other in sys.meta_path if other is not self)
+        spec: Any = next(filter(None, specs), None)
+        if spec:
+            load = spec.loader.exec_module
+
+            def load_and_undo(module: Any) -> None:
+                load(module)
+                signal.siginterrupt(signal.SIGINT, True)
+
+            spec.loader.exec_module = load_and_undo
+        return spec
+
+
+def stay_interruptible() -> None:
+    """Call before reading a table, so that Ctrl-C ends a wait on a pipe or a terminal."""
+    if os.name != "posix":
+        return
+    if "polars" in sys.modules:
+        signal.siginterrupt(signal.SIGINT, True)
+    elif not any(isinstance(finder, _AfterPolars) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _AfterPolars())
 
 
 def abandon_stdout() -> None:
