@@ -34,6 +34,9 @@ class Trial(NamedTuple):
     def found(self, verdict: Verdict) -> list[Finding]:
         return [finding for finding in self.findings if finding.verdict is verdict]
 
+    def doubts(self, check: str) -> bool:
+        return any(finding.check == check for finding in self.found(Verdict.DOUBT))
+
     @property
     def sentence(self) -> str:
         if self.flags == GO_ON.flags:
@@ -96,7 +99,7 @@ class Adviser:
             tried = self._apply(trial, remedy)
             if not tried or tried.found(Verdict.CONTRADICTION) or not tried.case.complete.any():
                 continue
-            if not any(f.check == finding.check for f in tried.found(Verdict.DOUBT)):
+            if not tried.doubts(finding.check):
                 yield tried
 
     def guessed(self) -> list[Trial]:
@@ -132,6 +135,8 @@ class Adviser:
             return None
         doubts = len(trial.found(Verdict.DOUBT))
         if doubts and guess.frame == "ecef":  # any three numbers convert, so that proves nothing
+            return None
+        if trial.doubts("points_lie_in_the_area"):
             return None
         score = guess.score + 4 * len(trial.found(Verdict.SUPPORT)) - doubts - self._cost(guess)
         if score + doubts + self._cost(guess) <= guesses.least_score(self._seen):

@@ -206,7 +206,7 @@ def decimal_marks(seen: Evidence, selection: Selection, options: Options) -> Mar
     rows, fields = seen.sample.rows, selection.fields
     # No angle reaches a thousand, so its mark is the decimal one even before three digits.
     own = [
-        cell + "0" * (is_angle(column.reading.quantity) and cell[-4:-3] in (".", ","))
+        f"{cell}0" if is_angle(column.reading.quantity) and cell[-4:-3] in (".", ",") else cell
         for column in selection.columns
         for field in column.fields
         for cell in (row.cell(field) for row in rows)

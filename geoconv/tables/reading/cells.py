@@ -101,7 +101,7 @@ class Column:
                     raise
         if parts := self._words_around(text):
             text, words = parts
-            signs += [words] * bool(words)
+            signs += [words] if words else []
             reading = replace(reading, unit=unit_of(words, "length") or reading.unit)
         ways = [self.sign_of(word) for word in signs]
         if None in ways:

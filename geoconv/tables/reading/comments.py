@@ -19,7 +19,7 @@ LEFT_OUT = Remark(
 
 def is_marked(text: str, typed: bool = False) -> bool:
     """In a `typed` table, which has no lines to comment out, only a marker that stands alone."""
-    return re.match(MARKER + " " * typed, text) is not None
+    return re.match(f"{MARKER} " if typed else MARKER, text) is not None
 
 
 def looks_like_row(row: Row, sample: Sample) -> bool:

@@ -127,7 +127,7 @@ def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
             continue
         if not seen.labels:
             letter = _mostly(seen, [k + 1], re.compile("[C-X]|north|south").fullmatch)
-            letters = [k + 1] * letter
+            letters = [k + 1] if letter else []
         else:
             words = v.BAND | v.HEMISPHERE | {"north", "northern"}
             allowed = words | v.ZONE | v.LATITUDE | {"utm", "is"}
@@ -142,9 +142,12 @@ def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
             found.append((k,))
         elif (letters or name.has(v.ZONE)) and _mostly(seen, [k], _is_number_of_zone):
             found.append((k, *letters[:1]))
-        elif name.words == ("zone",) and any(other.has({"easting"}) for other in seen.names):
-            # Beside an easting, zones that do not exist are bad rows.
-            found += [(k,)] * any(map(_ZONE_LIKE.fullmatch, seen.cells(k)))
+        elif (
+            name.words == ("zone",)
+            and any(other.has({"easting"}) for other in seen.names)
+            and any(map(_ZONE_LIKE.fullmatch, seen.cells(k)))
+        ):
+            found.append((k,))  # beside an easting, zones that do not exist are bad rows
     return found
 
 
@@ -222,8 +225,8 @@ def others(seen: Evidence, options: Options, frame: str) -> list[Companion]:
     """The columns of times and epochs, where the options call for them."""
     found = []
     stated = seen.sample.stated
-    later = bool(stated and stated.varies and stated.time is not None)
-    if (later or needs_time(frame, options.target_frame)) and not constants.time(options):
+    may_turn = bool(stated and stated.varies and stated.time is not None)
+    if (may_turn or needs_time(frame, options.target_frame)) and not constants.time(options):
         found.append(time(seen, options))
     if options.epoch is not None and constants.epoch(options) is None:
         fields = _resolve("--epoch", options.epoch, seen, "a year such as 2020.5")

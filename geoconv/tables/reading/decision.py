@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geoconv.body import is_earth
 from geoconv.conventions.plausibility import GRID_FLAGS
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.reading import flags, guesses, named, proposals, references
+from geoconv.tables.reading import flags, guesses, named, names, proposals, references
+from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.advice import Adviser, Trial, judge
 from geoconv.tables.reading.binding import resolution
 from geoconv.tables.reading.checks.case import Case, Finding, Verdict
@@ -19,6 +21,11 @@ from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
 
 _MOST = 3  # pieces of advice in one message
+_SURVEY = (
+    "there is no header, and the fields look like a surveyor's points on a map grid: a name, a"
+    f" northing and an easting in either order, and an elevation. They need {GRID_FLAGS}. If they"
+    " are something else, name the coordinates with --columns."
+)
 
 
 class Decision(NamedTuple):
@@ -34,6 +41,8 @@ class Decision(NamedTuple):
 def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     """`frames` are those that the table may show, in order; the last is the default."""
     seen = Evidence(sample)
+    if options.columns is None and (mixture := _mixture(seen)):
+        return Decision(None, refusal=mixture)
     usual = _decide(seen, options, frames)
     for claim in references.claims(seen, options) if options.source is None else ():
         claimed = replace(options, source=claim.source)
@@ -52,7 +61,36 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
             return other
     if not usual.case and (fix := references.unsettled(seen, options)) and not usual.advice:
         return usual._replace(refusal=fix)
-    return usual
+    return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(seen, options) else usual
+
+
+def _is_a_bare_survey(seen: Evidence, options: Options) -> bool:
+    """Whether it is a surveyor's list of points, with nothing to say on which grid."""
+    flagged = (options.source, options.columns, options.in_angle)
+    is_bare = not seen.labels and all(flag is None for flag in flagged)
+    return is_bare and is_earth(options.in_body) and guesses.holds_a_survey(seen)
+
+
+def _mixture(seen: Evidence) -> str:
+    """The refusal of a log whose rows start with their kind, and whose comments name each kind's
+    fields, as Android's GnssLogger writes it. Empty for any other table."""
+    sample = seen.sample
+    comments = (row for row in (*sample.above, sample.header) if row and row.comment)
+    legends = {row.cells[0].lstrip("#% "): row.cells for row in comments if len(row.cells) > 2}
+    firsts = dict.fromkeys(row.cell(0) for row in seen.rows)
+    kinds = [first for first in firsts if first.isalpha() and first in legends]
+    if len(kinds) < 2:
+        return ""
+    placed = (kind for kind, cells in legends.items() if any(map(_is_latitude, cells)))
+    kind = next(placed, kinds[0])
+    return (
+        f"its rows are of several kinds, such as {kinds[0]} and {kinds[1]}, each with its own"
+        f" columns. Keep one kind and its header, as in: grep -E '^(# *)?{kind}\\b'"
+    )
+
+
+def _is_latitude(label: str) -> bool:
+    return names.parse(label).has(v.LATITUDE)
 
 
 def _yields(usual: Decision, claimed: Options) -> bool:
@@ -75,13 +113,16 @@ def _decide(seen: Evidence, options: Options, frames: Sequence[str]) -> Decision
         for tied in proposals.stated(seen, options, frames)
     ]
     # Of two frames, such as a map grid and latitudes, the one that the checks like better.
-    tied = min(groups, key=lambda g: (g[0].case.hopeless, _is_misplaced(g[0])), default=[])
+    tied = min(
+        groups, key=lambda g: (g[0].case.hopeless, g[0].doubts("points_fit_the_body")), default=[]
+    )
     if len(tied) > 1:
         return _refuse_a_tie(tied, adviser)
     if tied and not tied[0].found(Verdict.CONTRADICTION):
         return _accept(tied[0], adviser)
 
     mended = list(itertools.islice(adviser.mended(tied[0]), _MOST)) if tied else []
+    mended = [trial for trial in mended if not trial.doubts("points_lie_in_the_area")]
     trusted = bool(tied) and (bool(seen.labels) or options.columns is not None)
     if trusted and mended:
         return _refuse(seen, options, _objection(seen, tied, frames), mended)
@@ -96,10 +137,6 @@ def _decide(seen: Evidence, options: Options, frames: Sequence[str]) -> Decision
 
 def _is_led_by_id(seen: Evidence) -> bool:
     return not (first := guesses.look(seen, 0)) or first.places == 0
-
-
-def _is_misplaced(trial: Trial) -> bool:
-    return any(f.check == "points_fit_the_body" for f in trial.found(Verdict.DOUBT))
 
 
 def _best(tied: list[Trial]) -> list[Trial]:
@@ -137,7 +174,11 @@ def _borne_out(guessed: list[Trial], frames: Sequence[str]) -> Trial | None:
         return None
     best = supported[0]
     case, picks = best.case, best.case.selection.picks
-    if case.selection.frame not in frames or best.flags.keys() - {"columns", "source"}:
+    frame = case.selection.frame
+    needs_more = (
+        best.flags.keys() - {"columns", "source"} or best.flags.get("source", frame) != frame
+    )
+    if frame not in frames or needs_more:
         return None
     rivals = (t.case.selection.picks for t in supported[1:])
     # Without names, a height is sure only if no other number follows.
@@ -184,6 +225,8 @@ def _last_resort(seen: Evidence, options: Options) -> str:
     is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
     if is_grid and not FRAMES[options.default_source].grid:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
+    if options.source_frame == "projected":
+        return "Check the system, its unit and --columns, which takes the easting first."
     return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
 
 
@@ -195,13 +238,13 @@ def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:
             *(t.case.columns for t in tied), fillvalue=tied[0].case.columns[-1]
         )
     )
-    named = "; ".join(" or ".join(labels) for labels in rivals if len(labels) > 1)
+    listed = "; ".join(" or ".join(labels) for labels in rivals if len(labels) > 1)
     chosen = (
         t._replace(flags=flags.columns(t.case.selection.picks, seen.sample)) for t in tied[:6]
     )
     mended = (next(adviser.mended(trial), trial) for trial in chosen)
     advice = [flags.spell(trial.flags) for trial in mended]
-    text = f"more than one column could be meant: {named}. Pass {' or '.join(advice)}."
+    text = f"more than one column could be meant: {listed}. Pass {' or '.join(advice)}."
     return Decision(None, refusal=text, advice=advice)
 
 

@@ -104,8 +104,8 @@ def columns(chosen: Sequence[Pick], sample: Sample, by_number: bool = False) -> 
 
 def spell(flags: Flags) -> str:
     """As they are typed in a shell."""
-    words = ("from" if key == "source" else key.replace("_", "-") for key in flags)
     import shlex
 
+    words = ("from" if key == "source" else key.replace("_", "-") for key in flags)
     values = (v if re.fullmatch(r"[\w,.:+/-]+", v) else shlex.quote(v) for v in flags.values())
     return " ".join(f"--{word} {value}" for word, value in zip(words, values, strict=True))

@@ -108,6 +108,17 @@ def holds_a_grid(seen: Evidence) -> bool:
     return any(a and b and plausibility.is_grid_sized(a.size, b.size) for a, b in pairs)
 
 
+def holds_a_survey(seen: Evidence) -> bool:
+    """Whether the fields look like PNEZD or PENZD: a point's name, its place on a site, and its
+    elevation. By their sizes alone they may pass for ECEF, as San Francisco's in feet do."""
+    name, first, second, height = (look(seen, k) for k in range(4))
+    if not (first and second and height) or not (first.places or second.places):
+        return False
+    is_name = not name or (not name.places and 0 <= name.low <= name.high < 1e5)
+    is_site = all(one.low > 2e4 and one.high < min(one.low + 2e5, 3e7) for one in (first, second))
+    return is_name and is_site and height.size < 15_000
+
+
 def _grid_pairs(seen: Evidence, frame: str) -> Iterator[Guess]:
     looks = [look(seen, k) for k in searched(seen)]
     for k, (a, b) in enumerate(itertools.pairwise(looks)):

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from geoconv.conventions.arguments import third_is_optional
 from geoconv.frames.table import FRAMES
@@ -18,6 +19,22 @@ Family = tuple[str, ...]
 
 _MOST = 12  # readings that tie
 _SURE = (v.LATITUDE | v.LONGITUDE) - v.MAYBE_LATITUDE - v.MAYBE_LONGITUDE
+
+
+class _Rank(NamedTuple):
+    """What speaks against a pair of names, the weightiest first. Less is likelier."""
+
+    #: The frame needs a word of its own, such as "teme", and they lack it.
+    untagged: bool = False
+    qualified: bool = False
+    #: Their words also mean a width and a length.
+    unsure: bool = False
+    #: They do not spell out which is which: stlat and stlon, or x and y on a grid.
+    inferred: bool = False
+
+
+_MERE_SIZES = _Rank(qualified=True, unsure=True)  # such as a road's width and length
+_IN_ONE_CELL = _Rank(untagged=True, qualified=True, unsure=True, inferred=True)
 
 
 def is_plain(family: Family) -> bool:
@@ -75,14 +92,13 @@ def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list
     found = families(seen, frame)
     needed = 2 if third_is_optional(frame) else needed
     whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
-    if (
-        not whole and v.ROLES[frame] is not v.ROLES["ecef"]
-    ):  # qualified unalike: start_lat and longitude
+    # Names may be qualified unalike, as start_lat and longitude are; but not x, y and z.
+    if not whole and v.ROLES[frame] is not v.ROLES["ecef"]:
         merged = [[k for roles in found.values() for k in roles[n]] for n in range(3)]
         whole = {("?",): merged} if all(merged[:needed]) else {}
         if whole and frame == "geodetic":
             merged[2] = []
-    ranked: dict[tuple[bool, ...], list[list[Pick]]] = defaultdict(list)
+    ranked: dict[_Rank, list[list[Pick]]] = defaultdict(list)
     for family, roles in whole.items():
         thirds = heights(seen, options, family) if frame == "geodetic" else roles[2]
         first, second = roles[0][:_MOST], roles[1][:_MOST]
@@ -100,23 +116,19 @@ def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list
             if seen.names[field].has(v.PLACE | _SURE) and seen.holds_positions(field):
                 pair = position_picks(seen, field)
                 thirds = heights(seen, options, ()) if len(pair) == 2 else []
-                ranked[(True,) * 4] += [pair + picks(c) for c in thirds] or [pair]
-    return [ranked[rank][:_MOST] for rank in sorted(ranked) if rank != _UNSURE]
+                ranked[_IN_ONE_CELL] += [pair + picks(c) for c in thirds] or [pair]
+    return [ranked[rank][:_MOST] for rank in sorted(ranked) if rank != _MERE_SIZES]
 
 
-_UNSURE = (False, True, True, False)
-
-
-def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> tuple[bool, ...]:
-    """Less is likelier. A qualified width and length, such as a road's, are `_UNSURE`."""
+def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> _Rank:
     both = [seen.names[k] for k in fields]
-    angles = frame in ("geodetic", "spherical")
-    return (
-        (frame == "spherical" and not both[0].has(v.GEOCENTRIC))
+    twin = any(name.twin for name in both)
+    return _Rank(
+        untagged=(frame == "spherical" and not both[0].has(v.GEOCENTRIC))
         or (FRAMES[frame].inertial and not both[0].has(v.TAGS[frame])),
-        not is_plain(family) or any(name.twin for name in both),
-        angles and not any(name.has(_SURE) for name in both),
-        any(name.twin for name in both) or (FRAMES[frame].grid and not both[0].has(v.GRID_AXES[0])),
+        qualified=twin or not is_plain(family),
+        unsure=frame in ("geodetic", "spherical") and not any(name.has(_SURE) for name in both),
+        inferred=twin or (FRAMES[frame].grid and not both[0].has(v.GRID_AXES[0])),
     )
 
 
@@ -133,11 +145,9 @@ def position_picks(seen: Evidence, field: int) -> list[Pick]:
     """The coordinates in a cell that holds them all, in the order that it or its name states."""
     cell = seen.cells(field)[0]
     parts, _ = split_position(cell)
-    order = (
-        [1, 0, 2]
-        if is_lon_first(seen, field) or (cell[0] == "[" and is_lon_first(seen, field) is None)
-        else [0, 1, 2]
-    )
+    if (lon_first := is_lon_first(seen, field)) is None:
+        lon_first = cell.startswith("[")  # as in GeoJSON
+    order = [1, 0, 2] if lon_first else [0, 1, 2]
     return [Pick((field,), part) for part in order[: max(2, len(parts))]]
 
 

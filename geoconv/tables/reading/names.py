@@ -162,10 +162,8 @@ def role(name: Name, frame: str) -> Role | None:
         return None
     if (frame == "geodetic" or FRAMES[frame].grid) and position == 2 and name.has(v.RELATIVE):
         return None
-    if (FRAMES[frame].local or FRAMES[frame].grid) and name.has(
-        v.LATITUDE | v.LONGITUDE
-    ):  # lat_north
-        return None
+    if (FRAMES[frame].local or FRAMES[frame].grid) and name.has(v.LATITUDE | v.LONGITUDE):
+        return None  # lat_north
     ignored = v.NEUTRAL | tags | (v.COMPASS | v.HEMISPHERE | {"d"} if is_angle(quantity) else set())
     synonyms = v.ROLES[frame][position] if len(word) > 1 else {word}
     family = (w for w in name.words if w not in synonyms and w not in ignored and w not in v.UNITS)

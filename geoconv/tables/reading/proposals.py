@@ -42,7 +42,8 @@ def _first_fields(seen: Evidence, options: Options, frame: str) -> list[Pick]:
     if frame == "mgrs":
         fields = next(iter(companions.references(seen)), (0,))
         third = fields[-1] + 1
-        return [Pick(fields, 0), Pick(fields, 1), *picks(*[third] * seen.is_numeric(third))]
+        height = picks(third) if seen.is_numeric(third) else []
+        return [Pick(fields, 0), Pick(fields, 1), *height]
     found = companions.others(seen, options, frame)
     found += filter(None, [companions.zone(seen, options, 0) if frame == "utm" else None])
     taken = {field for one in found for field in one.fields}
@@ -72,7 +73,8 @@ def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
         chosen[:1] = named.position_picks(seen, chosen[0].fields[0])[: 4 - len(chosen)]
     frame = _frame_named_by(seen, chosen, frames)
     distinct = len({(pick.fields, pick.part) for pick in chosen}) == len(chosen)
-    if not (3 - third_is_optional(frame) <= len(chosen) <= 3 and distinct):
+    fewest = 2 if third_is_optional(frame) else 3
+    if not (fewest <= len(chosen) <= 3 and distinct):
         order = ",".join(FRAMES[frame].names)
         raise UsageError(f"--columns needs a different column for each of {order}.")
     return bind(seen, frame, chosen, options, _by_number(options), zone)

@@ -27,6 +27,7 @@ SHOWN = [name for name, frame in FRAMES.items() if not (frame.grid or frame.iner
 _MODERN = {4326, 4979, 4978, 4258, 4269, 4283, 4674, 4612, 6668, 4490, 4171, 7844, 6318, 4167}
 _CODE = later(r"(?i)(?:epsg|srid)\W{0,3}(\d{4,5}(?:\+\d{4,5})?)(?!\d)")
 _ZONE = later(r"(?i)WGS ?84 ?/? ?UTM (?:zone )?(\d\d?) ?([NS])\b")
+_UTM_CODES = {"N": 32600, "S": 32700}  # EPSG's, less the zone
 
 
 class Claim(NamedTuple):
@@ -62,7 +63,7 @@ def with_stated(options: Options, stated: Stated | None, sample: Sample) -> Opti
 def codes(text: str) -> list[str]:
     """The systems that a text names."""
     found = [f"EPSG:{code}" for code in _CODE.findall(text)]
-    found += (f"EPSG:{(326, 327)[way in 'Ss']}{int(n):02}" for n, way in _ZONE.findall(text))
+    found += (f"EPSG:{_UTM_CODES[way.upper()] + int(n)}" for n, way in _ZONE.findall(text))
     return found or re.findall(r"^\W*?(\+proj=.*\S)", text)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geoconv.earth.journal import Journal
 from geoconv.frames.table import FRAMES
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.units import is_angle
@@ -20,19 +21,26 @@ def first_values(case: Case) -> list[float] | None:
 
 def first_point(case: Case) -> str:
     """Such as 20.5°N 45.25°E at 100 m."""
-    frame, words = FRAMES[case.selection.frame], []
-    for name, quantity, value in zip(
-        frame.names, frame.quantities, first_values(case) or (), strict=False
-    ):
+    frame, words, values = FRAMES[case.selection.frame], [], first_values(case) or []
+    for name, quantity, value in zip(frame.names, frame.quantities, values, strict=False):
         if quantity in HEMISPHERES:
-            words.append(f"{round(abs(value), 6):.10g}°{HEMISPHERES[quantity][value < 0]}")
+            words.append(_angle(value, quantity))
         elif name == "h":
-            words.append(f"at {round(value, 3) + 0:.12g} m")
+            words.append(f"at {round(value, 3):z.12g} m")
         else:
-            words.append(
-                f"{name} = {round(value, 3) + 0:.12g}{'°' if is_angle(quantity) else ' m'}"
-            )
+            unit = "°" if is_angle(quantity) else " m"
+            words.append(f"{name} = {round(value, 3):z.12g}{unit}")
+    if values and case.selection.frame == "projected" and (system := case.options.in_system):
+        # Nobody knows a place by its easting, least of all in metres on a grid in feet.
+        lat, lon = system.unproject(np.array(values[:1]), np.array(values[1:2]), Journal(1))
+        if np.isfinite(lat + lon).all():
+            words.append(f"({_angle(lat[0], 'latitude')} {_angle(lon[0], 'longitude')})")
     return " ".join(words)
+
+
+def _angle(value: float, quantity: str) -> str:
+    letters = HEMISPHERES[quantity]
+    return f"{round(abs(value), 6):.10g}°{letters[1] if value < 0 else letters[0]}"
 
 
 def columns(case: Case) -> dict[str, str]:

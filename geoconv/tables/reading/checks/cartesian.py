@@ -7,7 +7,6 @@ import numpy as np
 from geoconv.body import Body, is_earth
 from geoconv.conventions import plausibility
 from geoconv.frames import routes
-from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.notation.patterns import later
 from geoconv.notation.units import LENGTHS
@@ -15,11 +14,18 @@ from geoconv.options import Options
 from geoconv.tables.reading import guesses, named
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import bind, resolution
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, support
+from geoconv.tables.reading.checks.case import (
+    INERTIAL,
+    Case,
+    Finding,
+    Remedy,
+    check,
+    doubt,
+    support,
+)
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 _METRES_IN_A_DEGREE = 111_000
-_INERTIAL = [name for name, frame in FRAMES.items() if frame.inertial]
 #: Frames of date, the ecliptic, and GMAT's other centres, as in Sat.LunaMJ2000Eq.X.
 _OF_DATE = r"(?i:(?<![a-z])(tod|cirs|b1950)(?![a-z])|eclip)|(MJ2000|TOD|MOD)Ec|(TOD|MOD)Eq"
 _FOREIGN = {
@@ -57,7 +63,7 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
     yield doubt(found.text, *remedies, settle={"source": "ecef"})
 
 
-@check("ecef", *_INERTIAL)
+@check("ecef", *INERTIAL)
 def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
     column, frame = case.columns[0], case.selection.frame
     is_settled = frame == case.options.source_frame == "ecef"
@@ -70,13 +76,13 @@ def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
         )
 
 
-@check(*_INERTIAL)
+@check(*INERTIAL)
 def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
     unit = case.columns[0].reading.unit
     if case.options.in_unit is None and (
         found := plausibility.buried(_points(case), case.body, unit)
     ):
-        remedies = [Remedy("they are in km", {"in_unit": "km"})] * (found.cause == "km")
+        remedies = [Remedy("they are in km", {"in_unit": "km"})] if found.cause == "km" else []
         yield doubt(found.text, *remedies, settle={"in_unit": unit}, likely=True)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconv.body import Body
+from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import Marks
 from geoconv.options import Options
@@ -166,6 +167,7 @@ class Case:
 #: The frames of map grids, and all those whose third coordinate is a height.
 GRIDS = ("utm", "projected")
 WITH_HEIGHT = ("geodetic", "mgrs", *GRIDS)
+INERTIAL = tuple(name for name, frame in FRAMES.items() if frame.inertial)
 
 Check = Callable[[Case], Iterator[Finding]]
 CHECKS: list[tuple[Check, tuple[str, ...]]] = []

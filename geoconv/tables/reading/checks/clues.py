@@ -11,7 +11,7 @@ from geoconv.notation.units import ANGLE_UNITS, is_angle
 from geoconv.tables.reading import names, references
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import WAYS
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt
+from geoconv.tables.reading.checks.case import INERTIAL, Case, Finding, Remedy, check, doubt
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 
@@ -44,7 +44,7 @@ def _with_own_names(case: Case) -> list[tuple[str, str, names.Name]]:
     return named + _statements(case.seen)
 
 
-@check("geodetic", "spherical", "ecef", "enu", "ned", "teme", "gcrs", "eme2000")
+@check("geodetic", "spherical", "ecef", "enu", "ned", *INERTIAL)
 def units_in_prose_are_used(case: Case) -> Iterator[Finding]:
     """A unit counts if it stands with the coordinate's name, with "units", or nearly alone."""
     for position in (0, 2) if is_angle(case.columns[0].reading.quantity) else (0,):
@@ -102,7 +102,7 @@ def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
 def frame_is_earth_fixed(case: Case) -> Iterator[Finding]:
     for place, text, name in _with_own_names(case) if case.options.source is None else ():
         if name.has(v.INERTIAL):
-            named = [frame for frame in ("teme", "gcrs", "eme2000") if name.has(v.TAGS[frame])]
+            named = [frame for frame in INERTIAL if name.has(v.TAGS[frame])]
             which = "" if named else " Name the frame with --from: teme, gcrs or eme2000."
             yield doubt(
                 f"{place} names an inertial frame in {shown(text)}, but the points were read as"
@@ -125,10 +125,11 @@ def datum_is_the_usual_one(case: Case) -> Iterator[Finding]:
         if old:
             found = references.system_of(old[0]) if old[0] else None
             flag = "source" if found and found.frame == "projected" else "in_datum"
+            remedies = [Remedy("they are all in that", {flag: old[0]})] if found else []
             yield doubt(
                 f"{place} names another reference system in {shown(text)}, but the points were"
                 " taken as WGS84.",
-                *[Remedy("they are all in that", {flag: old[0]})] * bool(found),
+                *remedies,
                 settle={"in_datum": "WGS84"} if is_grid else {"source": frame},
             )
             return

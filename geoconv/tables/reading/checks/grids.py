@@ -1,5 +1,7 @@
 """Checks of eastings and northings: their area, order, unit and zone."""
 
+import contextlib
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from geoconv.conventions import constants
 from geoconv.earth import utm
 from geoconv.earth.journal import Journal
+from geoconv.earth.systems import System
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation import zones
@@ -59,6 +62,23 @@ def _inside(case: Case, swapped: bool = False) -> tuple[float, float] | None:
     return 1 - (lost + journal.remarks.total()) / count, 1 - lost / count
 
 
+@functools.lru_cache(maxsize=8)  # a search by name is slow
+def _in_feet(system: System | None) -> tuple[Remedy, ...]:
+    """A State Plane zone in feet is a system of its own, with its state's foot and at times
+    another false origin. The wrong foot would move a point by metres."""
+    if not system or system.unit != "m" or not system.crs.name.startswith("NAD83"):
+        return ()
+    import pyproj
+
+    remedies = []
+    for suffix, foot in (("ftUS", "US survey feet"), ("ft", "international feet")):
+        name = f"{system.crs.name} ({suffix})"
+        with contextlib.suppress(pyproj.exceptions.CRSError):
+            if (twin := pyproj.CRS(name)).name == name:  # PROJ also takes a near one
+                remedies.append(Remedy(f"they are in {foot}", {"source": f"EPSG:{twin.to_epsg()}"}))
+    return tuple(remedies)
+
+
 @check(*GRIDS)
 def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     if not (shares := _inside(case)):
@@ -69,9 +89,11 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     system, unit = case.options.in_system, case.columns[0].reading.unit
     area = f"the area of use of {system.label if system else 'their UTM zone'}"
     remedies = [Remedy("the northing comes first", case.swapped())]
-    if not case.has_unit(0) or unit != "m":
-        others = ("m",) if unit != "m" else ("ft", "km")
-        remedies += (Remedy(f"they are in {other}", {"in_unit": other}) for other in others)
+    if unit != "m":
+        remedies.append(Remedy("they are in m", {"in_unit": "m"}))
+    elif not case.has_unit(0):
+        remedies += _in_feet(system) or [Remedy("they are in ft", {"in_unit": "ft"})]
+        remedies.append(Remedy("they are in km", {"in_unit": "km"}))
     is_guess = not (case.seen.labels or case.chosen_by_user) and case.seen.width > 3
     if shares[1] == 0 or (is_guess and shares[0] == 0):
         yield contradiction(f"none of the first points lies in {area}.", *remedies)
@@ -115,9 +137,17 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
 @check("projected")
 def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
     system, column = case.options.in_system, case.columns[0]
-    if not system or system.unit != "us-ft" or case.options.in_unit:
+    if not system or case.options.in_unit or column.reading.unit != "ft":
         return
-    if is_our_foot(case.seen, column.field):
+    if not is_our_foot(case.seen, column.field) and (twins := _in_feet(system)):
+        yield doubt(
+            f"Column {column.label} was read in international feet, but {system.label} is in"
+            " metres, and its zone has a system in feet.",
+            *twins,
+            settle={"in_unit": "ft"},
+            likely=True,
+        )
+    elif system.unit == "us-ft":
         yield doubt(
             f"Column {column.label} was read in international feet, but {system.label} is in US"
             " survey feet.",

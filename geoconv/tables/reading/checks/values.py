@@ -129,9 +129,9 @@ def _stand_ins(case: Case) -> list[str]:
 
 def _missing(case: Case, found: list[str]) -> dict[str, str]:
     """--missing with every stand-in in sight, for that flag ends the search for more."""
-    line = io.StringIO()
     import csv
 
+    line = io.StringIO()
     csv.writer(line).writerow(dict.fromkeys([*case.options.stand_ins, *found, *case.stand_ins]))
     return {"missing": line.getvalue().rstrip()}
 
