@@ -38,7 +38,7 @@ class Layout:
         self.metadata = dict(self._source.metadata) if self._source else {}
         #: The name and the labels of a pandas index that has to become a column.
         self._index: tuple[str, range] | None = None
-        is_text = (output.unit == "dms" for output in job.work.outputs)
+        is_text = (output.is_text for output in job.work.outputs)
         results = dict(zip(job.result_names, is_text, strict=True))
         for key, describe in (_PANDAS, self._for_pandas), (SPARK, _for_spark):
             with contextlib.suppress(*_MALFORMED):
@@ -84,7 +84,9 @@ class Layout:
         if self._index and isinstance(batch, ArrowBatch):
             name, labels = self._index
             some = labels[batch.start : batch.start + batch.rows.num_rows]
-            added.append(pl.Series(name, np.arange(len(some)) * some.step + some.start))
+            added.append(
+                pl.Series(name, np.arange(some.start, some.stop, some.step, dtype=np.int64))
+            )
         table = pl.DataFrame(added).to_arrow()
         pairs = job.arrange(fields, list(zip(table.schema, table.columns, strict=True)))
         schema = pa.schema([field for field, _ in pairs], self.metadata)
