@@ -69,11 +69,12 @@ _ENTRIES = (
 )
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
+    """What two spellings of one name share."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-_BY_KEY = {_key(entry.name): entry for entry in _ENTRIES}
+_BY_KEY = {name_key(entry.name): entry for entry in _ENTRIES}
 
 
 def entries() -> tuple[Entry, ...]:
@@ -85,12 +86,12 @@ def lookup(name: str) -> Entry:
     """The body with this name or AUTHORITY:code, in any letter case."""
     if code := _code(name):
         return _by_code(*code)
-    if found := _BY_KEY.get(_key(name)) or _in_proj().get(_key(name)):
+    if found := _BY_KEY.get(name_key(name)) or _in_proj().get(name_key(name)):
         return found
     if dated := re.fullmatch(r"(.+)\(2015\)", name):  # which PROJ has only as "… - Sphere"
-        sphere = _in_proj().get(_key(name) + "sphere")
+        sphere = _in_proj().get(name_key(name) + "sphere")
         if sphere:
-            return _BY_KEY.get(_key(dated[1]), sphere)
+            return _BY_KEY.get(name_key(dated[1]), sphere)
     full_names = [entry.name for entry in _in_proj().values()]
     if spheres := [
         full for full in full_names if full.casefold().startswith(f"{name} (".casefold())
@@ -177,9 +178,9 @@ def _in_proj() -> dict[str, Entry]:
             ellipsoid = pyproj.crs.Ellipsoid.from_authority(authority, code)
             # ESRI has spheres under the bare names of irregular bodies; keep its Earth alone.
             if authority != "ESRI" or 6.3e6 < ellipsoid.semi_major_metre < 6.4e6:
-                found.setdefault(_key(ellipsoid.name), _entry(ellipsoid, f"{authority}:{code}"))
+                found.setdefault(name_key(ellipsoid.name), _entry(ellipsoid, f"{authority}:{code}"))
     for short, shape in pyproj.get_ellps_map().items():
         a = shape["a"]
         c = shape["b"] if "b" in shape else a - a / shape["rf"]
-        found.setdefault(_key(short), Entry(short, (a, a, c), f"PROJ +ellps={short}"))
+        found.setdefault(name_key(short), Entry(short, (a, a, c), f"PROJ +ellps={short}"))
     return found

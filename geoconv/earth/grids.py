@@ -42,21 +42,13 @@ def states_earth(path: Path) -> bool:
 
 def is_listed(name: str) -> bool:
     """Whether PROJ's database, whose grids are all Earth's, has one with this file name."""
-    import sqlite3
+    from geoconv.earth import database
 
-    import pyproj
-
-    database = Path(pyproj.datadir.get_data_dir(), "proj.db").absolute()
     query = (
         "SELECT 1 FROM grid_alternatives WHERE ? IN"
         " (lower(original_grid_name), lower(proj_grid_name), lower(old_proj_grid_name))"
     )
-    with (
-        contextlib.suppress(sqlite3.Error, UnicodeError),
-        contextlib.closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as link,
-    ):
-        return link.execute(query, (name.lower(),)).fetchone() is not None
-    return False
+    return bool(database.ask_proj(query, name.lower()))
 
 
 def _read(file: BinaryIO, layout: str, at: int) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ import os
 import re
 from typing import TYPE_CHECKING, Any
 
+from geoconv.catalog import name_key
 from geoconv.errors import UsageError, suggest, unreadable
 from geoconv.notation.numerals import shown
 
@@ -43,7 +44,7 @@ def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
     with contextlib.suppress(pyproj.exceptions.CRSError):
         crs = pyproj.CRS.from_user_input(text)
         # PROJ takes the first name that holds the text: "UTM zone 32N" would get some datum.
-        if not is_name or _key(crs.name) == _key(text):
+        if not is_name or name_key(crs.name) == name_key(text):
             return crs
     found = _by_name(text) if is_name else _by_datum_code(text)
     if len(found) == 1:
@@ -58,26 +59,10 @@ def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
     raise UsageError(f"PROJ knows no reference system {shown(text)}.{hint} {_FORMS}")
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
 def _ask(query: str, *values: str) -> list[Any]:
-    """PROJ's database has the aliases and the datums' systems, which pyproj does not list."""
-    import sqlite3
-    from pathlib import Path
+    from geoconv.earth import database  # a code needs no SQLite
 
-    import pyproj
-
-    for folder in pyproj.datadir.get_data_dir().split(os.pathsep):
-        address = f"{Path(folder, 'proj.db').absolute().as_uri()}?mode=ro"
-        with (
-            contextlib.suppress(sqlite3.Error),
-            contextlib.closing(sqlite3.connect(address, uri=True)) as database,
-        ):
-            database.create_function("key", 1, _key)
-            return database.execute(query, values).fetchall()
-    return []
+    return database.ask_proj(query, *values)
 
 
 _SELECT = "SELECT DISTINCT c.auth_name || ':' || c.code, c.name FROM"
@@ -104,6 +89,6 @@ def _by_name(text: str) -> dict[str, str]:
             WHERE {current} AND key(a.alt_name) = ?""",
         f"{_SELECT} crs_view c WHERE {current} AND key(substr(c.name, instr(c.name, '/'))) = ?",
     ):
-        if found := _ask(query, _key(text)):
+        if found := _ask(query, name_key(text)):
             return dict(found)
     return {}

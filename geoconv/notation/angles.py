@@ -1,6 +1,7 @@
 """Angles as text: degrees, minutes and seconds, in and out."""
 
 import math
+import operator
 import re
 
 from geoconv.arrays.intake import as_float
@@ -111,7 +112,7 @@ def format_dms(angle: float, kind: str | None = None, precision: int = 5) -> str
         return "NaN"
     # Whole numbers throughout: round once, then carry, so that 60" never appears.
     top, bottom = abs(angle).as_integer_ratio()
-    unit = 10**precision
+    unit = 10 ** operator.index(precision)  # one of numpy's integers would overflow
     count = (2 * top * 3600 * unit + bottom) // (2 * bottom)
     seconds, fraction = divmod(count, unit)
     decimals = f".{fraction:0{precision}}" if precision else ""

@@ -45,7 +45,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             if old:
                 _inherit(target, old, partial)
             _to_disk(stream.fileno(), label)
-        partial.replace(target)
+        # Windows replaces no file that a program has open, as Excel has its own.
+        with _explaining(label, "If another program has it open, close it there."):
+            partial.replace(target)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
@@ -63,11 +65,11 @@ def is_replaced(path: str) -> bool:
 
 
 @contextlib.contextmanager
-def _explaining(label: str) -> Iterator[None]:
+def _explaining(label: str, fix: str = "Check its folder.") -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UsageError(f"Cannot write {label}: {error.strerror}. Check its folder.") from None
+        raise UsageError(f"Cannot write {label}: {error.strerror}. {fix}") from None
 
 
 def _followed(path: str) -> Path | int:

@@ -1,4 +1,4 @@
-"""Streams that take and give every byte, though the ones beneath them may stop short."""
+"""Streams and files, made to behave alike on every system."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ import contextlib
 import io
 import os
 import select
+import stat
+import sys
+import time
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 if TYPE_CHECKING:
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
 
 _STANDARD = (io.FileIO, io.BufferedWriter, io.BufferedRandom, io.BytesIO)
 _WRITE_BACK = 8 << 20  # bytes
+_POLL = 0.0002  # seconds
 
 
 class Sink(io.BufferedIOBase):
@@ -106,3 +110,38 @@ def patient(stream: BinaryIO) -> Any:
         return stream if os.get_blocking(stream.fileno()) else _Patient(stream)
     except (OSError, AttributeError):  # a stream in memory, or on Windows
         return stream
+
+
+def has_input(stream: BinaryIO, seconds: float) -> bool:
+    """Whether a pipe gives more, or ends, within this time. False where none can tell."""
+    if sys.platform != "win32":
+        return bool(select.select([stream], [], [], seconds)[0])
+    else:  # there `select` takes only sockets
+        import _winapi
+        import msvcrt
+
+        deadline = time.monotonic() + seconds
+        try:
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(stream.fileno()))[0]:
+                if time.monotonic() > deadline:
+                    return False
+                time.sleep(_POLL)
+        except OSError as error:  # the end of a pipe; or a console or a serial port
+            return isinstance(error, BrokenPipeError)
+        return True
+
+
+def file_status(place: Any) -> os.stat_result | None:
+    """Of a regular file, by its name or behind a stream."""
+    try:
+        found = os.stat(place if isinstance(place, str | os.PathLike) else place.fileno())
+    except (OSError, AttributeError, ValueError):
+        return None
+    return found if stat.S_ISREG(found.st_mode) else None
+
+
+def is_same_file(one: os.stat_result | None, other: os.stat_result | None) -> bool:
+    if one is None or other is None or not os.path.samestat(one, other):
+        return False
+    # Some network and cloud drives on Windows give every file the number 0.
+    return one.st_ino != 0 or (one.st_size, one.st_mtime_ns) == (other.st_size, other.st_mtime_ns)

@@ -43,8 +43,8 @@ class Vertices(NamedTuple):
 
     @classmethod
     def of_points(cls, xyz: Array) -> "Vertices":
-        ones = np.where(np.isnan(xyz).all(axis=1), 0, 1)
-        return cls(xyz, np.arange(len(xyz)), ones, ones, {})
+        ones = np.where(np.isnan(xyz).all(axis=1), 0, 1).astype(np.int64)
+        return cls(xyz, np.arange(len(xyz), dtype=np.int64), ones, ones, {})
 
     @classmethod
     def of_parts(
@@ -57,7 +57,7 @@ class Vertices(NamedTuple):
         real = np.repeat(stated > 0, rows)
         filled = np.full((real.size, 3), np.nan)
         filled[real] = xyz
-        owner = np.repeat(np.repeat(np.arange(parts.size), parts), rows)
+        owner = np.repeat(np.repeat(np.arange(parts.size, dtype=np.int64), parts), rows)
         part = np.where(real, np.repeat(_count(parts), rows), 0)
         return cls(filled, owner, part, np.where(real, _count(rows), 0), faults)
 

@@ -13,7 +13,7 @@ class GeoJsonWriter(Writer):
 
     def __init__(self, job: Job, stream: BinaryIO) -> None:
         super().__init__(job, stream)
-        is_on_wgs84(job, "GeoJSON")
+        is_on_wgs84(job, "GeoJSON (RFC 7946)")
         stream.write(b'{"type":"FeatureCollection","features":[')
         self._separator = b"\n"
 

@@ -147,7 +147,10 @@ class _Layer:
 @contextlib.contextmanager
 def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
     label, is_zip = source.label, source.start.startswith(b"PK")
-    with source.as_file() as given, tempfile.TemporaryDirectory(prefix="geoconv") as folder:
+    with (
+        source.as_file() as given,
+        tempfile.TemporaryDirectory(prefix="geoconv", ignore_cleanup_errors=True) as folder,
+    ):
         if is_zip:
             name = _choose(files.zipped_layers(given, label), label, options)
             path = files.unzip(given, name, Path(folder), label)

@@ -5,7 +5,6 @@ Here the name is fixed, and the signature has a zero byte that ends every search
 """
 
 import codecs
-import contextlib
 import os
 import re
 import shutil
@@ -15,6 +14,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
+from geoconv.earth import database
 from geoconv.errors import DataError
 
 #: Of the files of one zipped Shapefile. The format itself allows 2 GB for each of two.
@@ -174,8 +174,8 @@ def _check_geopackage(path: Path, label: str) -> None:
         _require(path, (65536 if page == 1 else page) * pages, label)
     query = "SELECT 1 FROM sqlite_master WHERE name = 'gpkg_contents'"
     try:
-        with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
-            found = database.execute(query).fetchall()
+        with database.opened(path) as package:
+            found = package.execute(query).fetchall()
     except (sqlite3.Error, UnicodeError) as error:
         raise damaged(label, str(error)) from None
     if not found:

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import stat
 import sys
 from collections.abc import Iterator
 from typing import BinaryIO, cast
@@ -14,7 +13,7 @@ from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.write import Writer
 from geoconv.tables.job import Job
 from geoconv.tables.reading import flags
-from geoconv.tables.streams import Sink, patient
+from geoconv.tables.streams import Sink, file_status, is_same_file, patient
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -30,18 +29,12 @@ def _stream(place: Place, standard: str) -> BinaryIO:
 
 
 def _status(place: Place, standard: str) -> os.stat_result | None:
-    """Of a regular file, by its name or behind a stream."""
-    try:
-        found = os.stat(_path(place) or _stream(place, standard).fileno())
-    except (OSError, AttributeError, ValueError):
-        return None
-    return found if stat.S_ISREG(found.st_mode) else None
+    return file_status(getattr(sys, standard) if place == "-" else place)
 
 
 def protect(source: Place, kind: Format, output: Place, options: Options) -> None:
     """Refuse an output that would spoil the input, rather than add the results to it."""
-    read, written = _status(source, "stdin"), _status(output, "stdout")
-    if not (read and written and os.path.samestat(read, written)):
+    if not is_same_file(_status(source, "stdin"), _status(output, "stdout")):
         return
     from geoconv.tables.atomic import is_replaced
 

@@ -22,6 +22,7 @@ from geoconv.tables.formats.xlsx_facts import Facts
 from geoconv.tables.formats.xlsx_grid import RECALCULATE, Cells, as_row, cell_text, choose_sheet
 from geoconv.tables.reading import comments
 from geoconv.tables.reading.binding import Selection
+from geoconv.tables.streams import file_status, is_same_file
 from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text.source import Source
 
@@ -110,10 +111,7 @@ class SheetTable(Table):
         return [common(k - {type(None)}, size) for k, size in zip(seen, largest, strict=True)]
 
     def is_at(self, path: os.PathLike[str]) -> bool:
-        try:
-            return self._file is not None and os.path.samestat(self._file, os.stat(path))
-        except OSError:
-            return False
+        return is_same_file(self._file, file_status(path))
 
     def beyond_the_table(self) -> list[str]:
         """What the workbook holds that its table, written as values, would not."""
@@ -193,9 +191,6 @@ def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
         import python_calamine  # noqa: F401
     except ImportError:
         raise missing_extra("Reading xlsx", "python-calamine", "excel") from None
-    try:
-        file = os.stat(source.path or source.stream.fileno())
-    except (OSError, AttributeError, ValueError):  # a stream with no file behind it
-        file = None
+    file = file_status(source.path or source.stream)
     with source.as_file() as path:
         yield SheetTable(Book(path, source.label), options, not keep_bytes, file)

@@ -23,6 +23,7 @@ from geoconv.tables.atomic import replacing
 from geoconv.tables.picture import views
 from geoconv.tables.picture.canvas import Canvas
 from geoconv.tables.picture.thinning import Thinner
+from geoconv.tables.streams import file_status, is_same_file
 
 if TYPE_CHECKING:  # one point does without polars
     from geoconv.tables.formats.write import Converted
@@ -144,7 +145,4 @@ def _is_same(plot: str | os.PathLike[str], place: Any) -> bool:
     is_path = isinstance(place, str | os.PathLike)
     if is_path and os.path.realpath(place) == os.path.realpath(plot):
         return True
-    try:
-        return os.path.samestat(os.stat(plot), os.stat(place if is_path else place.fileno()))
-    except (OSError, AttributeError, ValueError):
-        return False
+    return is_same_file(file_status(plot), file_status(place))

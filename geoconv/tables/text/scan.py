@@ -69,7 +69,7 @@ class Scan:
         if each and not odd:  # most likely every record has as many
             grid = self.cuts.reshape(-1, each)
             if (grid[:, 0] >= self.starts).all() and (grid[:, -1] < self.ends).all():
-                return np.arange(each, self.cuts.size + 1, each)
+                return np.arange(each, self.cuts.size + 1, each, dtype=np.intp)
         return np.searchsorted(self.cuts, self.ends)
 
     def after(self, skipped: str) -> Positions:

@@ -7,7 +7,6 @@ import io
 import itertools
 import os
 import re
-import select
 import stat
 import zlib
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ import numpy as np
 from geoconv.errors import DataError
 from geoconv.notation.patterns import later
 from geoconv.tables.engines import has_native, native
+from geoconv.tables.streams import has_input
 
 CHUNK = 1 << 20
 LINE_LIMIT = 16 << 20
@@ -61,8 +61,6 @@ class Source:
         self.label, self.encoding, self.bom = label, encoding, False
         self.stream, self.wide = stream, ""
         self._reader: Any = stream
-        #: Where the stream began, if it can go back there.
-        self.origin = stream.tell() if getattr(stream, "seekable", bool)() else None
         self.size: int | None = None
         self.live = False  # whether a read may have to wait for a slow writer
         self.ended = False  # whether a pipe is known to have no more
@@ -72,6 +70,10 @@ class Source:
             self.size = None if self.live else status.st_size
         except (OSError, AttributeError):  # a stream in memory
             pass
+        # On Windows a pipe may claim that it can seek, and then silently does not.
+        can_seek = not self.live and getattr(stream, "seekable", bool)()
+        #: Where the stream began, if it can go back there.
+        self.origin = stream.tell() if can_seek else None
 
     @functools.cached_property
     def start(self) -> bytes:
@@ -100,10 +102,10 @@ class Source:
         return bool((_SENTENCE_END if b"\0" in data else _TELLING_LINE).search(data))
 
     def has_more(self, seconds: float) -> bool:
-        """Whether a pipe gives more, or ends, within this time. False where none can tell."""
+        """Whether a pipe gives more, or ends, within this time."""
         if self.ended or not self.live:
             return True
-        return os.name == "posix" and bool(select.select([self._reader], [], [], seconds)[0])
+        return has_input(self._reader, seconds)
 
     @functools.cached_property
     def text_start(self) -> bytes:
@@ -120,7 +122,7 @@ class Source:
             return
         import tempfile
 
-        with tempfile.TemporaryDirectory(prefix="geoconv") as folder:
+        with tempfile.TemporaryDirectory(prefix="geoconv", ignore_cleanup_errors=True) as folder:
             with (
                 open(path := os.path.join(folder, "input"), "wb") as copy,
                 self.explaining(lambda: 1),
@@ -142,9 +144,7 @@ class Source:
             return b""
         read = getattr(self._reader, "read1", self._reader.read)
         data = bytearray(read(CHUNK))
-        while 0 < len(data) < CHUNK and os.name == "posix":
-            if not select.select([self._reader], [], [], 0.02)[0]:
-                break
+        while 0 < len(data) < CHUNK and has_input(self._reader, 0.02):
             if not (more := read(CHUNK)):
                 self.ended = True
                 break
