@@ -107,6 +107,19 @@ def test_a_log_of_several_kinds_is_refused_with_the_way_to_one(table):
     assert point == {"lat": 51.476901, "lon": -0.001467, "h": 92.1}
 
 
+def test_an_ardupilot_log_is_refused_with_the_columns_of_its_fixes(table):
+    formats = (
+        "FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns\n"
+        "FMT, 130, 45, GPS, QBBLLe, TimeUS,Status,NSats,Lat,Lng,Alt\n"
+        "PARM, 100, RATE_P, 0.135\n"
+    )
+    fix = "GPS, 1000, 3, 12, -35.3632621, 149.1652374, 584.09\n"
+    with pytest.raises(DataError, match=r"grep '\^GPS,', and pass --columns 5,6,7\."):
+        table(formats + fix, "enu", origin="first")
+    point = inspect_file(io.BytesIO(fix.encode()), columns="5,6,7", source="geodetic").first_point
+    assert point == {"lat": -35.3632621, "lon": 149.1652374, "h": 584.09}
+
+
 def test_the_drones_flight_about_its_take_off(table):
     text = (ROOT / "data/drone.csv").read_text()
     found = numbers(table(text, "enu", origin="first", missing="0/0").split("\n", 2)[2], 5, 6, 7)

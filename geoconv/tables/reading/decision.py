@@ -41,7 +41,7 @@ class Decision(NamedTuple):
 def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     """`frames` are those that the table may show, in order; the last is the default."""
     seen = Evidence(sample)
-    if options.columns is None and (mixture := _mixture(seen)):
+    if options.columns is None and (mixture := _mixture(seen) or _dataflash(sample)):
         return Decision(None, refusal=mixture)
     usual = _decide(seen, options, frames)
     for claim in references.claims(seen, options) if options.source is None else ():
@@ -87,6 +87,21 @@ def _mixture(seen: Evidence) -> str:
         f"its rows are of several kinds, such as {kinds[0]} and {kinds[1]}, each with its own"
         f" columns. Keep one kind and its header, as in: grep -E '^(# *)?{kind}\\b'"
     )
+
+
+def _dataflash(sample: Sample) -> str:
+    """The same for ArduPilot's text log, whose FMT rows name each kind's fields."""
+    for row in (*sample.above, sample.header, *(sample.more or sample.rows)):
+        if not row or row.cell(0) != "FMT" or row.cell(3) not in ("GPS", "POS"):
+            continue
+        fields = [row.cell(3), *map(row.cell, range(5, len(row.cells)))]
+        if {"Lat", "Lng", "Alt"} <= {*fields}:
+            columns = ",".join(str(fields.index(name) + 1) for name in ("Lat", "Lng", "Alt"))
+            return (
+                "its rows are of several kinds, each with its own columns. Keep those with a"
+                f" position, as in grep '^{fields[0]},', and pass --columns {columns}."
+            )
+    return ""
 
 
 def _is_latitude(label: str) -> bool:
