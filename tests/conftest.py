@@ -1,17 +1,39 @@
+import gc
 import io
 import logging
+import os
 import struct
 import subprocess
 import sys
 
+# Before numpy loads, for this process and its children. Idle BLAS threads spin on the other
+# workers' cores, and a child with no cache of bytecode compiles all of geoconv anew.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["PYTHONIOENCODING"] = "utf-8"  # a pipe would get the system's code page
+
 import numpy as np
 import pytest
+from click.testing import CliRunner
+from geoconv_cli.main import cli
 
 import geoconv
 from geoconv import kernels
 from geoconv.frames import general, geodetic, routes, sight
 
+sys.dont_write_bytecode = False
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The modules and the tests live to the end, so searching them for garbage is waste."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _forget_kernel():
@@ -51,6 +73,19 @@ def command(tmp_path):
         assert "Traceback" not in done.stderr
         assert done.returncode == status, done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def printed(tmp_path, monkeypatch):
+    """What a command that succeeds prints. It runs in this process, which spares the imports."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=""):
+        done = CliRunner().invoke(cli, list(map(str, arguments)), stdin, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+        return done.stdout
 
     return run
 

@@ -1,5 +1,6 @@
 """Answers that share no code with geoconv."""
 
+import functools
 import json
 import os
 import shutil
@@ -25,7 +26,7 @@ def shared(name):
 
 
 def published(*operations):
-    cases = json.loads(shared("cases/published.json").read_text())
+    cases = json.loads(shared("cases/published.json").read_text("utf-8"))
     found = [case for case in cases if case["op"] in operations]
     assert found
     return found
@@ -37,9 +38,14 @@ def normal(lat, lon):
 
 
 def exact_ecef(lat, lon, h, axes=WGS84):
+    return list(_exact_ecef(float(lat), float(lon), float(h), tuple(axes)))
+
+
+@functools.cache  # the kernels ask the same questions, and mostly give the same answers
+def _exact_ecef(lat, lon, h, axes):
     n, e = normal(lat, lon), [mp.mpf(axis) for axis in axes]
     reach = mp.norm([a * k for a, k in zip(e, n, strict=True)])
-    return [k * (a * a / reach + float(h)) for a, k in zip(e, n, strict=True)]
+    return [k * (a * a / reach + h) for a, k in zip(e, n, strict=True)]
 
 
 def residual(point, answer, axes=WGS84):
@@ -53,8 +59,13 @@ def exact_distance(point, axes, farthest=False):
 
     A nudge far below double precision moves the point off the planes of symmetry.
     """
-    e = [mp.mpf(float(axis)) for axis in axes]
-    y = [abs(mp.mpf(float(p))) + max(e) * mp.mpf(10) ** -45 for p in point]
+    return _exact_distance(tuple(map(float, point)), tuple(map(float, axes)), farthest)
+
+
+@functools.cache
+def _exact_distance(point, axes, farthest):
+    e = [mp.mpf(axis) for axis in axes]
+    y = [abs(mp.mpf(p)) + max(e) * mp.mpf(10) ** -45 for p in point]
     c = [max(e) ** 2 - a * a if farthest else a * a - min(e) ** 2 for a in e]
     weighted = [a * p for a, p in zip(e, y, strict=True)]
     low, high = min(weighted) / 2, mp.norm(weighted)
@@ -84,9 +95,9 @@ def off_surface(shape, points):
 
 
 def tool(name):
-    """An outside program or file, which CI installs."""
+    """An outside program or file, which CI installs, though not where it builds wheels."""
     found = shutil.which(name) or (name if Path(name).is_file() else None)
-    if not found and not os.environ.get("CI"):
+    if not found and (not os.environ.get("CI") or os.environ.get("CIBUILDWHEEL")):
         pytest.skip(f"{name} is not installed")
     assert found, f"{name} is not installed"
     return found

@@ -21,7 +21,7 @@ def test_earth_ellipsoids_match_their_source():
 
 
 def test_other_bodies_match_the_iau_radii():
-    with shared("files/iau_radii.csv").open() as stream:
+    with shared("files/iau_radii.csv").open(encoding="utf-8") as stream:
         rows = [row for row in list(csv.reader(stream))[1:] if row[0].lower() != "earth"]
     assert len(rows) == sum(entry.source.startswith("IAU") for entry in catalog.entries())
     for name, *radii in rows:

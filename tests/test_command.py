@@ -2,17 +2,18 @@
 
 import json
 import os
-import pty
-import resource
+import queue
 import select
 import signal
 import subprocess
+import threading
 import time
 from subprocess import PIPE
 
 import pytest
 from conftest import COMMAND
 from geoconv_cli.main import cli
+from platforms import interruptible, limited, needs
 
 from geoconv.point import convert_point
 
@@ -83,7 +84,8 @@ def test_errors(command, arguments, status, message):
     assert not done.stdout
 
 
-def test_a_table_from_standard_input(command, kernel):
+@pytest.mark.usefixtures("both_writers")
+def test_a_table_from_standard_input(command):
     text = "x,y,z\n6378137,0,0\n1,foo,3\n"
     assert (
         'standard input line 3, column "y": "foo"'
@@ -92,6 +94,9 @@ def test_a_table_from_standard_input(command, kernel):
     done = command("to-geodetic", "-", "--on-error", "blank", "--precision", 0, stdin=text)
     assert done.stdout == "x,y,z,lat,lon,h\n6378137,0,0,0.00000,0.00000,0\n1,foo,3,,,\n"
     assert "line 3" in done.stderr
+
+
+def test_the_version_names_the_kernel(command, kernel):
     assert f"kernel: {kernel}" in command("--version").stdout
 
 
@@ -114,13 +119,13 @@ def test_shell_completion(command):
     )
 
 
-def test_bodies_trace_and_verify(command):
-    assert "298.257223563" in command("bodies").stdout
-    assert "Airy 1830" in command("bodies", "EPSG:4277").stdout
-    steps = command("trace", -4e6, 3e6, 4e6).stdout.splitlines()
+def test_bodies_trace_and_verify(command, printed):
+    assert "298.257223563" in printed("bodies")
+    assert "Airy 1830" in printed("bodies", "EPSG:4277")
+    steps = printed("trace", -4e6, 3e6, 4e6).splitlines()
     assert float(steps[-1].split()[1]) == pytest.approx(38.8466966130295, abs=1e-12)
     assert len(steps) > 2
-    assert command("verify", "--body", "Phobos").stdout.count(" ok") == 6
+    assert printed("verify", "--body", "Phobos").count(" ok") == 6
     rows = command(
         "verify", "-", stdin="18376243.3288 3240227.5029 18629484.0326\n"
     ).stdout.splitlines()
@@ -129,26 +134,22 @@ def test_bodies_trace_and_verify(command):
     assert float(ours[5]) < 2e-8 < 0.1 < float(ours[4]) == float(theirs[5])
 
 
-def test_shape(command, tmp_path):
+def test_shape(command, printed, tmp_path):
     (tmp_path / "cone.json").write_text('{"A": [[1,0,0],[0,1,0],[0,0,-1]], "b": [0,0,0], "c": 0}')
     (tmp_path / "bad.json").write_text('{"semi_axes": [1, 2')
     found = json.loads(
-        command("shape", "closest", "cone.json", -2, 0, 0, "--json", "--plot", "a.png").stdout
+        printed("shape", "closest", "cone.json", -2, 0, 0, "--json", "--plot", "a.png")
     )
     assert found == {"point": pytest.approx([-1, 0, 1]), "distance": pytest.approx(2**0.5)}
-    done = command("shape", "distance", "3,2", "1,1@-10,0", "--plot", "b.svg")
-    assert done.stdout == "gap     6\npoint0  -3 0\npoint1  -9 0\n"
-    found = json.loads(
-        command("shape", "intersect", "3,2,1", "2,2,2", "--json", "--plot", "c.png").stdout
-    )
+    found = printed("shape", "distance", "3,2", "1,1@-10,0", "--plot", "b.svg")
+    assert found == "gap     6\npoint0  -3 0\npoint1  -9 0\n"
+    found = json.loads(printed("shape", "intersect", "3,2,1", "2,2,2", "--json", "--plot", "c.png"))
     assert (found["relation"], found["points"], len(found["curves"])) == ("intersecting", [], 2)
     assert all((tmp_path / name).stat().st_size > 5000 for name in ("a.png", "b.svg", "c.png"))
     assert command("shape", "closest", "5,3", stdin="id,y,x\n07,0,1\n").stdout == (
         "id,y,x,closest_x,closest_y,distance\n07,0,1,1.562500,2.849753,-2.904738\n"
     )
-    found = json.loads(
-        command("shape", "closest", "1,1,1,1", "--json", stdin="0,0,0,3\n0,0,,1\n").stdout
-    )
+    found = json.loads(printed("shape", "closest", "1,1,1,1", "--json", stdin="0,0,0,3\n0,0,,1\n"))
     assert found["distance"] == [2, None]
     assert (
         "bad.json is not valid JSON"
@@ -157,8 +158,10 @@ def test_shape(command, tmp_path):
 
 
 def answer(stream):
-    assert select.select([stream], [], [], 60)[0], "no output arrived"
-    return stream.readline()
+    """The next line. A thread waits for it, because Windows has no select on a pipe."""
+    lines = queue.Queue()
+    threading.Thread(target=lambda: lines.put(stream.readline()), daemon=True).start()
+    return lines.get(timeout=60)
 
 
 def start(*arguments, **options):
@@ -196,10 +199,10 @@ def test_head_ends_quietly(large):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@needs("posix")
 def test_an_interrupt_leaves_the_old_output(tmp_path, number):
     (tmp_path / "out.csv").write_text("old")
-    reset = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with start("to-ecef", "-o", tmp_path / "out.csv", **reset) as process:
+    with start("to-ecef", "-o", tmp_path / "out.csv", preexec_fn=interruptible) as process:
         process.stdin.write(b"1 2 3\n")
         while process.poll() is None and not any(
             p.stat().st_size for p in tmp_path.glob(".*.part")
@@ -208,18 +211,20 @@ def test_an_interrupt_leaves_the_old_output(tmp_path, number):
         process.send_signal(number)
         assert process.wait(60) == 128 + number
         assert b"Traceback" not in process.stderr.read()
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.parquet", "out.xlsx"])
+@needs("posix")
 def test_a_full_disk_leaves_no_partial_output(command, large, name):
-    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))}
+    limit = {"preexec_fn": limited("RLIMIT_FSIZE", 100_000)}
     assert "too large" in command("to-ecef", large, "-o", name, status=1, **limit).stderr
     assert list(large.parent.iterdir()) == [large]
 
 
+@needs("posix")
 def test_a_long_run_shows_progress_at_a_terminal(tmp_path):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     with start("to-ecef", "-o", tmp_path / "out.csv", stderr=theirs) as process:
         seen = b""
         for _ in range(600):

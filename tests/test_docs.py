@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from oracles import ROOT
+from platforms import needs
 
 import geoconv
 
@@ -52,6 +53,7 @@ def test_python_examples(page):
 
 
 @pages_with("console")
+@needs("posix")
 def test_command_examples(page):
     """Notes and results are shown together, as on a terminal; ... stands for any text."""
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:

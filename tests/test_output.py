@@ -8,10 +8,10 @@ import time
 
 import pytest
 from conftest import COMMAND
+from platforms import needs
 
 import geoconv
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="these use POSIX limits and signals")
 UNBUFFERED = {**os.environ, "PYTHONUNBUFFERED": "1"}
 
 
@@ -29,7 +29,11 @@ def shell(tmp_path):
     def run(line):
         script = f'geoconv() {{ "{COMMAND[0]}" -m geoconv_cli "$@"; }}; set -o pipefail; {line}'
         done = subprocess.run(
-            ["bash", "-c", script], cwd=tmp_path, env=UNBUFFERED, capture_output=True, text=True
+            ["bash", "-c", script],
+            cwd=tmp_path,
+            env=UNBUFFERED,
+            capture_output=True,
+            encoding="utf-8",
         )
         assert "Traceback" not in done.stderr
         assert "Exception ignored" not in done.stderr
@@ -39,6 +43,7 @@ def shell(tmp_path):
 
 
 @pytest.mark.parametrize("work", ["to-ecef big.csv", "shape closest 3,2,1 big.csv --json"])
+@needs("posix")
 def test_a_size_limit_on_standard_output_is_an_error(shell, big, work):
     done = shell(f"ulimit -f 100; geoconv {work} > out")
     assert done.returncode == 1
@@ -52,6 +57,7 @@ def start(tmp_path, *arguments, **streams):
 
 
 @pytest.mark.parametrize("blocking", [True, False])
+@needs("posix")
 def test_a_stop_in_the_middle_of_a_write_loses_nothing(tmp_path, big, blocking):
     ours, theirs = os.pipe()
     os.set_blocking(theirs, blocking)
@@ -65,6 +71,7 @@ def test_a_stop_in_the_middle_of_a_write_loses_nothing(tmp_path, big, blocking):
     assert process.returncode == 0
 
 
+@needs("posix")
 def test_a_pause_in_a_pipe_that_does_not_block_is_not_its_end(tmp_path):
     theirs, ours = os.pipe()
     os.set_blocking(theirs, False)
@@ -88,6 +95,7 @@ def test_a_callers_stream_that_takes_little_at_a_time_gets_it_all(tmp_path, big)
 
 
 @pytest.mark.parametrize("how", ["/dev/stdout >>", "link >>", "/dev/fd/3 3>>"])
+@needs("posix")
 def test_an_open_log_is_appended_to(shell, tmp_path, big, how):
     done = shell(f"ln -s /dev/stdout link; echo kept > log; geoconv to-ecef big.csv -o {how} log")
     assert done.returncode == 0
@@ -95,6 +103,7 @@ def test_an_open_log_is_appended_to(shell, tmp_path, big, how):
 
 
 @pytest.mark.parametrize("ending", ["2>&1 | head -1", "2>&-", ">&-", "<&- >&- 2>&-"])
+@needs("posix")
 def test_streams_that_are_not_needed_may_be_closed(shell, tmp_path, big, ending):
     with open(tmp_path / "big.csv", "a") as file:
         file.write("bad,1,2\n" * 3000)
@@ -114,6 +123,7 @@ def test_streams_that_are_not_needed_may_be_closed(shell, tmp_path, big, ending)
         ("geoconv to-ecef big.csv -o /dev/stdout | head -1", 0, ""),
     ],
 )
+@needs("posix")
 def test_an_output_that_cannot_be_written_gets_a_sentence(shell, big, line, status, message):
     done = shell(line)
     assert done.returncode == status
@@ -134,19 +144,23 @@ def test_a_file_is_not_replaced_by_another_format(tmp_path):
         geoconv.convert_file(path, path, "ecef")
 
 
+@needs("posix")
 def test_the_bytes_reach_the_disk_before_the_name_and_the_rights_are_kept(tmp_path, monkeypatch):
     path, synced, fsync = tmp_path / "out.csv", [], os.fsync
     path.write_text("old")
     path.chmod(0o640)
     owner = (12, 34) if os.geteuid() == 0 else (os.geteuid(), os.getgroups()[-1])
     os.chown(path, *owner)
-    monkeypatch.setattr(os, "fsync", lambda fd: (fsync(fd), synced.append(path.read_text()[:3])))
+    monkeypatch.setattr(
+        os, "fsync", lambda fd: (fsync(fd), synced.append(path.read_text("utf-8")[:3]))
+    )
     geoconv.convert_file(io.BytesIO(b"0 0 0"), path, "ecef")
     assert synced == ["old", "637"]
     assert (path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o777) == (*owner, 0o640)
 
 
 @pytest.mark.parametrize("mark", [",", " "])
+@needs("linux")
 def test_too_many_columns_are_refused_in_little_memory(shell, tmp_path, mark):
     (tmp_path / "wide.txt").write_text(f"1{mark}" * 4_000_000 + "\n")
     done = shell("ulimit -d 1500000; geoconv to-ecef wide.txt")

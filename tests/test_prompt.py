@@ -108,10 +108,10 @@ def test_a_format_where_no_extension_tells_it(table, tmp_path):
 def test_one_bad_file_does_not_stop_the_others(command, tmp_path):
     files = {"a.csv": "0,0", "bad.csv": "lat,lon\n99,999", "b.pos": "0 90", "b.csv": "90,0"}
     for name, text in files.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
     done = command("to-ecef", *files, "absent.csv", "-o", "out/", "--precision", 0, status=1)
     assert "2 of 5 files were not converted: bad.csv, absent.csv" in done.stderr
-    written = {path.name: path.read_text() for path in (tmp_path / "out").iterdir()}
+    written = {path.name: path.read_text("utf-8") for path in (tmp_path / "out").iterdir()}
     assert written == {
         "a.csv": "6378137,0,0\n",
         "b.pos.csv": "0 6378137 0\n",

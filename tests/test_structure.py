@@ -5,10 +5,13 @@ import importlib
 import inspect
 import subprocess
 import sys
+from pathlib import Path
 
-from oracles import ROOT
+import geoconv_cli
 
 import geoconv
+
+PACKAGE = Path(geoconv.__file__).parent
 
 
 def imports(path):
@@ -22,7 +25,9 @@ def imports(path):
 
 
 def test_the_command_imports_only_public_names():
-    used = [pair for path in (ROOT / "cli").glob("*.py") for pair in imports(path)]
+    used = [
+        pair for path in Path(geoconv_cli.__file__).parent.glob("*.py") for pair in imports(path)
+    ]
     assert used
     for module, name in used:
         if name not in importlib.import_module(module).__all__:
@@ -30,7 +35,7 @@ def test_the_command_imports_only_public_names():
 
 
 def test_a_loose_module_is_public():
-    for path in (ROOT / "geoconv").glob("[!_]*.py"):
+    for path in PACKAGE.glob("[!_]*.py"):
         assert importlib.import_module(f"geoconv.{path.stem}").__all__
 
 
@@ -50,5 +55,5 @@ def test_the_geometry_loads_when_it_is_first_reached():
 
 
 def test_the_library_leaves_signals_alone():
-    sources = (ROOT / "geoconv").rglob("*.py")
+    sources = PACKAGE.rglob("*.py")
     assert [path for path in sources if "import signal" in path.read_text("utf-8")] == []

@@ -15,6 +15,7 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
+from platforms import needs
 
 from geoconv import ecef_to_geodetic, geodetic_to_aer, geodetic_to_ecef, line_of_sight
 from geoconv.arrays import blocks
@@ -165,10 +166,15 @@ def large(_):
     return geodetic_to_ecef(LAT.repeat(50_000), 7, threads=2).z.sum()
 
 
-def test_many_threads_and_a_fork():
+def test_many_threads():
     expected = large(0)
     with ThreadPoolExecutor(8) as pool:
         assert set(pool.map(large, range(16))) == {expected}
+
+
+@needs("linux")
+def test_a_fork_after_threads():
+    expected = large(0)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(large, range(2)).get(60) == [expected] * 2
 

@@ -144,7 +144,7 @@ def test_geographic_systems_are_in_degrees_with_the_latitude_first():
 
 def test_the_ways_to_name_a_system(tmp_path):
     crs, expected = pyproj.CRS(27700), convert(52, -1, 0, "geodetic", "EPSG:27700")
-    (path := tmp_path / "grid.prj").write_text(crs.to_wkt("WKT1_ESRI"))
+    (path := tmp_path / "grid.prj").write_text(crs.to_wkt("WKT1_ESRI"), "utf-8")
     for name in (27700, "epsg:27700", crs, crs.name, "british national grid", crs.to_wkt(), path):
         close(convert(52, -1, 0, "geodetic", name), expected, 1e-8)
     for name in ("OSGB36", "EPSG:4277", "EPSG:6277", "OSGB 1936"):

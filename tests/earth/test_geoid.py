@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from oracles import ROOT, tool
+from platforms import needs
 
 from geoconv import (
     DataError,
@@ -126,6 +127,7 @@ def geotiff(path, crs=4326, deflate=False):
     return path
 
 
+@needs("posix")
 def test_a_grid_is_read_through_links(grid, tmp_path):
     blob = grid.rename(tmp_path / "0a1b,2c")
     (tmp_path / "named.gtx").symlink_to(blob.name)

@@ -1,5 +1,3 @@
-import functools
-
 import numpy as np
 import pyproj
 import pytest
@@ -81,10 +79,7 @@ def test_every_finite_point_gets_its_closest_point(axes, method):
     for point, answer in zip(points, answers, strict=True):
         size = np.hypot.reduce(point)
         assert residual(point, answer, axes) <= 4 * EPS * max(size, max(axes) ** 2 / min(axes))
-        assert abs(answer[2] - cached_distance(tuple(point), axes)) <= 4 * EPS * max(size, *axes)
-
-
-cached_distance = functools.cache(exact_distance)
+        assert abs(answer[2] - exact_distance(point, axes)) <= 4 * EPS * max(size, *axes)
 
 
 @pytest.mark.parametrize("axes", SPHEROIDS, ids=str)

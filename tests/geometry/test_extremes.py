@@ -3,13 +3,12 @@
 import itertools
 import json
 import math
-import os
-import sys
 
 import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from platforms import limited, needs
 
 from geoconv import UsageError
 from geoconv.geometry import Ellipsoid, Quadric, Relation, distance, intersection, relation
@@ -116,18 +115,11 @@ def test_what_cannot_be_done_is_refused(call, message):
         call()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@needs("linux")
 def test_shape_files_under_a_cap_on_memory(command, tmp_path):
-    import resource
-
     def run(*arguments, status):
-        return command(
-            "shape",
-            *arguments,
-            status=status,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (600 << 20,) * 2),
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-        )
+        cap = limited("RLIMIT_DATA", 600 << 20)
+        return command("shape", *arguments, status=status, preexec_fn=cap)
 
     for count in (10_000, 30_000):
         (tmp_path / f"{count}.json").write_text(json.dumps({"semi_axes": [1] * count}))

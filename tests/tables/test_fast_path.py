@@ -9,6 +9,7 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
+from platforms import interruptible, needs
 
 import geoconv
 from geoconv.notation.numerals import Marks
@@ -233,11 +234,11 @@ def test_the_command_converts_a_csv_without_loading_polars(tmp_path):
     assert "polars" not in done.stderr
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="signals")
+@needs("posix")
 def test_ctrl_c_ends_a_wait_on_a_pipe_after_polars_has_loaded_late():
     command = [sys.executable, "-u", "-m", "geoconv_cli", "to-ecef"]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as process:
+    with subprocess.Popen(command, text=True, preexec_fn=interruptible, **pipes) as process:
         for row in ("lat,lon,h\n1.5,2.5,3\n", "1.5,2.5,3 m\n"):  # only polars reads the unit
             process.stdin.write(row)
             process.stdin.flush()

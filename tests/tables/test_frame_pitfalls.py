@@ -16,9 +16,9 @@ NOON = "2020-07-01T12:00:00"
 @pytest.fixture
 def run(tmp_path):
     def convert(text, target="ecef", **options):
-        (tmp_path / "in.csv").write_text(text + "\n")
+        (tmp_path / "in.csv").write_text(text + "\n", "utf-8")
         geoconv.convert_file(tmp_path / "in.csv", tmp_path / "out.csv", target, **options)
-        row = (tmp_path / "out.csv").read_text().splitlines()[-1]
+        row = (tmp_path / "out.csv").read_text("utf-8").splitlines()[-1]
         return [float(cell) for cell in row.split(",")[-3:]]
 
     return convert

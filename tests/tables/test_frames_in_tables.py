@@ -232,5 +232,5 @@ def test_typed_formats(tmp_path):
     geoconv.convert_file(
         io.BytesIO(LONDON.encode()), tmp_path / "c.geojson", "EPSG:4277", source=27700
     )
-    place = json.loads((tmp_path / "c.geojson").read_text())["features"][0]["geometry"]
+    place = json.loads((tmp_path / "c.geojson").read_text("utf-8"))["features"][0]["geometry"]
     assert place["coordinates"][1] == geoconv.convert(530034.1, 180381.2, 0, 27700, "geodetic").lat

@@ -131,7 +131,7 @@ def test_refused_before_converting(tmp_path, monkeypatch, plot, why):
     monkeypatch.chdir(tmp_path)
     if "matplotlib" in why:
         monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    (tmp_path / "in.png").write_text(TRACK)
+    (tmp_path / "in.png").write_text(TRACK, "utf-8")
     with pytest.raises(UsageError, match=why):
         geoconv.convert_file("in.png", "out.png", "ecef", plot=plot)
     assert [path.name for path in tmp_path.iterdir()] == ["in.png"]
@@ -141,7 +141,7 @@ def test_a_failure_leaves_the_old_picture(table, tmp_path):
     (plot := tmp_path / "a.png").write_text("old")
     with pytest.raises(DataError):
         table(TRACK + "x,1,2\n", plot=plot)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_closed_pipe_names_the_missing_picture(tmp_path):

@@ -7,6 +7,7 @@ import json
 import openpyxl
 import polars as pl
 import pytest
+from platforms import needs
 from polars.testing import assert_frame_equal
 
 from geoconv import DataError, convert_file
@@ -99,22 +100,30 @@ def test_geojson_is_in_degrees_with_longitude_first(folder):
 @pytest.mark.parametrize("name", ["out.csv", "out.csv.gz", "out.parquet", "out.xlsx"])
 @pytest.mark.parametrize("text", ["lat,lon\n", "lat,lon\n1,2\nx,3\n", "1 2 3 a\n1 x 3 a\n1 2 3\n"])
 def test_every_format_reads_back(folder, name, text):
-    (folder / "in.txt").write_text(text)
+    (folder / "in.txt").write_text(text, "utf-8")
     written = convert_file("in.txt", name, "ecef", on_error="skip")
     columns = None if "lat" in text else "1,2,3"
     read = convert_file(name, "back.geojson", "geodetic", columns=columns)
-    features = json.loads((folder / "back.geojson").read_text())["features"]
+    features = json.loads((folder / "back.geojson").read_text("utf-8"))["features"]
     assert len(features) == read.rows == written.rows - written.bad
     assert all(f["geometry"]["coordinates"][:2] == pytest.approx([2, 1]) for f in features)
 
 
 @pytest.mark.parametrize("name", ["broken.parquet", "broken.xlsx"])
 def test_a_broken_file_is_named(folder, name):
-    (folder / name).write_text(TEXT)
+    (folder / name).write_text(TEXT, "utf-8")
     with pytest.raises(DataError, match=f"{name} is not a whole"):
         convert_file(name, None, "ecef")
 
 
+def test_a_file_converts_onto_itself(folder):
+    """Windows replaces no file that is open."""
+    (folder / "a.csv").write_bytes(b"lat,lon\n0,0\n")
+    convert_file("a.csv", "a.csv", "ecef", precision=0)
+    assert (folder / "a.csv").read_bytes() == b"lat,lon,x,y,z\n0,0,6378137,0,0\n"
+
+
+@needs("posix")
 def test_a_file_converts_onto_itself_through_a_link(folder, monkeypatch):
     monkeypatch.setattr(source, "CHUNK", 64)
     (folder / "a.csv.gz").write_bytes(gzip.compress(b"lat,lon\n" + b"0,0\n" * 200))
@@ -132,5 +141,5 @@ def test_a_failure_leaves_the_old_output_and_nothing_else(folder, monkeypatch, n
     (folder / name).write_text("old")
     with pytest.raises(DataError, match="line 502"):
         convert_file("in.csv", name, "ecef")
-    assert (folder / name).read_text() == "old"
+    assert (folder / name).read_text("utf-8") == "old"
     assert {path.name for path in folder.iterdir()} == {"in.csv", name}

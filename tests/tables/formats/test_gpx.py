@@ -155,7 +155,7 @@ def test_routes_and_tracks_stay_so_in_the_schemas_order(table, monkeypatch):
 def test_gdal_reads_a_log_as_a_track(table, tmp_path):
     raw = pytest.importorskip("pyogrio.raw")
     text = "time,lat,lon,h\n2020-01-01T00:00:00Z,45,7,300\n2020-01-01T00:00:01Z,45.001,7,301\n"
-    (path := tmp_path / "log.gpx").write_text(table(text, format="gpx"))
+    (path := tmp_path / "log.gpx").write_text(table(text, format="gpx"), "utf-8")
     meta, _, _, values = raw.read(path, layer="track_points", columns=["ele", "geoidheight"])
     assert list(meta["fields"]) == ["ele", "geoidheight"]
     assert sum(values) == pytest.approx([300, 301], abs=1e-9)

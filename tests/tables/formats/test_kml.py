@@ -160,7 +160,7 @@ def test_gps_time_is_not_shown_as_utc(table):
 
 def test_gdal_reads_it(table, tmp_path):
     raw = pytest.importorskip("pyogrio.raw")
-    (path := tmp_path / "log.kml").write_text(table(LOG, format="kml"))
+    (path := tmp_path / "log.kml").write_text(table(LOG, format="kml"), "utf-8")
     points = raw.read(path, layer="Points")[2]
     assert len(points) == 5
     assert struct.unpack("<3d", points[0][5:]) == pytest.approx((7, 45, 300 - sea(45, 7)), abs=1e-9)

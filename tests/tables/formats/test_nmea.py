@@ -9,6 +9,7 @@ import re
 import threading
 
 import pytest
+from platforms import needs
 
 import geoconv
 from geoconv.errors import DataError
@@ -200,8 +201,8 @@ def test_a_log_without_fixes_or_its_end_says_so(rows):
         rows(gzip.compress(LOG.encode())[:-9])
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs select on a pipe")
 @pytest.mark.parametrize("sentence", [gga, rmc, functools.partial(gga, quality=0)])
+@needs("posix")
 def test_a_pipe_gets_each_fix_as_it_arrives(sentence, caplog):
     written, asked = queue.Queue(), threading.Semaphore(0)
 

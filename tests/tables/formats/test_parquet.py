@@ -271,7 +271,9 @@ def test_geoparquet_stays_geoparquet(options):
     before, after = (pq.read_metadata(name).metadata[b"geo"] for name in ("in.pq", "out.parquet"))
     assert before == after
     run("out.geojson", on_error="skip")
-    cell = json.loads(Path("out.geojson").read_text())["features"][1]["properties"]["geometry"]
+    cell = json.loads(Path("out.geojson").read_text("utf-8"))["features"][1]["properties"][
+        "geometry"
+    ]
     native = "geometry_encoding" in options
     assert cell == ('{"x": 1.0, "y": 1.0}' if native else frame.geometry[1].wkb.hex())
 

@@ -15,6 +15,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 from openpyxl.utils.escape import unescape
+from platforms import needs
 
 from geoconv import DataError, UsageError, convert_file, geodetic_to_ecef
 from geoconv.tables.formats import xlsx_book, xlsx_facts, xlsx_read, xlsx_write
@@ -205,7 +206,7 @@ def test_types_hold_across_batches_and_progress_moves(monkeypatch):
     assert found.dtypes[:6] == [pl.Float64, pl.Int64, pl.Int64, pl.Boolean, pl.Int64, pl.String]
     assert (found.row(0), found.row(-1)) == ((0, 0, 1, True, None, "1", DAY, None), (*last, None))
     convert_file("in.xlsx", "out.geojson", "ecef")
-    properties = json.loads(Path("out.geojson").read_text())["features"][-1]["properties"]
+    properties = json.loads(Path("out.geojson").read_text("utf-8"))["features"][-1]["properties"]
     assert json.dumps([properties[name] for name in names[:7]]) == json.dumps(last)
 
 
@@ -291,7 +292,7 @@ def test_a_plain_workbook_converts_onto_itself():
     assert openpyxl.load_workbook("in.xlsx").sheetnames == ["R&D"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+@needs("linux")
 def test_a_sheet_past_the_limits_is_refused_under_a_cap_on_memory():
     for row, column in ((1_048_576, 16_384), (5000, 16_384), (600, 16_384)):
         save(change=lambda sheet: sheet.cell(row, column, 1))  # noqa: B023

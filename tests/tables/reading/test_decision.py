@@ -292,7 +292,7 @@ def test_results_replace_a_whole_position_without_a_header(table):
 
 def test_inspect_shows_the_reading_and_flags_that_repeat_it(tmp_path, command):
     text = "Survey\ncallsign;lat;lon;alt\nA;20,5;-45,25;1000\n"
-    (tmp_path / "a.csv").write_text(text)
+    (tmp_path / "a.csv").write_text(text, "utf-8")
     shown = json.loads(command("inspect", "a.csv", "--json").stdout)
     assert shown == inspect_file(tmp_path / "a.csv")._asdict()
     assert shown["first_point"] == {"lat": 20.5, "lon": -45.25, "h": 1000}
