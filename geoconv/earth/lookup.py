@@ -50,7 +50,9 @@ def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
     if len(found) == 1:
         return pyproj.CRS.from_user_input(next(iter(found)))
     if found:
-        some = ", ".join(f"{code} ({name})" for code, name in list(found.items())[:4])
+        # The plainest datums first, each with its twin in feet.
+        ranked = sorted(found.items(), key=lambda item: (item[1].find("/"), item[1]))
+        some = ", ".join(f"{code} ({name})" for code, name in ranked[:4])
         raise UsageError(
             f"{shown(text)} could be {len(found)} systems, such as {some}. Give a code."
         )
@@ -87,7 +89,8 @@ def _by_name(text: str) -> dict[str, str]:
         f"{_OF_DATUM} key(d.name) IN (?1, ?1 || 'ensemble') LIMIT 1",
         f"""{_SELECT} crs_view c JOIN alias_name a USING (table_name, auth_name, code)
             WHERE {current} AND key(a.alt_name) = ?""",
-        f"{_SELECT} crs_view c WHERE {current} AND key(substr(c.name, instr(c.name, '/'))) = ?",
+        f"""{_SELECT} crs_view c WHERE {current}
+            AND key(substr(c.name, instr(c.name, '/'))) IN (?1, ?1 || 'ftus', ?1 || 'ft')""",
     ):
         if found := _ask(query, name_key(text)):
             return dict(found)
