@@ -14,6 +14,7 @@ from geoconv.body import is_earth
 from geoconv.conventions.conversion import Conversion
 from geoconv.earth.journal import Remark
 from geoconv.methods.types import Array, Mask
+from geoconv.options import Options
 from geoconv.tables.formats.stated import undulation
 from geoconv.tables.formats.write import Converted, Writer, flattened, is_on_wgs84
 from geoconv.tables.job import Job
@@ -119,6 +120,14 @@ def _times(text: pl.Series) -> pl.Series:
     return where(text, dates.is_not_null())
 
 
+def _changes_nothing(options: Options) -> bool:
+    """Whether the results of a geodetic input are the position that the map shows anyway."""
+    asked = (options.out_datum, options.out_unit, options.geoid, options.velocity)
+    is_usual = options.out_angle == "deg" and str(options.lon_range) == "180"
+    is_plain = is_usual and not options.west_positive and all(flag is None for flag in asked)
+    return options.target == "geodetic" and is_plain and not options.in_system
+
+
 class MapWriter(Writer):
     def __init__(self, job: Job, stream: BinaryIO, name: str) -> None:
         super().__init__(job, stream)
@@ -151,6 +160,8 @@ class MapWriter(Writer):
         plain = job.selection.frame == "geodetic" and not job.work.options.in_datum
         #: These would only repeat the position, under the names that a reader gives it.
         self._repeats = {"lat", "lon", "h"} & {names[k] for k in job.selection.numeric if plain}
+        if self._repeats and _changes_nothing(job.work.options):
+            self._repeats.update(job.result_names)
 
     def store(self) -> IO[bytes]:
         """For what the format wants after the points."""
