@@ -52,6 +52,7 @@ _COUNTS = {
     "jd": later(r"\bJDate\b"),
 }
 _ZONE_LIKE = later(r"\d\d? ?([C-X]|north|south)")
+_BAND = later("[C-HJ-NP-X]")
 _SEARCHED = 300
 
 
@@ -138,6 +139,9 @@ def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
                     seen, [j], re.compile(r"-?\d{2,}.*").fullmatch
                 )
             ]  # fmt: skip
+            # Whatever else its name says, as in UTM-Ch, a letter after a zone is its band.
+            if seen.name(k + 1).has(v.ZONE | {"utm"}) and _mostly(seen, [k + 1], _BAND.fullmatch):
+                letters = letters or [k + 1]
         if _mostly(seen, [k], zones.is_zone) or (name.words == ("zone",) and not seen.cells(k)):
             found.append((k,))
         elif (letters or name.has(v.ZONE)) and _mostly(seen, [k], _is_number_of_zone):
@@ -151,6 +155,14 @@ def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
     return found
 
 
+def _form_of_letters(seen: Evidence, field: int) -> str:
+    """Empty where nothing says whether S is a band or the south."""
+    name = seen.name(field)
+    if name.has(v.HEMISPHERE | {"north", "northern"}) and not name.has(v.BAND):
+        return "hemisphere"
+    return "band" if name.has(v.BAND) or set(seen.cells(field)) - {"N", "S"} else ""
+
+
 def zone(seen: Evidence, options: Options, near: int, asked: int | None = None) -> Companion | None:
     """The column of zones, unless --zone stands in its place."""
     found = zone_fields(seen)
@@ -161,7 +173,7 @@ def zone(seen: Evidence, options: Options, near: int, asked: int | None = None) 
         return None
     form = ""
     if len(fields) == 2 and seen.labels:
-        form = "band" if seen.name(fields[1]).has(v.BAND) else "hemisphere"
+        form = _form_of_letters(seen, fields[1])
     elif options.zone in ("north", "south") and _mostly(seen, fields, _is_number_of_zone):
         return _companion(seen, "zone", fields, str(options.zone))
     is_overruled = options.zone is not None and options.target != "utm" and seen.labels

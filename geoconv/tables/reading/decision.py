@@ -238,7 +238,7 @@ def _refuse(seen: Evidence, options: Options, objection: str, offered: Iterable[
 
 def _last_resort(seen: Evidence, options: Options) -> str:
     is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
-    if is_grid and not FRAMES[options.default_source].grid:
+    if (is_grid or guesses.starts_with_a_site(seen)) and not FRAMES[options.default_source].grid:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
     if options.source_frame == "projected":
         return "Check the system, its unit and --columns, which takes the easting first."

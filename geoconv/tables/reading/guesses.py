@@ -115,8 +115,17 @@ def holds_a_survey(seen: Evidence) -> bool:
     if not (first and second and height) or not (first.places or second.places):
         return False
     is_name = not name or (not name.places and 0 <= name.low <= name.high < 1e5)
-    is_site = all(one.low > 2e4 and one.high < min(one.low + 2e5, 3e7) for one in (first, second))
-    return is_name and is_site and height.size < 15_000
+    return is_name and _is_site(first, second) and height.size < 15_000
+
+
+def _is_site(*axes: Look) -> bool:
+    return all(one.low > 2e4 and one.high < min(one.low + 2e5, 3e7) for one in axes)
+
+
+def starts_with_a_site(seen: Evidence) -> bool:
+    """Whether the first fields are a place on a national grid, which may be smaller than UTM's."""
+    first, second = look(seen, 0), look(seen, 1)
+    return bool(first and second and first.places and second.places and _is_site(first, second))
 
 
 def _grid_pairs(seen: Evidence, frame: str) -> Iterator[Guess]:

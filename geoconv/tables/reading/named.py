@@ -138,7 +138,14 @@ def _grid_heights(
     """geoconv's own output has its h after the northing, and may have the input's elsewhere."""
     if seen.name(after).words[:1] == ("h",) and seen.labels[after].startswith("h"):
         return [after]
-    return [k for k in own if seen.names[k].has({"z"})][:1] or heights(seen, options, family)
+    zones = _zones_with_bands(seen)
+    named = [k for k in own if seen.names[k].has({"z"}) and k not in zones]
+    return named[:1] or [k for k in heights(seen, options, family) if k not in zones]
+
+
+def _zones_with_bands(seen: Evidence) -> list[int]:
+    """Before a column of bands, utm_z is a zone."""
+    return [fields[0] for fields in companions.zone_fields(seen) if len(fields) == 2]
 
 
 def position_picks(seen: Evidence, field: int) -> list[Pick]:
@@ -171,7 +178,8 @@ def heights(seen: Evidence, options: Options, family: Family) -> list[int]:
     loose = {f: roles[2] for f, roles in found.items() if not all(roles[:2])}
     owned = [k for f, fields in loose.items() if v.OWNERS.issuperset(f) for k in fields]
     own = found.get(family, [[], [], []])[2]
-    best = own or loose.get(()) or owned
+    # Metashape puts the axis before each name: Z/Altitude.
+    best = own or loose.get(()) or owned or loose.get(("z",), [])
     exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(seen, k, own + owned)]
     if options.geoid is None:
         best = [k for k in exact if k in best] or [k for k in exact if seen.cells(k)] or best

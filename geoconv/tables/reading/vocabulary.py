@@ -253,6 +253,8 @@ OLD_DATUMS = {
 }
 #: What stands before the name of a planet or a datum.
 REFERENCE = _words("crs srs", en="body target planet datum spheroid ellipsoid")
+#: The names of a column that names a coordinate system.
+SYSTEM = _words("cs crs srs", en="projection system")
 
 # What sets one column apart from another.
 
@@ -287,6 +289,15 @@ DECOYS = INERTIAL | _words(
     " undulation antenna cutoff mask depth unit units ref dir hemisphere source type flag",
     de="fehler genauigkeit", fr="erreur", pt="erro", it="errore", pl="błąd", ru="ошибка",
     zh="误差 精度 速度", ja="誤差",
+)  # fmt: skip
+#: The labels of a row that sums up the others. The first are also the names of places.
+MAYBE_SUMMARIES = _words(fr="somme", es="suma media", pt="soma", it="somma")
+SUMMARIES = MAYBE_SUMMARIES | _words(
+    en="total totals subtotal sum mean average avg median",
+    de="summe gesamt insgesamt mittel mittelwert durchschnitt", fr="moyenne totaux",
+    es="promedio totales", pt="totais", it="totale", nl="totaal gemiddelde",
+    pl="razem średnia", ru="итого всего сумма среднее", tr="toplam ortalama", id="jumlah",
+    zh="合计 总计 平均 平均值", ja="合計 平均値", ko="합계 평균",
 )  # fmt: skip
 TIME = _words("d hh mi mn", en="day min minute")
 

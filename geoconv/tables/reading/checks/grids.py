@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,6 +29,9 @@ from geoconv.tables.reading.checks.case import (
     note,
     support,
 )
+
+#: The grids that letter their 100 km squares: the letters, and those of the square at the origin.
+_SQUARES = {"British National Grid": ("[HNOST][A-HJ-Z]", "SV"), "Irish Grid": ("[A-HJ-Z]", "V")}
 
 
 def _zones(case: Case) -> Array:
@@ -177,3 +181,24 @@ def zones_agree(case: Case) -> Iterator[Finding]:
                 f"Column {case.seen.label(fields[0])} has zone {other[0]}, which is not --zone"
                 f" {case.options.zone}; {used} was used."
             )
+
+
+@check("projected")
+def squares_are_applied(case: Case) -> Iterator[Finding]:
+    """ST,96552,3097 is a British reference in three columns. Its numbers alone lie at sea."""
+    seen, system = case.seen, case.options.in_system
+    grid = next((name for name in _SQUARES if system and name in system.label), None)
+    if not grid or not case.placed.any() or max(case.known(0).max(), case.known(1).max()) >= 1e5:
+        return
+    pattern, origin = _SQUARES[grid]
+    for field in guesses.searched(seen):
+        cells = seen.cells(field)
+        if all(re.fullmatch(pattern, cell) for cell in cells) and set(cells) - {origin}:
+            is_beside = field + 1 == min(column.field for column in case.columns[:2])
+            if is_beside or seen.name(field).has(v.ZONE | v.TAGS["projected"] | {"square"}):
+                yield contradiction(
+                    f"column {seen.label(field)} holds the letters of 100 km squares, such as"
+                    f" {cells[0]}, which geoconv does not apply. Add each square's corner to its"
+                    " easting and northing."
+                )
+                return

@@ -1,5 +1,6 @@
 """Checks of the height: whether it is one, what it is measured from, and in which unit."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -25,6 +26,9 @@ from geoconv.tables.reading.evidence import Evidence, remembered
 _HIGHEST_GROUND = 8900  # metres
 _HIGHEST_IN_USA = 4421  # without Alaska
 _IN_METRES = {"in_unit": "m"}
+#: The values of MAV_FRAME, and of Litchi's altitudemode, for heights above home or the terrain.
+_MAVLINK_RELATIVE = {"3", "6", "10", "11"}
+_LITCHI_RELATIVE = {"0", "1"}
 
 
 @remembered
@@ -116,6 +120,31 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
                 )
 
 
+@check("geodetic")
+def mission_heights_are_absolute(case: Case) -> Iterator[Finding]:
+    """A flight plan says by a code, row by row, what its altitude is measured from."""
+    if len(case.columns) < 3 or case.chosen_by_user:
+        return
+    seen = case.seen
+    # A command that goes nowhere has zeros for a position.
+    placed = case.complete & (case.values[0].numbers != 0)
+    for field, name in enumerate(seen.names):
+        if name.words == ("mav", "frame"):
+            codes = _MAVLINK_RELATIVE
+        elif name.words == ("altitude", "mode") and "curvesize" in _subjects(seen):
+            codes = _LITCHI_RELATIVE
+        else:
+            continue
+        rows = [row for row in itertools.compress(seen.rows, placed) if row.cell(field) in codes]
+        if rows:
+            yield doubt(
+                f"Column {seen.label(field)} says that heights are above home or the ground, first"
+                f" on {seen.sample.noun} {rows[0].line}, but they were taken as above the"
+                " ellipsoid. Add the height of home or the ground to those rows.",
+                settle=case.choosing(),
+            )
+
+
 @check(*WITH_HEIGHT)
 def height_has_its_reference(case: Case) -> Iterator[Finding]:
     system = case.options.in_system
@@ -153,7 +182,7 @@ def metres_are_plausible(case: Case) -> Iterator[Finding]:
         return
     if is_earth(case.body) and (found := _other_unit(case)):
         unit, reason, likely = found
-        word = {"ft": "feet", "km": "kilometres", "mm": "millimetres"}[unit]
+        word = {"km": "kilometres", "mm": "millimetres"}.get(unit, "feet")
         yield doubt(
             f"Column {case.columns[2].label} was read in metres, but {reason}.",
             Remedy(f"it is in {word}", {"in_unit": unit}),
@@ -173,6 +202,11 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
             said = {unit_of(cell, "length") for cell in seen.cells(field)}
             for unit in (unit for unit in ("ft", "km") if unit in said):
                 return unit, f"column {seen.label(field)} says {unit}", False
+        # A survey's export gives every length in its project's unit, even beside a latitude.
+        if other.has(v.SYSTEM) and len(other.words) < 4:
+            said = {names.parse(cell).unit for cell in seen.cells(field)[:20] if "(" in cell}
+            for foot in (foot for foot in ("us-ft", "ft") if foot in said):
+                return foot, f"column {seen.label(field)} names a system in feet", False
     if case.options.in_angle == "e7" and whole and top >= 100:
         reason = "whole numbers beside angles in 1e-7 degrees are often millimetres"
         return "mm", reason, top >= 2000

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.notation.numerals import evidence
+from geoconv.notation.numerals import evidence, shown
+from geoconv.notation.patterns import later
 from geoconv.notation.units import is_angle
 from geoconv.tables.reading import flags, named, names, stand_ins
 from geoconv.tables.reading import vocabulary as v
@@ -24,6 +25,8 @@ from geoconv.tables.reading.checks.case import (
 )
 
 GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
+_SUMMARY_ROWS = 4  # at the end: a mean may have its minimum, maximum and deviation below it
+_LETTER = later(r"[^\W\d_]")
 
 
 @check()
@@ -184,3 +187,41 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
                 f' "{case.marks.mark}". If that is wrong, give the file one decimal mark.',
                 settle={"decimal": case.marks.mark},
             )
+
+
+@check()
+def last_rows_are_points(case: Case) -> Iterator[Finding]:
+    """A spreadsheet often ends with its sums or means, which convert like any point."""
+    seen = case.seen
+    if seen.sample.stated or case.chosen_by_user:
+        return
+    start = max(2, len(seen.rows) - _SUMMARY_ROWS)
+    for at, row in enumerate(seen.rows[start:], start):
+        worded = (k for k, c in enumerate(row.cells) if _LETTER.search(c) and not is_number(c))
+        field = next(worded, None)
+        if field is None or not case.complete[at] or not _is_summary(row.cells[field]):
+            continue
+        if names.parse(row.cells[field]).has(v.MAYBE_SUMMARIES) and not _adds_up(case, at):
+            continue
+        # Where earlier rows have such a label too, it is a kind of row, as "total" ozone is.
+        if not any(_is_summary(other.cell(field)) for other in seen.rows[:start]):
+            yield doubt(
+                f"{seen.sample.noun.capitalize()} {row.line} is labelled {shown(row.cells[field])},"
+                " but was converted as a point. If it sums up the others, remove it.",
+                settle=case.choosing(),
+            )
+            return
+
+
+def _adds_up(case: Case, at: int) -> bool:
+    """Whether a row's first two coordinates are the sums or the means of those above it."""
+    points = np.array([values.numbers for values in case.values[:2]])
+    above = points[:, :at][:, case.placed[:at]]
+    sums = above.sum(axis=1)
+    counts = (1, max(1, above.shape[1]))
+    return any(np.allclose(points[:, at], sums / n, rtol=1e-4, atol=0.006) for n in counts)
+
+
+def _is_summary(cell: str) -> bool:
+    words = set(names.parse(cell).words) if len(cell) < 30 else set()
+    return bool(words & v.SUMMARIES) and words <= v.SUMMARIES | {"grand", "general", "overall"}

@@ -1,0 +1,75 @@
+"""OziExplorer's tracks (.plt, which GeoLife uses too) and waypoints (.wpt)."""
+
+import contextlib
+import datetime
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from geoconv.errors import DataError
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats.orbits import Batcher, Lines, number
+from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.sample import Stated
+from geoconv.tables.table import Table
+from geoconv.tables.text.source import Source
+
+
+class _Layout(NamedTuple):
+    #: How many lines stand above the rows.
+    lines: int
+    #: The fields of the latitude, the longitude and the altitude.
+    position: tuple[int, int, int]
+    texts: dict[str, int]
+
+
+_TRACK = _Layout(6, (0, 1, 3), {"new_segment": 2})
+_WAYPOINTS = _Layout(4, (2, 3, 14), {"name": 1, "desc": 10})
+_DAYS = 4  # the field of the time in both, as days from _EPOCH
+_EPOCH = datetime.datetime(1899, 12, 30, tzinfo=datetime.UTC)
+_NO_ALTITUDE = -777
+_STATED = Stated("geodetic", (0, 1, 2), flat=True, time=3, time_scale="utc")
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    yield StatedTable(source, _batches(source, options))
+
+
+def _time(text: str) -> str | None:
+    days = number(text)
+    if not days or not 0 < days < 1e6:
+        return None
+    # The usual seven decimals of a day resolve no more than a hundredth of a second.
+    when = _EPOCH + datetime.timedelta(seconds=round(days * 86400, 1))
+    spelt = when.isoformat(timespec="milliseconds" if when.microsecond else "seconds")
+    return spelt.replace("+00:00", "Z")
+
+
+def _batches(source: Source, options: Options) -> Iterator[Rows]:
+    lines = Lines(source)
+    rest = iter(lines)
+    title, datum = next(rest, ""), next(rest, "").partition(",")[0].strip()
+    if datum.replace(" ", "").upper() != "WGS84" and not (options.in_datum or options.source):
+        raise DataError(
+            f"{source.label} line 2: the datum is {shown(datum)}, not WGS 84. Name it with"
+            " --in-datum."
+        )
+    layout = _WAYPOINTS if "Waypoint" in title else _TRACK
+    schema: dict[str, type] = dict.fromkeys(("lat", "lon", "altitude_ft"), float)
+    out = Batcher(schema | dict.fromkeys(("time", *layout.texts), str))
+    before = 0
+    for line in (line for line in rest if lines.number > layout.lines):
+        count = line.count(",")
+        is_cut, before = lines.is_loose and count < before and count <= layout.position[2], count
+        cells = [cell.strip() for cell in line.split(",")] + [""] * 15  # last ones may be left out
+        texts = [cells[field] for field in layout.position]
+        lat, lon, feet = map(number, texts)
+        is_bad = is_cut or lat is None or lon is None or (feet is None and texts[2])
+        row = [
+            lat, lon, None if feet == _NO_ALTITUDE else feet, _time(cells[_DAYS]),
+            *(cells[field] or None for field in layout.texts.values()),
+        ]  # fmt: skip
+        fault = f"{shown(line)} has a damaged position." if is_bad else ""
+        yield from out.add(row, lines.number, _STATED, fault)
+    yield from out.flush()

@@ -1,0 +1,127 @@
+"""Small files in the layouts of survey, drone and logger programs."""
+
+import csv
+import io
+import logging
+
+import pyproj
+import pytest
+
+from geoconv import DataError
+
+MARK = (
+    "{}\t3512.5\t[2110]\t    -3,N\t    12,E\t   193,V\t-20.5,Lat\t45.25,Lon\t280.75,Ellh"
+    "\t0.012, 0.011, 0.025\t50,Q\n"
+)
+TRACK = "{}\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,Walk,0,0,2,8421376\n0\n"
+FIXES = "-20.5,45.25,0,1000,36526.5,2000-01-01,12:00:00\n-20.6,45.35,0,-777,36526.75,,\n"
+MISSION = "QGC WPL 110\n0 1 0 16 0 0 0 0 20.5 45.25 100 1\n1 0 {} 16 0 0 0 0 {} 50 1\n"
+POINTS = "name,lat,lon\nA,10.5,20.5\nB,11.5,21.5\n"
+
+
+def column(text, name):
+    return [row[name] for row in csv.DictReader(io.StringIO(text))]
+
+
+def point(text, row=0):
+    """Through ECEF and back by pyproj."""
+    back = pyproj.Transformer.from_crs(4978, 4979)
+    return pytest.approx(back.transform(*(float(column(text, k)[row]) for k in "xyz")), abs=1e-5)
+
+
+def warnings(caplog):
+    return " ".join(r.getMessage() for r in caplog.records if r.levelno >= logging.WARNING)
+
+
+def test_dji_timestamps(table):
+    found = table(MARK.format(1) + MARK.format(2), strict=True)
+    assert point(found, 1) == (-20.5, 45.25, 280.75)
+    assert column(found, "photo") == ["1", "2"]
+    with pytest.raises(DataError, match=r"line 2.*not a whole record"):
+        table(MARK.format(1) + MARK.format(2)[:70])
+
+
+@pytest.mark.parametrize(
+    "title", ["OziExplorer Track Point File Version 2.1", "Geolife trajectory"]
+)
+def test_ozi_track(table, title):
+    found = table(TRACK.format(title) + FIXES, strict=True)
+    assert point(found) == (-20.5, 45.25, 304.8)
+    assert point(found, 1) == (-20.6, 45.35, 0)
+    assert column(found, "time") == ["2000-01-01T12:00:00Z", "2000-01-01T18:00:00Z"]
+    with pytest.raises(DataError, match=r"line 9.*damaged"):
+        table(TRACK.format(title) + FIXES + "-20.7,45")
+
+
+def test_ozi_waypoints_below_a_blank_line(table):
+    text = "OziExplorer Waypoint File Version 1.1\n{}\nReserved 2\n\n"
+    text += "1,Oak,20.5,45.25,,0,1,3,0,65535,A tree,0,0,0,1000,6,0,17\n2,Elm,20.6,45.35\n"
+    found = table(text.format("WGS 84"), strict=True)
+    assert column(found, "name") == ["Oak", "Elm"]
+    assert point(found) == (20.5, 45.25, 304.8)
+    with pytest.raises(DataError, match=r"Pulkovo.*--in-datum"):
+        table(text.format("Pulkovo 1942"))
+
+
+def test_metashape_names(table):
+    text = "#Label,X/Longitude,Y/Latitude,Z/Altitude,Z_error\na.jpg,45.25,20.5,100,0.4\n"
+    assert point(table(text, strict=True)) == (20.5, 45.25, 100)
+
+
+@pytest.mark.parametrize(
+    "header", ["UTM-Zone,UTM-Ch,UTM-East,UTM-North", "utm_z,utm_c,utm_e,utm_n"]
+)
+def test_the_letter_after_a_zone_is_its_band(table, header):
+    found = table(f"{header}\n22,F,325970,4422227\n33,S,500000,4000000\n", "geodetic")
+    south, north = (pyproj.Transformer.from_crs(code, 4326) for code in (32722, 32633))
+    expected = [south.transform(325970, 4422227)[0], north.transform(500000, 4000000)[0]]
+    assert list(map(float, column(found, "lat"))) == pytest.approx(expected, abs=1e-9)
+    assert set(map(float, column(found, "h"))) == {0}
+
+
+def test_lettered_squares_are_not_ignored(table):
+    text = "square,easting,northing\n{},91000,10500\n"
+    with pytest.raises(DataError, match="100 km squares"):
+        table(text.format("ST"), "geodetic", source="EPSG:27700")
+    found = table(text.format("SV"), "geodetic", source="EPSG:27700")
+    assert float(column(found, "lat")[0]) == pytest.approx(49.915, abs=0.005)  # Scilly
+
+
+def test_small_grid_numbers_are_told_to_name_their_system(table):
+    with pytest.raises(DataError, match="map grid"):
+        table("650100.25 238500.75 114.5 a\n650101.25 238501.75 114.6 b\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (POINTS + "TOTAL:,22,42\n", 'Line 4 is labelled "TOTAL:"'),
+        (POINTS + "Sum,,\nmean,11,21\n", 'Line 5 is labelled "mean"'),
+        (POINTS + "Итого,22,42\n", "Line 4 is labelled"),
+        (POINTS + "Média,11,21\n", "Line 4 is labelled"),
+        (POINTS + "Somme,49.9,2.3\n", ""),
+        (POINTS + "Total Wreck Mine,31.9,-110.6\n", ""),
+        ("kind,lat,lon\n" + "total,10.5,20.5\n" * 4, ""),
+        (MISSION.format(3, "20.6 45.35"), "above home or the ground, first on line 3"),
+        (MISSION.format(0, "20.6 45.35"), ""),
+        ("latitude,longitude,altitude(m),curvesize(m),altitudemode\n20.5,45.25,30,0,0\n", "home"),
+        ("lat,lon,Ellipsoidal height,CS name\n37.8,-122.2,9.5,Zone 3 (ftUS)\n", "--in-unit us-ft"),
+        ("lat,lon,Ellipsoidal height,CS name\n37.8,-122.2,9.5,NAD83(2011) / Zone 3\n", ""),
+        ("lat,lon,h,system\n26.6,-81.9,9.5,Ft Myers\n", ""),
+    ],
+)
+def test_warns_only_with_a_clue(table, caplog, text, warning):
+    table(text)
+    assert warning in warnings(caplog) if warning else not warnings(caplog)
+
+
+@pytest.mark.parametrize("kind", ["kml", "gpx"])
+def test_a_map_does_not_repeat_its_position(table, kind):
+    text = "lat,lon,h\n20.5,45.25,100\n"
+    assert "_out" not in table(text, "geodetic", source="geodetic", format=kind)
+    assert "h_ft_out" in table(text, "geodetic", source="geodetic", format=kind, out_unit="ft")
+
+
+def test_a_gliders_log_is_refused_by_name(table):
+    with pytest.raises(DataError, match="IGC flight log"):
+        table("AXYZ001\nHFFXA035\nHFDTE010624\nB1200002030000N04515000EA0010000110\n")
