@@ -1,10 +1,12 @@
 """Answers that share no code with geoconv."""
 
+import decimal
 import functools
 import json
 import os
 import shutil
 import subprocess
+from decimal import Decimal
 from pathlib import Path
 
 import mpmath as mp
@@ -64,17 +66,18 @@ def exact_distance(point, axes, farthest=False):
 
 @functools.cache
 def _exact_distance(point, axes, farthest):
-    e = [mp.mpf(axis) for axis in axes]
-    y = [abs(mp.mpf(p)) + max(e) * mp.mpf(10) ** -45 for p in point]
-    c = [max(e) ** 2 - a * a if farthest else a * a - min(e) ** 2 for a in e]
-    weighted = [a * p for a, p in zip(e, y, strict=True)]
-    low, high = min(weighted) / 2, mp.norm(weighted)
-    for _ in range(90):
-        u = mp.sqrt(low * high)
-        above = sum((w / (u + k)) ** 2 for w, k in zip(weighted, c, strict=True)) > 1
-        low, high = (u, high) if above else (low, u)
-    length = mp.norm([p / (u + k) for p, k in zip(y, c, strict=True)])
-    return float((u + max(e) ** 2 if farthest else u - min(e) ** 2) * length)
+    with decimal.localcontext(prec=60):  # several times as fast as mpmath
+        e = [Decimal(axis) for axis in axes]
+        y = [abs(Decimal(p)) + max(e) * Decimal("1e-45") for p in point]
+        c = [max(e) ** 2 - a * a if farthest else a * a - min(e) ** 2 for a in e]
+        weighted = [a * p for a, p in zip(e, y, strict=True)]
+        low, high = min(weighted) / 2, sum(w * w for w in weighted).sqrt()
+        for _ in range(90):
+            u = (low * high).sqrt()
+            above = sum((w / (u + k)) ** 2 for w, k in zip(weighted, c, strict=True)) > 1
+            low, high = (u, high) if above else (low, u)
+        length = sum((p / (u + k)) ** 2 for p, k in zip(y, c, strict=True)).sqrt()
+        return float((u + max(e) ** 2 if farthest else u - min(e) ** 2) * length)
 
 
 def random_rotation(random, n):

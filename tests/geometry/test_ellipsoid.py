@@ -28,7 +28,7 @@ def awkward_points(random, axes, count):
 
 @pytest.mark.parametrize("axes", AXES, ids=str)
 @pytest.mark.parametrize("farthest", [False, True])
-def test_distance_is_within_eight_eps_of_mpmath(axes, farthest):
+def test_distance_is_within_eight_eps_of_exact(axes, farthest):
     shape, points = Ellipsoid(axes), awkward_points(np.random.default_rng(1), axes, 10)
     found, distance = (shape.farthest_point if farthest else shape.closest_point)(points)
     bound = 8 * EPS * np.maximum(max(axes), np.linalg.norm(points, axis=1))
