@@ -37,7 +37,7 @@ def _beside_the_samples(tmp_path, monkeypatch):
 
 
 def test_docstrings():
-    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    results = [doctest.testmod(importlib.import_module(name), verbose=False) for name in MODULES]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 10
 

@@ -102,12 +102,17 @@ def test_a_state_plane_is_in_its_own_feet(table, names):
         ("X,Y / 5540000,3535000", "EPSG:31467", {"columns": "Y,X"}),
         ("x,y / 500000,600000", "EPSG:2180", {"columns": "y,x"}),
         (f"1 {LONDON} 9.5 / 2 {LONDON} 9.7", "EPSG:27700", {"columns": "2,3,4"}),
-        (f"1,{N},{E},9.5,a / 2,{N},{E},9.7,b", "EPSG:32632", {"columns": "3,2,4"}),
         ("lat,lon,datum / 40.5,-100.2,NAD27", None, {"in_datum": "EPSG:4267"}),
     ],
 )
 def test_a_doubt_comes_with_flags_that_work(text, source, advice):
     assert read(text, source=source).advice == advice
+
+
+def test_a_grids_area_tells_that_the_northing_comes_first():
+    found = read(f"1,{N},{E},9.5,a / 2,{N},{E},9.7,b", source="EPSG:32632")
+    assert found.points.tolist() == [[float(E), float(N), h] for h in (9.5, 9.7)]
+    assert not found.complaints
 
 
 def test_a_grid_with_no_system_is_told_of_from():
