@@ -89,7 +89,6 @@ FIRST_POINTS = {
     "mtk_logger.csv": ((57.719581, 12.016372, 98.47), False),
     "asp_pointmap.csv": ((71.271875132, -156.878762061, -0.420925627), False),
     "dwd_stations.txt": ((47.8413, 8.8493, 478), False),
-    "ardupilot.waypoints": ((-35.3632622, 149.1652376, 584.09), True),
     "geodepy_geo.csv": ((-24 - 9 / 60 - 32.48960 / 3600, 151 + 53 / 60 + 13.188 / 3600), True),
     "natadjust.dat": ((-34.95 - 0.79653 / 3600, 117.8 + 36.68783 / 3600, 36.6536), True),
     "openflights.dat": ((-6.08168983459, 145.391998291, 5282 * 0.3048), True),
@@ -107,6 +106,15 @@ def test_read_rightly_with_no_flags_or_with_the_advice(name):
     assert bool(found.complaints) == advised
     found = read(data, strict=True, **found.advice)
     assert_allclose(found.points[0], point, 0, 1e-8)
+
+
+def test_a_missions_relative_altitudes_are_doubted_until_confirmed():
+    data = shared("files/ardupilot.waypoints").read_bytes()
+    doubted, confirmed = read(data), read(data, strict=True, columns="9,10,11")
+    assert "above home" in doubted.complaints[0]
+    assert "add --columns 9,10,11" in doubted.complaints[0]
+    for found in (doubted, confirmed):
+        assert_allclose(found.points[0], (-35.3632622, 149.1652376, 584.09), 0, 1e-8)
 
 
 @pytest.mark.usefixtures("kernel")
