@@ -10,7 +10,7 @@ demo: $(VENV)/.base
 	$(BIN)/geoconv to-geodetic data/stations.csv
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 8
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -14,6 +14,8 @@ class _Later:
         self._module = module
 
     def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # introspection must not load what may be absent
+            raise AttributeError(name)
         return getattr(importlib.import_module(self._module), name)
 
 

@@ -162,6 +162,7 @@ def test_the_ways_to_name_a_system(tmp_path):
     [
         ("EPSG:999999", {}, "knows no reference system"),
         ("UTM zone 32N", {}, "could be"),
+        ("California zone 3", {}, r"EPSG:26943 .* EPSG:2227 .*\(ftUS\)"),
         ("ecfe", {}, "Did you mean ecef"),
         ("eci", {}, "teme .* gcrs .* eme2000"),
         ("EPSG:5703", {}, "Vertical CRS"),
