@@ -125,3 +125,79 @@ def test_a_map_does_not_repeat_its_position(table, kind):
 def test_a_gliders_log_is_refused_by_name(table):
     with pytest.raises(DataError, match="IGC flight log"):
         table("AXYZ001\nHFFXA035\nHFDTE010624\nB1200002030000N04515000EA0010000110\n")
+
+
+def stations(count=6):
+    forth = pyproj.Transformer.from_crs(4979, 4978)
+    return [" ".join(f"{c:.3f}" for c in forth.transform(10 + k, 20, 100)) for k in range(count)]
+
+
+@pytest.mark.parametrize("label", ["", "site "])
+def test_rows_of_another_frame_among_stations(table, caplog, label):
+    clean = "".join(f"{label}{row}\n" for row in [*stations(), stations()[0] if label else "0 0 0"])
+    table(clean, "geodetic")
+    assert "deep inside" not in warnings(caplog)
+    mixed = f"{clean}{label}401530.5 751020.5 120.0\n"
+    table(mixed, "geodetic", in_unit="m")
+    assert "deep inside" not in warnings(caplog)
+    table(mixed, "geodetic")
+    assert "deep inside it, first on line 8" in warnings(caplog)
+
+
+def test_height_named_like_its_easting(table):
+    text = "HOLE,XTOP,YTOP,ZTOP\nA,500000.5,4500000.5,250\nB,500100.5,4500200.5,260\n"
+    lat, lon = pyproj.Transformer.from_crs(32633, 4326).transform(500000.5, 4500000.5)
+    assert point(table(text, source="EPSG:32633")) == (lat, lon, 250)
+
+
+def test_zones_without_a_header(table, caplog):
+    text = "A,33,400000.5,7300000.5\nB,34,600000.5,7100000.5\nC,34,450000.5,7200000.5\n"
+    with pytest.raises(DataError, match="--from utm --columns 2,3,4 with --zone"):
+        table(text)
+    found = table(text, "geodetic", source="utm", columns="2,3,4", zone="south")
+    expected = pyproj.Transformer.from_crs(32734, 4326).transform(600000.5, 7100000.5)
+    assert tuple(map(float, found.splitlines()[1].split(",")[1:3])) == pytest.approx(expected)
+    assert not warnings(caplog)
+    table(text, source="utm", zone="33south")
+    assert "If they are zones, pass --columns 2,3,4" in warnings(caplog)
+
+
+def test_hyphenated_angles_without_a_header(table):
+    with pytest.raises(DataError, match=r"10\.5°S 20\.25°E at 8 m, pass --columns 3,4,5"):
+        table("AAAA;Here;10-30S;020-15E;8;9\nBBBB;There;11-45S;021-20E;30;31\n")
+
+
+def test_a_number_and_a_letter_need_be_no_zone(table):
+    with pytest.raises(DataError, match="pass --columns 2,3"):
+        table("AAAA;10.5123;20.2512;x;9;P\nBBBB;11.7512;21.3312;y;31;P\n")
+
+
+def test_the_fuller_of_two_positions_is_offered_first(table):
+    text = "A;10-30S;020-15E;10-31S;020-16E;8\nB;11-45S;021-20E;;;30\nC;12-45S;022-20E;;;3\n"
+    with pytest.raises(DataError, match=r"were tried. If [^,]*, pass --columns 2,3\."):
+        table(text)
+
+
+def test_zeros_do_not_hide_the_decimals(table):
+    known = "A,10,30,120,15,-10.5123,120.2512\nB,12,45,122,20,12.7512,122.3312\n"
+    with pytest.raises(DataError, match=r"first fields were tried. If [^,]*, pass --columns 6,7"):
+        table(known + "C,0,0,0,0,0.0,0.0\n" * 3)
+
+
+def test_comments_under_another_marker(table):
+    notes = "* 2020 5 first\n* 2021 6 7 moved a site\n* 2022 8\n* 2023 9 more of them were added\n"
+    text = notes + "".join(f"Aa SITE {row} 1 ok\n" for row in stations(3))
+    with pytest.raises(DataError, match="are comments, pass --skip-rows 4"):
+        table(text, "geodetic")
+    found = table(text, "geodetic", skip_rows=4).split()[2:5]
+    assert list(map(float, found)) == pytest.approx([10, 20, 100], abs=1e-3)
+
+
+def test_fields_padded_with_nuls(table):
+    row = "{}\0\0,T,10.500000S,020.250000E,75\0\0\0,\0\0\0\r\n"
+    text = "INDEX,TAG,LATITUDE N/S,LONGITUDE E/W,HEIGHT,VOX\r\n" + "".join(map(row.format, "123"))
+    found = table(text, strict=True)
+    assert point(found, 2) == (-10.5, 20.25, 75)
+    assert column(found, "INDEX") == ["1", "2", "3"]
+    with pytest.raises(DataError, match="line 5 holds binary"):
+        table(text + row.format(4)[:20].ljust(len(row) - 3, "\0") + "\r\n")

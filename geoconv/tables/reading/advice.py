@@ -134,7 +134,8 @@ class Adviser:
         if not trial or not trial.case.complete.any():
             return None
         doubts = len(trial.found(Verdict.DOUBT))
-        if doubts and guess.frame == "ecef":  # any three numbers convert, so that proves nothing
+        # Any three numbers convert, so that proves nothing. Strays show that the rest fit.
+        if guess.frame == "ecef" and doubts > trial.doubts("no_row_strays_inside"):
             return None
         if trial.doubts("points_lie_in_the_area"):
             return None

@@ -1,6 +1,7 @@
 """The one place that decides how a table is read."""
 
 import itertools
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconv.body import is_earth
-from geoconv.conventions.plausibility import GRID_FLAGS
+from geoconv.conventions import constants
+from geoconv.conventions.plausibility import GRID_FLAGS, is_grid_sized
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
@@ -57,11 +59,34 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
                 f"{claim.place} names {claimed.in_system.label}, so the points were read in that."
             )
             return other._replace(notes=[note, *other.notes])
+        is_nameless_zone = claim.source == "utm" and not (seen.labels or claim.place)
+        is_futile = not (other.case or other.advice or guesses.holds_a_grid(seen))
+        if is_nameless_zone and is_futile and usual.advice:
+            continue  # a small number before a latitude passes for a zone and its band
         if other.case or not (usual.case or usual.advice) or not claim.place:
             return other
     if not usual.case and (fix := references.unsettled(seen, options)) and not usual.advice:
         return usual._replace(refusal=fix)
+    if usual.case and (doubt := _zones_passed_over(usual.case, options)):
+        return usual._replace(doubts=[*usual.doubts, doubt])
     return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(seen, options) else usual
+
+
+def _zones_passed_over(case: Case, options: Options) -> str:
+    """Not among the checks, which cannot tell the user's --columns from a guess's."""
+    selection = case.selection
+    if selection.frame != "utm" or options.columns is not None or selection.companion("zone"):
+        return ""
+    first, flag = selection.numeric[0], constants.zone(options)
+    found = guesses.bare_zones(case.seen, first)
+    if flag is None or len(found) < 2 or flag % 100 not in found or options.target == "utm":
+        return ""
+    columns = ",".join(str(column.field + 1) for column in selection.columns)
+    return (
+        f"Column {first} holds numbers from {min(found)} to {max(found)}, but every row was read in"
+        f" --zone {options.zone}. If they are zones, pass --columns {first},{columns} with --zone"
+        f" north or --zone south. To confirm it as read, add --columns {columns}."
+    )
 
 
 def _is_a_bare_survey(seen: Evidence, options: Options) -> bool:
@@ -230,13 +255,46 @@ def _refuse(seen: Evidence, options: Options, objection: str, offered: Iterable[
         )
     best = list(distinct.values())[:_MOST]
     advice = [flags.spell(trial.flags) for trial in best]
+    if options.skip_rows is None and (skip := _commented_start(seen)):
+        objection = f"{objection} {skip}"
     text = " ".join([objection, *(trial.sentence for trial in best)])
     return Decision(
         None, refusal=text if advice else f"{text} {_last_resort(seen, options)}", advice=advice
     )
 
 
+def _zoned_columns(seen: Evidence) -> str:
+    """The --columns of a zone, an easting and a northing that stand together without names."""
+    for k in guesses.searched(seen)[1:]:
+        east, north = guesses.look(seen, k), guesses.look(seen, k + 1)
+        if not (east and north and east.size < north.size):
+            continue
+        if is_grid_sized(east.size, north.size) and guesses.bare_zones(seen, k):
+            return f"{k},{k + 1},{k + 2}"
+    return ""
+
+
+def _commented_start(seen: Evidence) -> str:
+    """Advice for a file that opens with comments under a marker other than # and %."""
+    rows = seen.sample.more or seen.sample.rows
+    if not rows or not (marker := re.match(r"\*|!|//|;", rows[0].text)):
+        return ""
+    first = next((row for row in rows if not row.text.startswith(marker[0])), None)
+    if not first:
+        return ""
+    return (
+        f"If the lines that start with {marker[0]} are comments, pass --skip-rows {first.line - 1}."
+    )
+
+
 def _last_resort(seen: Evidence, options: Options) -> str:
+    is_open = options.columns is None and options.source_frame in (None, "utm")
+    if is_open and (columns := _zoned_columns(seen)):
+        other = "" if options.source else f" Other map coordinates need {GRID_FLAGS}."
+        return (
+            f"If columns {columns} are a UTM zone, an easting and a northing, pass --from utm"
+            f" --columns {columns} with --zone north or --zone south.{other}"
+        )
     is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
     if (is_grid or guesses.starts_with_a_site(seen)) and not FRAMES[options.default_source].grid:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."

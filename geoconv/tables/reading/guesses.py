@@ -21,6 +21,8 @@ from geoconv.tables.reading.flags import Pick, picks
 _ROWS = 40  # that show what a column is like
 _FIELDS = 300  # in a wider table, coordinates come early or have names
 _MOST = 6  # pairs or triples that are worth checking
+#: Hyphens part degrees from minutes only beside a hemisphere. Otherwise they make a date.
+_MARKED = r"\d ?[°º度d]|\d[ :]\d\d?[ :]\d|^[NSEW] ?\d+-\d|\d-[\d.]+ ?[NSEW]$"
 
 
 class Guess(NamedTuple):
@@ -67,7 +69,7 @@ def look(seen: Evidence, field: int) -> Look | None:
     if not seen.is_numeric(field):
         return None
     cells = seen.cells(field)[:_ROWS]
-    marked = any(re.search(r"\d ?[°º度d]|\d[ :]\d\d?[ :]\d", cell[:60]) for cell in cells)
+    marked = any(re.search(_MARKED, cell[:60]) for cell in cells)
     if marked and all(re.fullmatch(r"([01]\d|2[0-4]):\d\d:[\d.]+", cell) for cell in cells):
         return None  # times of day
     leads = (re.search(r"-?(?:\d*[.,])?\d+(?:[eE][-+]?\d+)?", cell[:60]) for cell in cells)
@@ -76,9 +78,11 @@ def look(seen: Evidence, field: int) -> Look | None:
     if not marked and 2 * plain < len(cells):
         return None  # dates
     values = [value for value in map(number, texts) if not math.isnan(value)] or [0.0]
-    places = [len(text.partition(".")[2].rstrip("0")) for text in texts] or [0]
+    # Zeros often stand in for unknown positions, and show nothing of the others' digits.
+    places = [len(text.partition(".")[2].rstrip("0")) for text in texts if text.strip("-.0")] or [0]
     steps = {round(b - a, 9) for a, b in itertools.pairwise(values)}
     counts = len(steps) == 1 and steps != {0} and (len(values) > 2 or steps == {1})
+    counts &= not marked  # of such an angle, only the whole degrees were looked at
     letters = _letters(cells) or _letters_in(seen, field + 1)
     return Look(min(values), max(values), sorted(places)[len(places) // 2], letters, marked, counts)
 
@@ -180,6 +184,9 @@ def _pairs(seen: Evidence) -> Iterator[Guess]:
             for axis, field in enumerate((lat, lon)):
                 hint, weight = _hint(seen, field)
                 score += weight if hint in (axis, None) else -abs(weight)
+            # Of two nameless positions, the one that most rows lack is not the row's own.
+            filled = min(len(seen.cells(lat)), len(seen.cells(lon)))
+            score -= 0.5 * (not seen.labels and filled < 0.7 * len(seen.rows))
             yield Guess(score, "geodetic", picks(lat, lon))
 
 
@@ -233,7 +240,7 @@ def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Gu
             if guess.picks[1].fields[0] in roles[0] + roles[1]
             for k in roles[2]
         ]
-        fields = named.heights(seen, options, ()) or beside
+        fields = named.heights(seen, options, ()) or beside or _third_of_a_kind(seen, guess)
         scores = [0.2] * len(fields)
     else:
         last = max(field for pick in guess.picks for field in pick.fields)
@@ -243,6 +250,25 @@ def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Gu
     for field, score in zip(fields[:3], scores, strict=False):
         yield Guess(guess.score + score, guess.frame, guess.picks + picks(field))
     yield guess
+
+
+def _third_of_a_kind(seen: Evidence, guess: Guess) -> list[int]:
+    """ZCOLLAR, for XCOLLAR and YCOLLAR."""
+    labels = [label.casefold() for label in seen.labels]
+    x, y = sorted("".join(labels[pick.fields[0] : pick.fields[0] + 1]) for pick in guess.picks)
+    places = [k for k in range(len(x)) if x[k] == "x" and f"{x[:k]}y{x[k + 1 :]}" == y]
+    wanted = {f"{x[:k]}z{x[k + 1 :]}" for k in places}
+    return [k for k, label in enumerate(labels) if label in wanted]
+
+
+def bare_zones(seen: Evidence, easting: int) -> set[int]:
+    """Without a header, the neighbouring UTM zones that the field before an easting may hold."""
+    cells = [] if seen.labels else seen.cells(easting - 1)
+    if not all(re.fullmatch(r"0?[1-9]|[1-5]\d|60", cell) for cell in cells):
+        return set()
+    found = set(map(int, cells))
+    # Zones repeat, as the numbers of points do not.
+    return found if found and len(found) < len(cells) and max(found) - min(found) < 12 else set()
 
 
 def _could_be_height(found: Look | None) -> bool:

@@ -63,6 +63,7 @@ def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
             len(chosen) == 4
             or chosen[0].fields[0] in listed
             or (options.zone is None and not listed and not _is_large(seen, chosen[0]))
+            or (options.zone in ("north", "south") and _holds_zones(seen, chosen[0]))
         ):
             zone = chosen.pop(0).fields[0]
     if frames[-1] == "mgrs" and chosen and chosen[0].part is None:
@@ -82,6 +83,11 @@ def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
 
 def _is_large(seen: Evidence, pick: Pick) -> bool:
     return any(number(cell) > 1000 for cell in seen.cells(pick.fields[0])[:20])
+
+
+def _holds_zones(seen: Evidence, pick: Pick) -> bool:
+    cells = seen.cells(pick.fields[0])[:20]
+    return bool(cells) and all(number(cell) in range(1, 61) for cell in cells)
 
 
 def _by_number(options: Options) -> bool:

@@ -51,6 +51,24 @@ def line_start(data: bytes, count: int) -> int:
     return next((end.end() for end in ends), len(data))
 
 
+def _shape(row: bytes) -> tuple[int, int] | None:
+    """The length and the commas of a row that has NULs at the ends of its fields alone."""
+    row = row.rstrip(b"\r\n")
+    is_padded = b"\0" in row and not re.search(rb"\0[^\0,]", row)
+    return (len(row), row.count(b",")) if is_padded else None
+
+
+def _padded_shape(start: bytes) -> tuple[int, int] | None:
+    """That of every first row, where a logger such as the Columbus V900 pads fields with NULs."""
+    if b"\0" not in (start := start[:2000]):
+        return None
+    header, *rows = start.splitlines()[:4]
+    shapes = set(map(_shape, rows))
+    if b"\0" in header or len(rows) < 2 or len(shapes) > 1 or not (shape := shapes.pop()):
+        return None
+    return shape if shape[1] == header.count(b",") > 0 else None
+
+
 class Source:
     """An open stream. It undoes gzip, a byte order mark and UTF-16."""
 
@@ -189,10 +207,12 @@ class Source:
         """Each chunk, with the number of its first line. It ends with a line end."""
         line, rest = 1, b""
         with self.explaining(lambda: line):
+            shape = _padded_shape(self.start)
             for piece in self.pieces():
                 if rest.endswith(b"\r") or len(rest) + len(piece) > LINE_LIMIT:
                     rest, piece = b"", rest + piece
-                self._require_text(piece, line)
+                if not shape:
+                    self._require_text(piece, line)
                 # A CR at the very end may be half of a CRLF.
                 last = piece.rfind(b"\n")
                 cut = max(last, piece.rfind(b"\r", last + 1, -1)) + 1
@@ -204,10 +224,19 @@ class Source:
                 chunk = rest + memoryview(piece)[:cut] if cut else b""
                 rest = piece[cut:] if cut else rest + piece
                 if chunk:
-                    yield line, chunk
+                    yield line, self._unpadded(chunk, line, shape) if shape else chunk
                     line += count_lines(chunk)
         if rest := rest.rstrip(b"\x1a"):  # DOS ends a file so
-            yield line, rest + b"\n"
+            yield line, (self._unpadded(rest, line, shape) if shape else rest) + b"\n"
+
+    def _unpadded(self, chunk: bytes, line: int, shape: tuple[int, int]) -> bytes:
+        """NULs in a row of another shape are damage, such as a power cut leaves."""
+        text = b"".join(
+            row.replace(b"\0", b"") if _shape(row) == shape else row
+            for row in chunk.splitlines(keepends=True)
+        )
+        self._require_text(text, line)
+        return text
 
     @contextlib.contextmanager
     def explaining(self, line: Callable[[], int]) -> Iterator[None]:

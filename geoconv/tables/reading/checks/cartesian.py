@@ -32,6 +32,7 @@ _FOREIGN = {
     "ecef": later(_OF_DATE),
     "inertial": later(rf"{_OF_DATE}|(Luna|Moon|Sun|Mars|Venus|Jupiter)(MJ2000|ICRF)"),
 }
+_BELOW_QUAKES = 0.85  # of the way from the centre to the surface
 _EARTH_RATE = 7.292115e-5  # radians in a second
 
 
@@ -61,6 +62,24 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
     degrees = {"source": "geodetic", **case.choosing([y, x, z])}
     remedies = [Remedy("they are", degrees)] if found.cause == "degrees" else []
     yield doubt(found.text, *remedies, settle={"source": "ecef"})
+
+
+@check("ecef")
+def no_row_strays_inside(case: Case) -> Iterator[Finding]:
+    """A list of stations may mix x, y, z with rows in another frame or unit."""
+    if case.options.in_unit is not None or not case.body.name:
+        return
+    x, y, z = (one.numbers / axis for one, axis in zip(case.values, case.body.axes, strict=True))
+    levels = np.hypot(np.hypot(x, y), z)
+    # Receivers log (0, 0, 0) until they have a fix.
+    deep = np.flatnonzero((levels > 0) & (levels < _BELOW_QUAKES))
+    if deep.size and np.count_nonzero(np.abs(levels - 1) < 0.0015) > max(deep.size, 4):
+        yield doubt(
+            f"Most points lie on {case.body.name}, but at least {deep.size} lie(s) deep inside it,"
+            f" first on {case.seen.sample.noun} {case.seen.rows[deep[0]].line}. Such rows may be in"
+            " another frame or unit: convert them apart.",
+            settle={"in_unit": case.columns[0].reading.unit},
+        )
 
 
 @check("ecef", *INERTIAL)
