@@ -16,6 +16,8 @@ _WANTED = {_GEO_KEYS, *_BLOCKS[0], *_BLOCKS[1]}
 def is_cut_short(path: Path) -> bool:
     """Whether the file ends before the data that its header promises."""
     size = path.stat().st_size
+    if not size:  # PROJ before 9.5 may take an empty file for a grid of zeros
+        return True
     with path.open("rb") as file:
         try:
             if path.suffix.lower() == ".gtx":
