@@ -201,3 +201,51 @@ def test_fields_padded_with_nuls(table):
     assert column(found, "INDEX") == ["1", "2", "3"]
     with pytest.raises(DataError, match="line 5 holds binary"):
         table(text + row.format(4)[:20].ljust(len(row) - 3, "\0") + "\r\n")
+
+
+@pytest.mark.parametrize("mark", ["\ufeff", "\u200b", "\u200e"])
+def test_invisible_marks_in_cells(table, mark):
+    found = table(f"name,lat,lon\nA,{mark}10.5°S,20.5{mark}\nB,{mark} 11.5,21.5°W{mark}\n")
+    assert point(found, 0) == (-10.5, 20.5, 0)
+    assert point(found, 1) == (11.5, -21.5, 0)
+
+
+@pytest.mark.parametrize(
+    ("other", "in_km"), [("Oxygen (ml/l)", False), ("mag_x", False), ("ML", True), ("mag", True)]
+)
+def test_only_earthquakes_have_depths_in_km(table, caplog, other, in_km):
+    table(f"lat,lon,depth,{other}\n10.5,20.5,41.5,4.2\n11.5,21.5,7.5,3.9\n")
+    assert "--columns lat,lon,-depth" in caplog.text
+    assert ("--in-unit km" in caplog.text) == in_km
+
+
+def test_aligned_names_whose_count_agrees_by_chance(table, caplog):
+    table(
+        "NO  SITE NAME       X (M)         Y (M)         Z (M)    FLAG  SYSTEM\n"
+        " 1  AAAA      4201152.759    168331.795   4780461.561    A     G E\n"
+        " 2  BBBB      4017480.260  -4253316.090  -2533030.660    A     G E\n",
+        "geodetic",
+        strict=True,
+    )
+    assert 'x = column "X (M)" (m), y = column "Y (M)" (m), z = column "Z (M)"' in caplog.text
+
+
+@pytest.mark.parametrize("mark", ["//", "*", "!"])
+def test_a_long_preamble_under_another_comment_mark(table, mark):
+    preamble = "".join(f"{mark}SENSOR;{k};{k}.5;probe\n" for k in range(150))
+    found = table(preamble + "cast\tlat\tlon\n" + "7\t10.5\t20.5\n" * 200)
+    assert found.splitlines()[-1].split("\t")[3:] == table(POINTS).splitlines()[1].split(",")[3:]
+
+
+def test_rows_that_are_one_quoted_field(table):
+    with pytest.raises(DataError, match=r"line 1: the whole row is one quoted field.*sed -E"):
+        table('"a,10.5,20.5,""b, c"",d"\n"e,11.5,21.5,""f, g"",h"\n')
+
+
+def test_advice_for_a_reference_position_keeps_its_height(table):
+    text = (
+        "ref_lat,ref_lon,ref_alt (m)\n31.512,120.401,12.5\n31.513,120.402,12.7\n31.514,120.403,9\n"
+    )
+    with pytest.raises(DataError, match=r"pass --columns 'ref_lat,ref_lon,ref_alt \(m\)'"):
+        table(text)
+    assert point(table(text, columns="ref_lat,ref_lon,ref_alt (m)")) == (31.512, 120.401, 12.5)

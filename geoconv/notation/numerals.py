@@ -15,7 +15,9 @@ _GROUPED = later(
     r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
     r"(?:(?!(?P=by))[.,]([0-9]*+))?"
 )
-_TO_ASCII = str.maketrans("−–‐‑－＋．０１２３４５６７８９", "-----+.0123456789")
+#: Marks of no width, which come along with text copied from a web page.
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_TO_ASCII = str.maketrans("−–‐‑－＋．０１２３４５６７８９", "-----+.0123456789", _INVISIBLE)
 
 
 class Marks(NamedTuple):
@@ -33,7 +35,7 @@ class Marks(NamedTuple):
 
 def tidy(text: str) -> str:
     text = text.strip()
-    return text if text.isascii() else text.translate(_TO_ASCII)
+    return text if text.isascii() else text.translate(_TO_ASCII).strip()
 
 
 def shown(text: str) -> str:

@@ -157,7 +157,9 @@ def _hint(seen: Evidence, field: int) -> tuple[int | None, float]:
         return None, -20
     for axis, words, hints in ((0, v.LATITUDE, v.NORTHWARD), (1, v.LONGITUDE, v.EASTWARD)):
         if name.has(words) or name.has(hints):
-            return axis, (3 if name.has(words) else 2) - 2.5 * name.has(v.DECOYS)
+            # ref_lat is a reference position's, and lat_ref a hemisphere.
+            decoys = v.DECOYS - {"ref"} if name.words[0] == "ref" else v.DECOYS
+            return axis, (3 if name.has(words) else 2) - 2.5 * name.has(decoys)
     for axis, stem in enumerate(("lat", "lon")):
         if any(word.startswith(stem) or word.endswith(stem) for word in name.words):
             return axis, 1
@@ -227,6 +229,17 @@ def _split_angles(seen: Evidence) -> Iterator[Guess]:
                 yield Guess(score, "geodetic", [b, a] if letters == "EW" else [a, b])
 
 
+def _named_alike(seen: Evidence, lat: int) -> list[int]:
+    """The heights whose names are qualified as the latitude's is: ref_alt for ref_lat."""
+
+    def rest(field: int, own: v.Words) -> list[str]:
+        return [w for w in seen.name(field).words if w not in own and w not in v.UNITS]
+
+    wanted = rest(lat, v.LATITUDE)
+    heights = (k for k in searched(seen) if seen.name(k).has(v.HEIGHT))
+    return [k for k in heights if wanted and rest(k, v.HEIGHT) == wanted]
+
+
 def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Guess]:
     """The height that a name offers; without names, perhaps the next number."""
     if len(guess.picks) == 3:
@@ -241,6 +254,7 @@ def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Gu
             for k in roles[2]
         ]
         fields = named.heights(seen, options, ()) or beside or _third_of_a_kind(seen, guess)
+        fields = fields or _named_alike(seen, guess.picks[0].fields[0])
         scores = [0.2] * len(fields)
     else:
         last = max(field for pick in guess.picks for field in pick.fields)

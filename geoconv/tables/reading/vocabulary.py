@@ -312,6 +312,8 @@ ORBITS = _words("norad tle iss", en="orbit satname spacecraft eclipsed footprint
 QUAKES = _words(
     "mag mw ml", en="magnitude", es="magnitud", it="magnitudo", zh="震级", ja="震源", ko="규모"
 )
+#: Beside these, ml is millilitres and mag or magnitude a vector's.
+NOT_QUAKES = _words("l x y z", en="oxygen volume velocity speed current field heading acceleration")
 TREES = _words(
     "dbh", en="girth trunk crown canopy", de="stammumfang kronendurchmesser baumart",
     fr="circonférence essence", nl="stamdiameter boomsoort",

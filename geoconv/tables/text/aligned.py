@@ -5,6 +5,7 @@ import re
 
 from geoconv.notation.patterns import later
 from geoconv.tables.reading import names
+from geoconv.tables.reading.cells import is_empty, is_number
 from geoconv.tables.sample import Row, Sample, Span
 
 _DATE = later(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
@@ -40,6 +41,8 @@ def fit(sample: Sample) -> None:
         placed = _by_position(header, row)
         if placed and _coordinates(placed) != _coordinates(sample.names):
             sample.names = placed
+    elif len(header.cells) == max(widths):
+        sample.names = _despite_the_count(header, row) or sample.names
     if not min(widths) <= len(sample.names) <= max(widths):
         sample.names = _by_position(header, row) or sample.names
     if sample.units and len(sample.units.cells) != len(sample.names):
@@ -49,6 +52,23 @@ def fit(sample: Sample) -> None:
 
 def _coordinates(words: list[str]) -> list[int]:
     return [k for k, word in enumerate(words) if names.is_coordinate(word)]
+
+
+def _despite_the_count(header: Row, row: Row) -> list[str] | None:
+    """The names by position, where a name of two words and a field of two make the counts agree
+    by chance: pairing them off gives a coordinate a word, yet each stands over its own number."""
+    at = _coordinates(header.cells)
+    if len(at) < 2 or not any(row.cells[k].isalpha() and not is_empty(row.cells[k]) for k in at):
+        return None
+    under = [_overlapping(row, header.spans[k]) for k in at]
+    fields = [found[0] for found in under if len(found) == 1 and is_number(row.cells[found[0]])]
+    if len(set(fields)) < len(at) or "  " not in header.text.strip("#% "):
+        return None
+    return [_names_over(header, span) or f"column_{k + 1}" for k, span in enumerate(row.spans)]
+
+
+def _names_over(header: Row, span: Span) -> str:
+    return " ".join(header.cells[k] for k in _overlapping(header, span))
 
 
 def _spread(words: list[str], cells: list[str]) -> list[str]:

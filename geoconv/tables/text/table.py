@@ -27,6 +27,7 @@ _CHECKED_SAMPLE = (400, 1 << 18)
 _HEAD_BYTES, _HEAD_LINES = 4 << 20, 50_000
 _LINE = later(rb"(?<![^\r\n])[ \t]*+(\S)[^\r\n]*+(?:\r\n?|\n)")
 _RULES = later(rb"(?:[-=_+:|* \t,;]*+(?:\r\n?|\n))*+")
+_WRAPPED = later(rb'"(?=[^\r\n]{0,2000}[,;\t])(?:[^"\r\n]|"")++"[\r\n]+"')
 
 Chunks = Iterator[tuple[int, bytes]]
 
@@ -142,6 +143,12 @@ class TextTable(Table):
             raise DataError(
                 f"{self.label} is empty{' after --skip-rows' if options.skip_rows else ''}."
             )
+        if _WRAPPED.match(held):
+            raise DataError(
+                f"{self.label} line {first}: the whole row is one quoted field, as a spreadsheet"
+                " saves a file that it did not split. Remove the outer quotes first, as in:"
+                """ sed -E 's/^"//; s/"([[:space:]]*)$/\\1/; s/""/"/g'"""
+            )
         limit = f" in its first {_HEAD_BYTES >> 20} MB or {_HEAD_LINES:,} lines"
         raise DataError(
             f"{self.label} holds no table of coordinates{limit if len(held) > _HEAD_LINES else ''}."
@@ -167,7 +174,9 @@ class TextTable(Table):
                 has_data = any(map(is_data, rows)) or len(rows) > 50
                 # Lines of many lengths may be a long preamble that has numbers in it.
                 ragged = len({len(row.cells) for row in rows}) > 3
-                if has_data and (self.sample.recognised or not ragged):
+                # So may lines that all start with another program's mark for comments.
+                marked = all(row.text.startswith(("//", "*", "!")) for row in rows)
+                if has_data and (self.sample.recognised or not (ragged or marked)):
                     break
             shorter = part
         return has_data

@@ -64,11 +64,15 @@ def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
         )
     elif depths:
         flags = dict(case.with_third(depths[0], negate=True))
-        if seen.names[depths[0]].unit is None and _subjects(seen) & v.QUAKES:
+        if seen.names[depths[0]].unit is None and _is_about_quakes(seen):
             flags["in_unit"] = "km"
         yield note(text, Remedy("the points lie at their depths", flags))
     else:
         yield note(text)
+
+
+def _is_about_quakes(seen: Evidence) -> bool:
+    return any(name.has(v.QUAKES) and not name.has(v.NOT_QUAKES) for name in seen.names)
 
 
 def _has_digits(seen: Evidence, field: int) -> bool:
