@@ -1,0 +1,93 @@
+"""What to tell the user of a table for which no reading can be offered."""
+
+import re
+
+from geoconv.conventions.plausibility import GRID_FLAGS, is_grid_sized
+from geoconv.frames.table import FRAMES
+from geoconv.options import Options
+from geoconv.tables.reading import guesses, named, names
+from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.sample import Sample
+
+
+def mixed_kinds(seen: Evidence) -> str:
+    """Empty unless this is a log whose rows are of several kinds."""
+    return _mixture(seen) or _dataflash(seen.sample)
+
+
+def _mixture(seen: Evidence) -> str:
+    """The refusal of a log whose rows start with their kind, and whose comments name each kind's
+    fields, as Android's GnssLogger writes it. Empty for any other table."""
+    sample = seen.sample
+    comments = (row for row in (*sample.above, sample.header) if row and row.comment)
+    legends = {row.cells[0].lstrip("#% "): row.cells for row in comments if len(row.cells) > 2}
+    firsts = dict.fromkeys(row.cell(0) for row in seen.rows)
+    kinds = [first for first in firsts if first.isalpha() and first in legends]
+    if len(kinds) < 2:
+        return ""
+    placed = (kind for kind, cells in legends.items() if any(map(_is_latitude, cells)))
+    kind = next(placed, kinds[0])
+    return (
+        f"its rows are of several kinds, such as {kinds[0]} and {kinds[1]}, each with its own"
+        f" columns. Keep one kind and its header, as in: grep -E '^(# *)?{kind}\\b'"
+    )
+
+
+def _dataflash(sample: Sample) -> str:
+    """The same for ArduPilot's text log, whose FMT rows name each kind's fields."""
+    for row in (*sample.above, sample.header, *(sample.more or sample.rows)):
+        if not row or row.cell(0) != "FMT" or row.cell(3) not in ("GPS", "POS"):
+            continue
+        fields = [row.cell(3), *map(row.cell, range(5, len(row.cells)))]
+        if {"Lat", "Lng", "Alt"} <= {*fields}:
+            columns = ",".join(str(fields.index(name) + 1) for name in ("Lat", "Lng", "Alt"))
+            return (
+                "its rows are of several kinds, each with its own columns. Keep those with a"
+                f" position, as in grep '^{fields[0]},', and pass --columns {columns}."
+            )
+    return ""
+
+
+def _is_latitude(label: str) -> bool:
+    return names.parse(label).has(v.LATITUDE)
+
+
+def commented_start(seen: Evidence) -> str:
+    """Advice for a file that opens with comments under a marker other than # and %."""
+    rows = seen.sample.more or seen.sample.rows
+    if not rows or not (marker := re.match(r"\*|!|//|;", rows[0].text)):
+        return ""
+    first = next((row for row in rows if not row.text.startswith(marker[0])), None)
+    if not first:
+        return ""
+    return (
+        f"If the lines that start with {marker[0]} are comments, pass --skip-rows {first.line - 1}."
+    )
+
+
+def last_resort(seen: Evidence, options: Options) -> str:
+    is_open = options.columns is None and options.source_frame in (None, "utm")
+    if is_open and (columns := _zoned_columns(seen)):
+        other = "" if options.source else f" Other map coordinates need {GRID_FLAGS}."
+        return (
+            f"If columns {columns} are a UTM zone, an easting and a northing, pass --from utm"
+            f" --columns {columns} with --zone north or --zone south.{other}"
+        )
+    is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
+    if (is_grid or guesses.starts_with_a_site(seen)) and not FRAMES[options.default_source].grid:
+        return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
+    if options.source_frame == "projected":
+        return "Check the system, its unit and --columns, which takes the easting first."
+    return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
+
+
+def _zoned_columns(seen: Evidence) -> str:
+    """The --columns of a zone, an easting and a northing that stand together without names."""
+    for k in guesses.searched(seen)[1:]:
+        east, north = guesses.look(seen, k), guesses.look(seen, k + 1)
+        if not (east and north and east.size < north.size):
+            continue
+        if is_grid_sized(east.size, north.size) and guesses.bare_zones(seen, k):
+            return f"{k},{k + 1},{k + 2}"
+    return ""
