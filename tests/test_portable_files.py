@@ -16,7 +16,7 @@ import pytest
 from geoconv import UsageError, convert_file, format_dms
 from geoconv.earth import database, grids
 from geoconv.tables import streams
-from geoconv.tables.formats import wkb
+from geoconv.tables.formats.shared import wkb
 from geoconv.tables.text import source
 from geoconv.tables.text.quotes import Dialect, find_quoted
 from geoconv.tables.text.scan import Scan

@@ -75,7 +75,7 @@ def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
     return value
 
 
-def evidence(text: str) -> str:
+def decimal_mark_of(text: str) -> str:
     """The decimal mark that this text proves, or nothing."""
     text = tidy(text)
     if grouped := _GROUPED.fullmatch(text):

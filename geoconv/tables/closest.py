@@ -35,9 +35,11 @@ class _Closest:
 
 
 def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:
-    seen = Evidence(table.sample)
+    evidence = Evidence(table.sample)
     with naming(table):
-        selection = proposals.cartesian(seen, options, shape.dimension)
+        selection = proposals.cartesian(evidence, options, shape.dimension)
     used = ", ".join(column.label for column in selection.columns)
     log.info("%s: the points are in columns %s", table.label, used)
-    return Job(table, selection, decimal_marks(seen, selection, options), _Closest(shape, options))
+    return Job(
+        table, selection, decimal_marks(evidence, selection, options), _Closest(shape, options)
+    )

@@ -61,7 +61,7 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
         rows = rows.filter(~(text.str.to_lowercase().is_in(MISSING) | text.is_in(empty)))
     for step in (_plain, _sexagesimal, _suffixed):
         if not rows.is_empty():
-            found = _with_attendants(step, rows, column, marks)
+            found = _with_signs_and_units(step, rows, column, marks)
             good = np.isfinite(found)
             values[rows["index"].to_numpy()[good]] = found[good]
             rows = rows.filter(~good)
@@ -106,7 +106,7 @@ def _numbers(text: pl.Series, marks: Marks) -> Array:
 Step = Callable[["pl.Series", Column, Marks], Array]
 
 
-def _with_attendants(step: Step, rows: pl.DataFrame, column: Column, marks: Marks) -> Array:
+def _with_signs_and_units(step: Step, rows: pl.DataFrame, column: Column, marks: Marks) -> Array:
     """A step's values, under each row's sign and unit."""
     text, reading = rows["text"], column.reading
     if column.part is not None:

@@ -16,11 +16,11 @@ from geoconv.conventions.log import log, say, warn
 from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
 from geoconv.options import Options
+from geoconv.tables.batch_result import BatchResult, process
 from geoconv.tables.formats import places
 from geoconv.tables.formats.places import Place
-from geoconv.tables.formats.write import Converted
+from geoconv.tables.formats.shared.write import Converted
 from geoconv.tables.job import Job
-from geoconv.tables.outcome import Outcome, process
 from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Table
 
@@ -40,22 +40,22 @@ class _Tally:
         self.rows = self._empty = self._heightless = self._bad = 0
         self._remarks: Counter[Remark] = Counter()
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, result: BatchResult) -> None:
         options = self._job.work.options
-        for complaint in outcome.complaints:
+        for complaint in result.complaints:
             log.warning("%s", complaint)
-        if outcome.doubt and not self._warned:
+        if result.doubt and not self._warned:
             self._warned = True
-            warn(outcome.doubt, options)
-        for remark, count in outcome.remarks.items():
+            warn(result.doubt, options)
+        for remark, count in result.remarks.items():
             stops = options.strict and remark.kind == "doubt"
             if stops or not (remark.is_counted or remark in self._remarks):
                 say(remark, count, options)
-        self._remarks += outcome.remarks
-        self.rows += outcome.rows
-        self._empty += outcome.empty
-        self._heightless += outcome.heightless
-        self._bad += len(outcome.complaints)
+        self._remarks += result.remarks
+        self.rows += result.rows
+        self._empty += result.empty
+        self._heightless += result.heightless
+        self._bad += len(result.complaints)
 
     def note_asides(self) -> None:
         for remark, count in self._remarks.items():
@@ -119,13 +119,13 @@ def _convert(
 
             return writer.render(converted), points_of(converted)
 
-        with contextlib.closing(_outcomes(job, render)) as outcomes:
-            for outcome in outcomes:
-                tally.add(outcome)
-                rendered, points = outcome.rendered
+        with contextlib.closing(_results(job, render)) as results:
+            for result in results:
+                tally.add(result)
+                rendered, points = result.rendered
                 writer.write(rendered)
                 if picture:
-                    picture.add(points, outcome.rows)
+                    picture.add(points, result.rows)
                 if progress:
                     progress(table.fraction, tally.rows)
         report = tally.close()
@@ -140,13 +140,13 @@ def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job,
     with places.reading(path, options, keep_bytes=True) as (_, table):
         job = planner(table, options)
         tally = _Tally(job)
-        for outcome in _outcomes(job, lambda converted: converted.kept):
-            tally.add(outcome)
-            yield job, outcome.rendered
+        for result in _results(job, lambda converted: converted.kept):
+            tally.add(result)
+            yield job, result.rendered
         tally.note_asides()
 
 
-def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[Outcome, None, None]:
+def _results(job: Job, render: Callable[[Converted], Any]) -> Generator[BatchResult, None, None]:
     """In order, with a few batches under way at once where nothing has to wait for them."""
     work = functools.partial(process, job, render)
     batches = job.table.batches()
@@ -158,7 +158,7 @@ def _outcomes(job: Job, render: Callable[[Converted], Any]) -> Generator[Outcome
     # Once glibc has freed so large a block, it keeps each batch's memory for the next.
     np.empty(16 << 20, np.uint8)
     threads = min(blocks.cores(), _MAX_THREADS)
-    pending: collections.deque[Future[Outcome]] = collections.deque()
+    pending: collections.deque[Future[BatchResult]] = collections.deque()
     with ThreadPoolExecutor(threads) as pool:
         for batch in batches:
             pending.append(pool.submit(work, batch))

@@ -1,1 +1,1 @@
-"""One module for each format, and the table that lists them."""
+"""One module or folder for each format, and the table that lists them."""

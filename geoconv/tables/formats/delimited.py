@@ -14,7 +14,7 @@ from geoconv.methods.types import Mask
 from geoconv.options import Options
 from geoconv.tables.engines import has_native, native, pl
 from geoconv.tables.formats import delimited_native
-from geoconv.tables.formats.write import Converted, Writer, flattened, printable
+from geoconv.tables.formats.shared.write import Converted, Writer, flattened, printable
 from geoconv.tables.job import Job
 from geoconv.tables.reading.cells import is_empty, is_number
 from geoconv.tables.reading.comments import is_marked

@@ -10,9 +10,9 @@ from geoconv import catalog
 from geoconv.errors import UsageError
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.formats import orbits, xml_read
-from geoconv.tables.formats.orbits import Batcher, Clock, Lines
-from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.formats.shared import orbits, xml_read
+from geoconv.tables.formats.shared.orbits import Batcher, Clock, Lines
+from geoconv.tables.formats.shared.rows import Rows, StatedTable
 from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source

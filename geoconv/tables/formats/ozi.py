@@ -8,8 +8,8 @@ from typing import NamedTuple
 from geoconv.errors import DataError
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.formats.orbits import Batcher, Lines, number
-from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.formats.shared.orbits import Batcher, Lines, number
+from geoconv.tables.formats.shared.rows import Rows, StatedTable
 from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source

@@ -10,7 +10,7 @@ from geoconv.errors import DataError, UsageError, unreadable
 from geoconv.options import Options
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
-from geoconv.tables.formats.write import Writer
+from geoconv.tables.formats.shared.write import Writer
 from geoconv.tables.job import Job
 from geoconv.tables.reading import flags
 from geoconv.tables.streams import Sink, file_status, is_same_file, patient

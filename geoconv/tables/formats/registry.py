@@ -7,8 +7,9 @@ from contextlib import AbstractContextManager
 from typing import Any, BinaryIO, NamedTuple
 
 from geoconv.options import Options
-from geoconv.tables.formats import delimited, nmea
-from geoconv.tables.formats.write import Writer
+from geoconv.tables.formats import delimited
+from geoconv.tables.formats.nmea import read as nmea
+from geoconv.tables.formats.shared.write import Writer
 from geoconv.tables.job import Job
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
@@ -49,7 +50,7 @@ class Format(NamedTuple):
 
 def _later(name: str) -> Callable[..., Any]:
     """A function or class of this folder, whose module loads only when its format is met."""
-    module, attribute = name.split(".")
+    module, attribute = name.rsplit(".", 1)
     return lambda *given: getattr(importlib.import_module(f"{__package__}.{module}"), attribute)(
         *given
     )
@@ -66,8 +67,8 @@ _XML = rb"\s*+(?=<).{0,20000}?<(\w++:)?"
 #: What remains when no signature matches. `delimited.writer` writes it.
 TEXT = Format("delimited text", ".csv .tsv .txt", b"", delimited.read, whole=True)
 XLSX = Format(
-    "xlsx", ".xlsx", _ENTRY + rb"(xl/|\[Content_Types)", _later("xlsx_read.read"),
-    _later("xlsx_write.SheetWriter"), binary=True, parts=True, whole=True,
+    "xlsx", ".xlsx", _ENTRY + rb"(xl/|\[Content_Types)", _later("xlsx.read.read"),
+    _later("xlsx.write.SheetWriter"), binary=True, parts=True, whole=True,
 )  # fmt: skip
 # Text under one of these names would open in no program that expects it.
 _OTHERS = """
@@ -85,19 +86,19 @@ def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format
 
 
 def _layers(name: str, extensions: str, signature: bytes) -> Format:
-    return Format(name, extensions, signature, _later("layers.read"), binary=True, parts=True)
+    return Format(name, extensions, signature, _later("layers.read.read"), binary=True, parts=True)
 
 
 # The first that matches wins.
 FORMATS = (
-    Format("Parquet", ".parquet .pq", b"PAR1", _later("parquet.read"),
-           _later("parquet.ParquetWriter"), binary=True, whole=True),
-    Format("GeoParquet", ".geoparquet", _NEVER, _later("parquet.read"),
-           _later("geoparquet.GeoParquetWriter"), binary=True),
+    Format("Parquet", ".parquet .pq", b"PAR1", _later("parquet.plain.read"),
+           _later("parquet.plain.ParquetWriter"), binary=True, whole=True),
+    Format("GeoParquet", ".geoparquet", _NEVER, _later("parquet.plain.read"),
+           _later("parquet.geo_write.GeoParquetWriter"), binary=True),
     _binary("OpenDocument", ".ods", _ZIP + b".{26}mimetype", "Save it as .xlsx or CSV."),
     _layers("zipped Shapefile", ".shz", _MEMBER + rb"(?i:shp|shx|dbf|prj|cpg)"),
     XLSX,
-    Format("KMZ", ".kmz", _MEMBER + b"(?i:kml)", _later("kml.read_zipped"), binary=True),
+    Format("KMZ", ".kmz", _MEMBER + b"(?i:kml)", _later("kml.read.read_zipped"), binary=True),
     _binary("zip", ".zip", _ZIP, _UNPACK),
     _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
     _binary("xz", ".xz", rb"\xfd7zXZ", _UNPACK),
@@ -120,17 +121,17 @@ FORMATS = (
     Format("an IGC flight log", "", rb"A\w{3}[^\r\n]*+\s++(H[^\r\n]*+\s++){0,20}?HFDTE",
            advice="Convert it to GPX first.", needs=b"H"),
     Format("STK ephemeris", "", rb"\s*+stk\.v\.", _later("stk.read")),
-    Format("GPX", ".gpx", _XML + rb"gpx\b", _later("gpx.read"), _later("gpx_write.GpxWriter"),
+    Format("GPX", ".gpx", _XML + rb"gpx\b", _later("gpx.read.read"), _later("gpx.write.GpxWriter"),
            needs=b"<"),
-    Format("KML", ".kml", _XML + rb"(kml|Document|Folder|Placemark)\b", _later("kml.read"),
-           _later("kml_write.KmlWriter"), needs=b"<"),
+    Format("KML", ".kml", _XML + rb"(kml|Document|Folder|Placemark)\b", _later("kml.read.read"),
+           _later("kml.write.KmlWriter"), needs=b"<"),
     Format("CCSDS OEM", ".oem", rb"(\s|COMMENT[^\n]*+)*+CCSDS_OEM_VERS|" + _XML + rb"oem\b",
            _later("oem.read"), plain=True, needs=b"<V"),
     Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT,
            needs=b"<"),
     Format("GeoJSON", ".geojson .json",
            rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
-           _later("geojson_read.read"), _later("geojson.GeoJsonWriter"), needs=b"{"),
+           _later("geojson.read.read"), _later("geojson.write.GeoJsonWriter"), needs=b"{"),
     Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT, needs=b"{"),
     Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ",
            _later("sp3.read"), plain=True, needs=b"#"),

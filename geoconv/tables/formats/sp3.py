@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from geoconv.earth.journal import Remark
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
-from geoconv.tables.formats import orbits
-from geoconv.tables.formats.orbits import Batcher, Clock, Lines
-from geoconv.tables.formats.stated import Rows, StatedTable
+from geoconv.tables.formats.shared import orbits
+from geoconv.tables.formats.shared.orbits import Batcher, Clock, Lines
+from geoconv.tables.formats.shared.rows import Rows, StatedTable
 from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source

@@ -26,7 +26,7 @@ from geoconv.tables.picture.thinning import Thinner
 from geoconv.tables.streams import file_status, is_same_file
 
 if TYPE_CHECKING:  # one point does without polars
-    from geoconv.tables.formats.write import Converted
+    from geoconv.tables.formats.shared.write import Converted
 
 _HUGE = 1e100  # the edge of every picture: distances are squared
 

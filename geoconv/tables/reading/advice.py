@@ -50,8 +50,8 @@ def judge(case: Case, given: Flags | None = None) -> Trial:
 
 
 class Adviser:
-    def __init__(self, seen: Evidence, options: Options, frames: Sequence[str]) -> None:
-        self._seen, self._options, self._frames = seen, options, frames
+    def __init__(self, evidence: Evidence, options: Options, frames: Sequence[str]) -> None:
+        self._evidence, self._options, self._frames = evidence, options, frames
         self._left = _TRIALS
 
     def _try(self, given: Flags, base: Trial | None = None, frame: str = "") -> Trial | None:
@@ -63,9 +63,11 @@ class Adviser:
         options = replace(self._options, **changes)
         frame = options.source_frame or frame or (base.case.selection.frame if base else "")
         with contextlib.suppress(UsageError):
-            for tied in proposals.stated(self._seen, options, [frame] if frame else self._frames):
+            for tied in proposals.stated(
+                self._evidence, options, [frame] if frame else self._frames
+            ):
                 kept = (s for s in tied if base and s.picks == base.case.selection.picks)
-                return judge(Case(self._seen, options, next(kept, tied[0])), given)
+                return judge(Case(self._evidence, options, next(kept, tied[0])), given)
         return None
 
     def _apply(self, trial: Trial, remedy: Remedy) -> Trial | None:
@@ -77,7 +79,7 @@ class Adviser:
         # One condition can be said in words. For several, the point itself says more.
         return found and found._replace(condition="" if trial.flags else remedy.condition)
 
-    def mended(self, trial: Trial, depth: int = _DEPTH) -> Iterator[Trial]:
+    def corrected(self, trial: Trial, depth: int = _DEPTH) -> Iterator[Trial]:
         """The trial itself if it stands, else whatever its remedies make stand."""
         if not (against := trial.found(Verdict.CONTRADICTION)):
             if not trial.case.hopeless or not trial.case.bad_rows:
@@ -85,7 +87,7 @@ class Adviser:
             return
         for remedy in against[0].remedies if depth else ():
             if tried := self._apply(trial, remedy):
-                yield from self.mended(tried, depth - 1)
+                yield from self.corrected(tried, depth - 1)
 
     def _likeliest(self, trial: Trial) -> Trial:
         for check in [f.check for f in trial.found(Verdict.DOUBT) if f.likely]:
@@ -104,13 +106,13 @@ class Adviser:
 
     def guessed(self) -> list[Trial]:
         """The readings that no flag or name states, the likeliest first."""
-        seen, options = self._seen, self._options
+        evidence, options = self._evidence, self._options
         found = [
-            g for g in guesses.guesses(seen, options) if options.source_frame in (None, g.frame)
+            g for g in guesses.guesses(evidence, options) if options.source_frame in (None, g.frame)
         ]
         for frame in dict.fromkeys([*SHOWN, *self._frames]):
-            if frame != "spherical" or not named.ranks(seen, "geodetic", options):
-                for k, rank in enumerate(named.ranks(seen, frame, options)[:3]):
+            if frame != "spherical" or not named.ranks(evidence, "geodetic", options):
+                for k, rank in enumerate(named.ranks(evidence, frame, options)[:3]):
                     found += (Guess(_NAMED - k, frame, picks) for picks in rank[:3])
         found.sort(key=lambda guess: self._cost(guess) - guess.score)
         scored = [pair for guess in found[:_GUESSES] if (pair := self._scored(guess))]
@@ -122,7 +124,7 @@ class Adviser:
         return 0 if guess.frame in self._frames else 6
 
     def _scored(self, guess: Guess) -> tuple[float, Trial] | None:
-        sample = self._seen.sample
+        sample = self._evidence.sample
         shifted = sample.widest > sample.width or (
             sample.delimiter == " " and sample.width != sample.widest
         )
@@ -130,7 +132,7 @@ class Adviser:
         if self._options.source_frame not in (None, guess.frame):
             given["source"] = guess.frame
         first = self._try(given, frame=guess.frame)
-        trial = first and next(self.mended(first, _DEPTH - 1), None)
+        trial = first and next(self.corrected(first, _DEPTH - 1), None)
         if not trial or not trial.case.complete.any():
             return None
         doubts = len(trial.found(Verdict.DOUBT))
@@ -140,9 +142,9 @@ class Adviser:
         if trial.doubts("points_lie_in_the_area"):
             return None
         score = guess.score + 4 * len(trial.found(Verdict.SUPPORT)) - doubts - self._cost(guess)
-        if score + doubts + self._cost(guess) <= guesses.least_score(self._seen):
+        if score + doubts + self._cost(guess) <= guesses.least_score(self._evidence):
             return None
-        if len(trial.case.bad_rows) > max(1, len(self._seen.rows) / 10):
+        if len(trial.case.bad_rows) > max(1, len(self._evidence.rows) / 10):
             return None
         if guess.frame != self._frames[-1]:
             trial = trial._replace(flags={"source": guess.frame, **trial.flags})

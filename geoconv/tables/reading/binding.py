@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from geoconv.conventions.arguments import default_reading
 from geoconv.frames.table import FRAMES
-from geoconv.notation.numerals import Marks, evidence
+from geoconv.notation.numerals import Marks, decimal_mark_of
 from geoconv.notation.units import Reading, is_angle
 from geoconv.options import Options
-from geoconv.tables.reading import attendants, companions, names
+from geoconv.tables.reading import companions, names, sign_columns
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import WAYS, Column, is_number, number
 from geoconv.tables.reading.companions import Companion
@@ -76,7 +76,7 @@ class Selection(NamedTuple):
 
 
 def bind(
-    seen: Evidence,
+    evidence: Evidence,
     frame: str,
     chosen: Sequence[Pick],
     options: Options,
@@ -87,30 +87,32 @@ def bind(
     taken = {field for pick in chosen for field in pick.fields}
     columns = []
     for pick, quantity, unit in zip(
-        chosen, quantities, _units(seen, frame, chosen, options), strict=True
+        chosen, quantities, _units(evidence, frame, chosen, options), strict=True
     ):
         field, reading = pick.fields[0], default_reading(quantity, options)
-        west = _reversed_by_name(seen, field, quantity)
+        west = _reversed_by_name(evidence, field, quantity)
         reading = Reading(quantity, unit, reading.west if west is None else west, pick.negate)
         fields = pick.fields
         if quantity in WAYS and len(fields) == 1 and pick.part is None:
-            fields += tuple(k for k in angle_parts(seen, field) if k not in taken)
-        label = seen.label(field) + ("" if pick.part is None else f":{pick.part + 1}")
+            fields += tuple(k for k in angle_parts(evidence, field) if k not in taken)
+        label = evidence.label(field) + ("" if pick.part is None else f":{pick.part + 1}")
         column = Column(fields, label, reading, pick.part, missing=options.stand_ins)
-        columns.append(replace(column, letter_o=attendants.letter_o(seen, options)))
+        columns.append(replace(column, letter_o=sign_columns.letter_o(evidence, options)))
     if frame in ("geodetic", "spherical"):
-        columns[:2] = attendants.with_hemispheres(seen, *columns[:2])
+        columns[:2] = sign_columns.with_hemispheres(evidence, *columns[:2])
     if (frame == "geodetic" or FRAMES[frame].grid) and len(columns) == 3:
-        columns[2] = attendants.with_sign_and_unit(seen, columns[2], options)
-    found = companions.others(seen, options, frame)
+        columns[2] = sign_columns.with_sign_and_unit(evidence, columns[2], options)
+    found = companions.others(evidence, options, frame)
     if frame == "mgrs":
-        label = seen.label(columns[0].field)
+        label = evidence.label(columns[0].field)
         columns[:2] = (replace(c, label=label, in_reference=True) for c in columns[:2])
         found.append(Companion("mgrs", columns[0].fields, label))
-    elif frame == "utm" and (zone := companions.zone(seen, options, columns[0].field, zone_field)):
+    elif frame == "utm" and (
+        zone := companions.zone(evidence, options, columns[0].field, zone_field)
+    ):
         found.append(zone)
     unit = columns[0].reading.unit if quantities[0] == "length" else options.in_unit or "m"
-    velocity = companions.velocity(seen, options, frame, unit)
+    velocity = companions.velocity(evidence, options, frame, unit)
     return Selection(frame, columns, by_number, tuple(found), tuple(velocity))
 
 
@@ -118,11 +120,11 @@ def stated_unit(options: Options, quantity: str) -> str | None:
     return options.in_angle if is_angle(quantity) else options.in_unit
 
 
-def _units(seen: Evidence, frame: str, chosen: Sequence[Pick], options: Options) -> list[str]:
+def _units(evidence: Evidence, frame: str, chosen: Sequence[Pick], options: Options) -> list[str]:
     """A flag's unit, else the name's, else that of the columns of the same kind."""
     quantities, grid = FRAMES[frame].quantities[: len(chosen)], FRAMES[frame].grid
     usual = [default_reading(q, options, k).unit for k, q in enumerate(quantities)]
-    named = [named_unit(seen, pick, q) for pick, q in zip(chosen, quantities, strict=True)]
+    named = [named_unit(evidence, pick, q) for pick, q in zip(chosen, quantities, strict=True)]
     units = []
     for position, quantity in enumerate(quantities):
         # A grid has its own unit, whatever its heights are in.
@@ -134,76 +136,79 @@ def _units(seen: Evidence, frame: str, chosen: Sequence[Pick], options: Options)
             else None
         )
         unit = named[position] or shared or usual[position]
-        if unit == "ft" and usual[0] == "us-ft" and not is_our_foot(seen, chosen[0].fields[0]):
+        if unit == "ft" and usual[0] == "us-ft" and not is_our_foot(evidence, chosen[0].fields[0]):
             unit = usual[0]  # those who use that grid mean its foot
         units.append(stated_unit(options, quantity) or unit)
     return units
 
 
-def is_our_foot(seen: Evidence, field: int) -> bool:
+def is_our_foot(evidence: Evidence, field: int) -> bool:
     """Whether the name is the one that geoconv writes for international feet."""
-    return bool(re.fullmatch(r"easting_ft(_out\d*)?", "".join(seen.labels[field : field + 1])))
+    return bool(re.fullmatch(r"easting_ft(_out\d*)?", "".join(evidence.labels[field : field + 1])))
 
 
-def named_unit(seen: Evidence, pick: Pick, quantity: str) -> str | None:
-    unit = seen.name(pick.fields[0]).unit
+def named_unit(evidence: Evidence, pick: Pick, quantity: str) -> str | None:
+    unit = evidence.name(pick.fields[0]).unit
     if unit == "?" or not names.suits(unit, quantity):
         return None
     if unit in ("ddmm", "ddmmss", "e7", "e6"):  # a name outlives the conversion of its values
-        sizes = [abs(number(cell.strip("NSEW "))) for cell in seen.cells(pick.fields[0])]
+        sizes = [abs(number(cell.strip("NSEW "))) for cell in evidence.cells(pick.fields[0])]
         whole = all(size % 1 == 0 for size in sizes) and unit != "ddmm"
         return unit if whole or any(size > 90 for size in sizes) else None
     return unit
 
 
-def _reversed_by_name(seen: Evidence, field: int, quantity: str) -> bool | None:
+def _reversed_by_name(evidence: Evidence, field: int, quantity: str) -> bool | None:
     """Whether the name makes south or west positive; None if it does not say."""
     if quantity not in WAYS:
         return None
-    (usual, other), name = WAYS[quantity], seen.name(field)
+    (usual, other), name = WAYS[quantity], evidence.name(field)
     if not name.has(usual | other | v.HEMISPHERE):
         return None
-    found = names.is_reversed(seen.labels[field], usual, other)
-    if not found or name.has(v.POSITIVE | v.NEGATIVE) or "+" in seen.labels[field]:
+    found = names.is_reversed(evidence.labels[field], usual, other)
+    if not found or name.has(v.POSITIVE | v.NEGATIVE) or "+" in evidence.labels[field]:
         return found
     # Beside lon_east, lon_west is an edge of a box.
     if any(
-        n.has(attendants.AXES[quantity]) and n.has(usual) and not n.has(other) for n in seen.names
+        n.has(sign_columns.AXES[quantity]) and n.has(usual) and not n.has(other)
+        for n in evidence.names
     ):
         return None
-    return None if is_signed_already(seen, field) else True
+    return None if is_signed_already(evidence, field) else True
 
 
-def is_signed_already(seen: Evidence, field: int) -> bool:
+def is_signed_already(evidence: Evidence, field: int) -> bool:
     """Whether a column named for the south or west holds negative numbers alone."""
-    ours = re.fullmatch(r"lon_west(_rad|_dms)?(_out\d*)?( \(\w+\))?", seen.labels[field])
-    cells = seen.cells(field)
+    ours = re.fullmatch(r"lon_west(_rad|_dms)?(_out\d*)?( \(\w+\))?", evidence.labels[field])
+    cells = evidence.cells(field)
     return not ours and bool(cells) and all(cell.startswith(("-", "−")) for cell in cells)
 
 
-def angle_parts(seen: Evidence, field: int) -> list[int]:
+def angle_parts(evidence: Evidence, field: int) -> list[int]:
     """The columns after an angle's degrees that hold its minutes and seconds."""
     parts: list[int] = []
-    own = set(seen.name(field).words)
+    own = set(evidence.name(field).words)
     for words in (v.MINUTES, v.SECONDS):
-        name = seen.name(field + len(parts) + 1)
+        name = evidence.name(field + len(parts) + 1)
         # A reader of repeated names may have numbered them: min, min.1
         rest = {word for word in name.words if not word.isdecimal()} - own
         if not name.has(words) or not rest <= words | _ANGLE_WORDS:
             break
         parts.append(field + len(parts) + 1)
-    whole = parts and all(re.fullmatch(r"[-+]?\d+(\.0+)?°?", cell) for cell in seen.cells(field))
+    whole = parts and all(
+        re.fullmatch(r"[-+]?\d+(\.0+)?°?", cell) for cell in evidence.cells(field)
+    )
     return parts if whole else []
 
 
 _ANGLE_WORDS = v.LATITUDE | v.LONGITUDE | v.NEUTRAL
 
 
-def decimal_marks(seen: Evidence, selection: Selection, options: Options) -> Marks:
+def decimal_marks(evidence: Evidence, selection: Selection, options: Options) -> Marks:
     """The decimal mark, from the coordinates' cells, else the others, else the delimiter."""
     if options.decimal:
         return Marks(options.decimal, "stated")
-    rows, fields = seen.sample.rows, selection.fields
+    rows, fields = evidence.sample.rows, selection.fields
     # No angle reaches a thousand, so its mark is the decimal one even before three digits.
     own = [
         f"{cell}0" if is_angle(column.reading.quantity) and cell[-4:-3] in (".", ",") else cell
@@ -214,18 +219,18 @@ def decimal_marks(seen: Evidence, selection: Selection, options: Options) -> Mar
     ]
     others = (cell for row in rows for k, cell in enumerate(row.cells) if k not in fields)
     for group in (own, others):
-        if found := [mark for cell in group if (mark := evidence(cell))]:
+        if found := [mark for cell in group if (mark := decimal_mark_of(cell))]:
             usual = max(".,", key=found.count)
             return Marks(usual, "seen" if len(set(found)) == 1 else "assumed")
     # Semicolons are there because the comma is the decimal mark.
-    commas = seen.sample.delimiter == ";" and any("," in cell for cell in own)
+    commas = evidence.sample.delimiter == ";" and any("," in cell for cell in own)
     return Marks("," if commas else ".")
 
 
-def resolution(seen: Evidence, column: Column) -> float:
+def resolution(evidence: Evidence, column: Column) -> float:
     """About the size of the last digit that is written, in metres or degrees."""
     steps = []
-    for row in seen.rows[:50]:
+    for row in evidence.rows[:50]:
         text = " ".join(map(row.cell, column.fields))[:200]
         if numbers := re.findall(r"\d+(?:[.,]\d*)?", text)[:3]:
             places = len(re.sub(r"\d*[.,]?", "", numbers[-1], count=1))

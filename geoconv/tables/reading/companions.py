@@ -95,22 +95,22 @@ class Companion(NamedTuple):
         return f"{text} {self.form}" if self.form in ("north", "south") and not second else text
 
 
-def _mostly(seen: Evidence, fields: Sequence[int], test: Callable[[str], object]) -> bool:
-    rows = [row for row in seen.rows[:50] if not is_empty(row.cell(fields[0]))][:20]
+def _mostly(evidence: Evidence, fields: Sequence[int], test: Callable[[str], object]) -> bool:
+    rows = [row for row in evidence.rows[:50] if not is_empty(row.cell(fields[0]))][:20]
     texts = [" ".join(filter(None, map(row.cell, fields))) for row in rows]
     return 2 * sum(bool(test(text)) for text in texts) > len(texts)
 
 
-def _companion(seen: Evidence, role: str, fields: Sequence[int], form: str = "") -> Companion:
-    return Companion(role, tuple(fields), " + ".join(map(seen.label, fields)), form)
+def _companion(evidence: Evidence, role: str, fields: Sequence[int], form: str = "") -> Companion:
+    return Companion(role, tuple(fields), " + ".join(map(evidence.label, fields)), form)
 
 
-def _resolve(flag: str, entry: object, seen: Evidence, example: str) -> tuple[int, ...]:
+def _resolve(flag: str, entry: object, evidence: Evidence, example: str) -> tuple[int, ...]:
     try:
-        return flags.resolve(str(entry), seen).fields
+        return flags.resolve(str(entry), evidence).fields
     except UsageError:
         raise UsageError(
-            f'{flag} "{entry}" is neither {example} nor a column. {flags.listing(seen)}'
+            f'{flag} "{entry}" is neither {example} nor a column. {flags.listing(evidence)}'
         ) from None
 
 
@@ -119,146 +119,154 @@ def _is_number_of_zone(text: str) -> bool:
 
 
 @remembered
-def zone_fields(seen: Evidence) -> list[tuple[int, ...]]:
+def zone_fields(evidence: Evidence) -> list[tuple[int, ...]]:
     """The columns that hold UTM zones, each with that of its letter if that stands apart."""
     found: list[tuple[int, ...]] = []
-    for k in range(min(seen.width, _SEARCHED)):
-        name = seen.name(k)
-        if seen.labels and (not name.has(v.ZONE | {"utm"}) or name.has({"time", "tz", "utc"})):
+    for k in range(min(evidence.width, _SEARCHED)):
+        name = evidence.name(k)
+        if evidence.labels and (not name.has(v.ZONE | {"utm"}) or name.has({"time", "tz", "utc"})):
             continue
-        if not seen.labels:
-            letter = _mostly(seen, [k + 1], re.compile("[C-X]|north|south").fullmatch)
+        if not evidence.labels:
+            letter = _mostly(evidence, [k + 1], re.compile("[C-X]|north|south").fullmatch)
             letters = [k + 1] if letter else []
         else:
             words = v.BAND | v.HEMISPHERE | {"north", "northern"}
             allowed = words | v.ZONE | v.LATITUDE | {"utm", "is"}
             letters = [
                 j
-                for j, other in enumerate(seen.names)
+                for j, other in enumerate(evidence.names)
                 if other.has(words) and allowed.issuperset(other.words) and not _mostly(
-                    seen, [j], re.compile(r"-?\d{2,}.*").fullmatch
+                    evidence, [j], re.compile(r"-?\d{2,}.*").fullmatch
                 )
             ]  # fmt: skip
             # Whatever else its name says, as in UTM-Ch, a letter after a zone is its band.
-            if seen.name(k + 1).has(v.ZONE | {"utm"}) and _mostly(seen, [k + 1], _BAND.fullmatch):
+            if evidence.name(k + 1).has(v.ZONE | {"utm"}) and _mostly(
+                evidence, [k + 1], _BAND.fullmatch
+            ):
                 letters = letters or [k + 1]
-        if _mostly(seen, [k], zones.is_zone) or (name.words == ("zone",) and not seen.cells(k)):
+        if _mostly(evidence, [k], zones.is_zone) or (
+            name.words == ("zone",) and not evidence.cells(k)
+        ):
             found.append((k,))
-        elif (letters or name.has(v.ZONE)) and _mostly(seen, [k], _is_number_of_zone):
+        elif (letters or name.has(v.ZONE)) and _mostly(evidence, [k], _is_number_of_zone):
             found.append((k, *letters[:1]))
         elif (
             name.words == ("zone",)
-            and any(other.has({"easting"}) for other in seen.names)
-            and any(map(_ZONE_LIKE.fullmatch, seen.cells(k)))
+            and any(other.has({"easting"}) for other in evidence.names)
+            and any(map(_ZONE_LIKE.fullmatch, evidence.cells(k)))
         ):
             found.append((k,))  # beside an easting, zones that do not exist are bad rows
     return found
 
 
-def _form_of_letters(seen: Evidence, field: int) -> str:
+def _form_of_letters(evidence: Evidence, field: int) -> str:
     """Empty where nothing says whether S is a band or the south."""
-    name = seen.name(field)
+    name = evidence.name(field)
     if name.has(v.HEMISPHERE | {"north", "northern"}) and not name.has(v.BAND):
         return "hemisphere"
-    return "band" if name.has(v.BAND) or set(seen.cells(field)) - {"N", "S"} else ""
+    return "band" if name.has(v.BAND) or set(evidence.cells(field)) - {"N", "S"} else ""
 
 
-def zone(seen: Evidence, options: Options, near: int, asked: int | None = None) -> Companion | None:
+def zone(
+    evidence: Evidence, options: Options, near: int, asked: int | None = None
+) -> Companion | None:
     """The column of zones, unless --zone stands in its place."""
-    found = zone_fields(seen)
+    found = zone_fields(evidence)
     fields = min(found, key=lambda pair: abs(pair[0] + 1 - near), default=None)
     if asked is not None:
         fields = next((pair for pair in found if pair[0] == asked), (asked,))
     if fields is None:
         return None
     form = ""
-    if len(fields) == 2 and seen.labels:
-        form = _form_of_letters(seen, fields[1])
-    elif options.zone in ("north", "south") and _mostly(seen, fields, _is_number_of_zone):
-        return _companion(seen, "zone", fields, str(options.zone))
-    is_overruled = options.zone is not None and options.target != "utm" and seen.labels
-    return None if is_overruled and asked is None else _companion(seen, "zone", fields, form)
+    if len(fields) == 2 and evidence.labels:
+        form = _form_of_letters(evidence, fields[1])
+    elif options.zone in ("north", "south") and _mostly(evidence, fields, _is_number_of_zone):
+        return _companion(evidence, "zone", fields, str(options.zone))
+    is_overruled = options.zone is not None and options.target != "utm" and evidence.labels
+    return None if is_overruled and asked is None else _companion(evidence, "zone", fields, form)
 
 
 @remembered
-def references(seen: Evidence) -> list[tuple[int, ...]]:
+def references(evidence: Evidence) -> list[tuple[int, ...]]:
     """The columns that hold MGRS references. Between blanks, one may span several fields."""
-    fields = range(min(seen.width, _SEARCHED))
-    named: list[tuple[int, ...]] = [(k,) for k in fields if names.is_mgrs(seen.name(k))]
-    spans = range(5, 0, -1) if seen.sample.delimiter == " " and not seen.labels else [1]
+    fields = range(min(evidence.width, _SEARCHED))
+    named: list[tuple[int, ...]] = [(k,) for k in fields if names.is_mgrs(evidence.name(k))]
+    spans = range(5, 0, -1) if evidence.sample.delimiter == " " and not evidence.labels else [1]
     for span in spans:
-        groups = (tuple(range(k, k + span)) for k in fields if k + span <= seen.width)
-        if found := [group for group in groups if _mostly(seen, group, mgrs.is_reference)]:
+        groups = (tuple(range(k, k + span)) for k in fields if k + span <= evidence.width)
+        if found := [group for group in groups if _mostly(evidence, group, mgrs.is_reference)]:
             return [group for group in found if group in named] or found
     return named
 
 
-def _with_clock(seen: Evidence, field: int) -> tuple[int, ...]:
+def _with_clock(evidence: Evidence, field: int) -> tuple[int, ...]:
     """A date, and the time of day after it; or one text that blanks have split."""
-    for span in (2, 4) if seen.sample.delimiter == " " else (2,):
+    for span in (2, 4) if evidence.sample.delimiter == " " else (2,):
         fields = tuple(range(field, field + span))
-        if _mostly(seen, fields[-1:], _CLOCK.fullmatch) and _mostly(
-            seen, fields, instants.is_instant
+        if _mostly(evidence, fields[-1:], _CLOCK.fullmatch) and _mostly(
+            evidence, fields, instants.is_instant
         ):
             return fields
     return (field,)
 
 
-def _count(seen: Evidence, field: int) -> str:
-    label = "".join(seen.labels[field : field + 1])
+def _count(evidence: Evidence, field: int) -> str:
+    label = "".join(evidence.labels[field : field + 1])
     spelt = (kind for kind, pattern in _COUNTS.items() if pattern.search(label))
-    words = (word for word in seen.name(field).words if word in ("mjd", "jd", "unix"))
+    words = (word for word in evidence.name(field).words if word in ("mjd", "jd", "unix"))
     return next(spelt, "") or next(words, "")
 
 
-def time(seen: Evidence, options: Options) -> Companion:
+def time(evidence: Evidence, options: Options) -> Companion:
     if options.time is not None:
-        fields = _resolve("--time", options.time, seen, "a time such as 2004-04-06T07:51:28")
-        fields = fields if len(fields) > 1 else _with_clock(seen, fields[0])
-        return _companion(seen, "time", fields, _count(seen, fields[0]))
-    if (stated := seen.sample.stated) and stated.time is not None:
-        return _companion(seen, "time", [stated.time])
-    searched = range(min(seen.width, _SEARCHED))
-    found = [f for k in searched if _mostly(seen, f := _with_clock(seen, k), instants.is_instant)]
+        fields = _resolve("--time", options.time, evidence, "a time such as 2004-04-06T07:51:28")
+        fields = fields if len(fields) > 1 else _with_clock(evidence, fields[0])
+        return _companion(evidence, "time", fields, _count(evidence, fields[0]))
+    if (stated := evidence.sample.stated) and stated.time is not None:
+        return _companion(evidence, "time", [stated.time])
+    searched = range(min(evidence.width, _SEARCHED))
+    found = [
+        f for k in searched if _mostly(evidence, f := _with_clock(evidence, k), instants.is_instant)
+    ]
     if len(found) > 1:
-        choices = " or ".join(map(seen.label, (fields[0] for fields in found[:6])))
+        choices = " or ".join(map(evidence.label, (fields[0] for fields in found[:6])))
         raise UsageError(f"more than one column holds times: {choices}. Name one with --time.")
     if found:
-        return _companion(seen, "time", found[0])
-    if len(counts := [k for k in searched if _count(seen, k)]) == 1:
-        return _companion(seen, "time", counts, _count(seen, counts[0]))
+        return _companion(evidence, "time", found[0])
+    if len(counts := [k for k in searched if _count(evidence, k)]) == 1:
+        return _companion(evidence, "time", counts, _count(evidence, counts[0]))
     raise UsageError(
         "the Earth turns under an inertial frame, and no column holds times such as"
         " 2004-04-06T07:51:28. Pass --time, with one time for all rows or with a column."
     )
 
 
-def others(seen: Evidence, options: Options, frame: str) -> list[Companion]:
+def others(evidence: Evidence, options: Options, frame: str) -> list[Companion]:
     """The columns of times and epochs, where the options call for them."""
     found = []
-    stated = seen.sample.stated
+    stated = evidence.sample.stated
     may_turn = bool(stated and stated.varies and stated.time is not None)
     if (may_turn or needs_time(frame, options.target_frame)) and not constants.time(options):
-        found.append(time(seen, options))
+        found.append(time(evidence, options))
     if options.epoch is not None and constants.epoch(options) is None:
-        fields = _resolve("--epoch", options.epoch, seen, "a year such as 2020.5")
-        found.append(_companion(seen, "epoch", fields))
+        fields = _resolve("--epoch", options.epoch, evidence, "a year such as 2020.5")
+        found.append(_companion(evidence, "epoch", fields))
     return found
 
 
-def velocity(seen: Evidence, options: Options, frame: str, unit: str) -> list[Column]:
+def velocity(evidence: Evidence, options: Options, frame: str, unit: str) -> list[Column]:
     """In the unit that their names state, else that of the position's lengths."""
     if options.velocity is None:
         return []
     entries = flags.entries(replace(options, columns=options.velocity))  # type: ignore[arg-type]
-    picks = [flags.resolve(entry, seen) for entry in entries]
+    picks = [flags.resolve(entry, evidence) for entry in entries]
     if len({pick.fields for pick in picks}) != 3 or len(picks) != 3:
         raise UsageError("--velocity needs three different columns, as in vx,vy,vz.")
     found = []
     for pick in picks:
         field = pick.fields[0]
-        label = "".join(seen.labels[field : field + 1])
-        stated = seen.name(field).unit or unit
+        label = "".join(evidence.labels[field : field + 1])
+        stated = evidence.name(field).unit or unit
         if "kmps" in label.lower():
             stated = "km"
         elif glued := _PER_SECOND.search(label):
@@ -269,7 +277,7 @@ def velocity(seen: Evidence, options: Options, frame: str, unit: str) -> list[Co
         if odd or stated not in (*LENGTHS, unit):
             raise UsageError(f'the unit of "{label}" is no length a second that geoconv reads.')
         reading = Reading("length", stated, negate=pick.negate)
-        found.append(Column((field,), seen.label(field), reading, missing=options.stand_ins))
+        found.append(Column((field,), evidence.label(field), reading, missing=options.stand_ins))
     return found
 
 

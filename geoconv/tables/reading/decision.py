@@ -40,15 +40,15 @@ class Decision(NamedTuple):
 
 def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     """`frames` are those that the table may show, in order; the last is the default."""
-    seen = Evidence(sample)
-    if options.columns is None and (mixture := refusals.mixed_kinds(seen)):
+    evidence = Evidence(sample)
+    if options.columns is None and (mixture := refusals.mixed_kinds(evidence)):
         return Decision(None, refusal=mixture)
-    usual = _decide(seen, options, frames)
-    for claim in references.claims(seen, options) if options.source is None else ():
+    usual = _decide(evidence, options, frames)
+    for claim in references.claims(evidence, options) if options.source is None else ():
         claimed = replace(options, source=claim.source)
         if not _yields(usual, claimed):
             continue
-        other = _decide(seen, claimed, [claimed.default_source])
+        other = _decide(evidence, claimed, [claimed.default_source])
         if other.case and claimed.in_system:
             selection = other.case.selection
             guarded = (*selection.companions, *filter(None, [claim.guard]))
@@ -57,17 +57,17 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
                 f"{claim.place} names {claimed.in_system.label}, so the points were read in that."
             )
             return other._replace(notes=[note, *other.notes])
-        is_nameless_zone = claim.source == "utm" and not (seen.labels or claim.place)
-        is_futile = not (other.case or other.advice or guesses.holds_a_grid(seen))
+        is_nameless_zone = claim.source == "utm" and not (evidence.labels or claim.place)
+        is_futile = not (other.case or other.advice or guesses.holds_a_grid(evidence))
         if is_nameless_zone and is_futile and usual.advice:
             continue  # a small number before a latitude passes for a zone and its band
         if other.case or not (usual.case or usual.advice) or not claim.place:
             return other
-    if not usual.case and (fix := references.unsettled(seen, options)) and not usual.advice:
+    if not usual.case and (fix := references.unsettled(evidence, options)) and not usual.advice:
         return usual._replace(refusal=fix)
     if usual.case and (doubt := _zones_passed_over(usual.case, options)):
         return usual._replace(doubts=[*usual.doubts, doubt])
-    return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(seen, options) else usual
+    return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(evidence, options) else usual
 
 
 def _zones_passed_over(case: Case, options: Options) -> str:
@@ -76,7 +76,7 @@ def _zones_passed_over(case: Case, options: Options) -> str:
     if selection.frame != "utm" or options.columns is not None or selection.companion("zone"):
         return ""
     first, flag = selection.numeric[0], constants.zone(options)
-    found = guesses.bare_zones(case.seen, first)
+    found = guesses.bare_zones(case.evidence, first)
     if flag is None or len(found) < 2 or flag % 100 not in found or options.target == "utm":
         return ""
     columns = ",".join(str(column.field + 1) for column in selection.columns)
@@ -87,11 +87,11 @@ def _zones_passed_over(case: Case, options: Options) -> str:
     )
 
 
-def _is_a_bare_survey(seen: Evidence, options: Options) -> bool:
+def _is_a_bare_survey(evidence: Evidence, options: Options) -> bool:
     """Whether it is a surveyor's list of points, with nothing to say on which grid."""
     flagged = (options.source, options.columns, options.in_angle)
-    is_bare = not seen.labels and all(flag is None for flag in flagged)
-    return is_bare and is_earth(options.in_body) and guesses.holds_a_survey(seen)
+    is_bare = not evidence.labels and all(flag is None for flag in flagged)
+    return is_bare and is_earth(options.in_body) and guesses.holds_a_survey(evidence)
 
 
 def _yields(usual: Decision, claimed: Options) -> bool:
@@ -104,14 +104,14 @@ def _yields(usual: Decision, claimed: Options) -> bool:
         return not judge(case).found(Verdict.SUPPORT) and bool(claimed.in_system or usual.doubts)
     if FRAMES[case.selection.frame].local:
         return FRAMES[claimed.default_source].grid
-    return not case.seen.labels and claimed.source == "utm" and case.hopeless
+    return not case.evidence.labels and claimed.source == "utm" and case.hopeless
 
 
-def _decide(seen: Evidence, options: Options, frames: Sequence[str]) -> Decision:
-    adviser = Adviser(seen, options, frames)
+def _decide(evidence: Evidence, options: Options, frames: Sequence[str]) -> Decision:
+    adviser = Adviser(evidence, options, frames)
     groups = [
-        _best([judge(Case(seen, options, selection)) for selection in tied])
-        for tied in proposals.stated(seen, options, frames)
+        _best([judge(Case(evidence, options, selection)) for selection in tied])
+        for tied in proposals.stated(evidence, options, frames)
     ]
     # Of two frames, such as a map grid and latitudes, the one that the checks like better.
     tied = min(
@@ -122,22 +122,24 @@ def _decide(seen: Evidence, options: Options, frames: Sequence[str]) -> Decision
     if tied and not tied[0].found(Verdict.CONTRADICTION):
         return _accept(tied[0], adviser)
 
-    mended = list(itertools.islice(adviser.mended(tied[0]), _MOST)) if tied else []
-    mended = [trial for trial in mended if not trial.doubts("points_lie_in_the_area")]
-    trusted = bool(tied) and (bool(seen.labels) or options.columns is not None)
-    if trusted and mended:
-        return _refuse(seen, options, _objection(seen, tied, frames), mended)
+    corrected = list(itertools.islice(adviser.corrected(tied[0]), _MOST)) if tied else []
+    corrected = [trial for trial in corrected if not trial.doubts("points_lie_in_the_area")]
+    trusted = bool(tied) and (bool(evidence.labels) or options.columns is not None)
+    if trusted and corrected:
+        return _refuse(evidence, options, _objection(evidence, tied, frames), corrected)
     guessed = adviser.guessed()
-    is_open = options.columns is None and (not mended or tied[0].case.hopeless)
+    is_open = options.columns is None and (not corrected or tied[0].case.hopeless)
     if is_open and (sure := _borne_out(guessed, frames)):
         return _accept(sure, adviser)
-    few_are_bad = bool(tied) and not tied[0].case.hopeless and len(mended) == 1
-    offered = mended + guessed if few_are_bad and not _is_led_by_id(seen) else guessed + mended
-    return _refuse(seen, options, _objection(seen, tied, frames), offered)
+    few_are_bad = bool(tied) and not tied[0].case.hopeless and len(corrected) == 1
+    offered = (
+        corrected + guessed if few_are_bad and not _is_led_by_id(evidence) else guessed + corrected
+    )
+    return _refuse(evidence, options, _objection(evidence, tied, frames), offered)
 
 
-def _is_led_by_id(seen: Evidence) -> bool:
-    return not (first := guesses.look(seen, 0)) or first.places == 0
+def _is_led_by_id(evidence: Evidence) -> bool:
+    return not (first := guesses.profile(evidence, 0)) or first.places == 0
 
 
 def _best(tied: list[Trial]) -> list[Trial]:
@@ -153,7 +155,7 @@ def _plainness(trial: Trial) -> tuple[int, int, list[float]]:
 
 
 def _steps(case: Case) -> list[float]:
-    return [resolution(case.seen, column) for column in case.columns]
+    return [resolution(case.evidence, column) for column in case.columns]
 
 
 def _agree(one: Case, other: Case) -> bool:
@@ -183,11 +185,11 @@ def _borne_out(guessed: list[Trial], frames: Sequence[str]) -> Trial | None:
         return None
     rivals = (t.case.selection.picks for t in supported[1:])
     # Without names, a height is sure only if no other number follows.
-    beyond = range(case.selection.fields[-1] + 1, case.seen.width)
+    beyond = range(case.selection.fields[-1] + 1, case.evidence.width)
     open_ended = (
-        not case.seen.labels
+        not case.evidence.labels
         and case.selection.frame != "ecef"
-        and any(map(case.seen.is_numeric, beyond))
+        and any(map(case.evidence.is_numeric, beyond))
     )
     return None if open_ended or any(p != picks[: len(p)] for p in rivals) else best
 
@@ -204,11 +206,13 @@ def _accept(trial: Trial, adviser: Adviser) -> Decision:
         return " ".join(sentences)
 
     doubts = [say(finding) for finding in trial.found(Verdict.DOUBT)]
-    notes = [*trial.case.seen.sample.notes, *map(say, trial.found(Verdict.NOTE))]
+    notes = [*trial.case.evidence.sample.notes, *map(say, trial.found(Verdict.NOTE))]
     return Decision(trial.case, notes, doubts, advice=advice)
 
 
-def _refuse(seen: Evidence, options: Options, objection: str, offered: Iterable[Trial]) -> Decision:
+def _refuse(
+    evidence: Evidence, options: Options, objection: str, offered: Iterable[Trial]
+) -> Decision:
     distinct: dict[str, Trial] = {}
     for trial in offered:
         distinct.setdefault(
@@ -216,18 +220,18 @@ def _refuse(seen: Evidence, options: Options, objection: str, offered: Iterable[
         )
     best = list(distinct.values())[:_MOST]
     advice = [flags.spell(trial.flags) for trial in best]
-    if options.skip_rows is None and (skip := refusals.commented_start(seen)):
+    if options.skip_rows is None and (skip := refusals.commented_start(evidence)):
         objection = f"{objection} {skip}"
     text = " ".join([objection, *(trial.sentence for trial in best)])
     return Decision(
         None,
-        refusal=text if advice else f"{text} {refusals.last_resort(seen, options)}",
+        refusal=text if advice else f"{text} {refusals.last_resort(evidence, options)}",
         advice=advice,
     )
 
 
 def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:
-    seen = tied[0].case.seen
+    evidence = tied[0].case.evidence
     rivals = (
         dict.fromkeys(column.label for column in columns)
         for columns in itertools.zip_longest(
@@ -236,29 +240,31 @@ def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:
     )
     listed = "; ".join(" or ".join(labels) for labels in rivals if len(labels) > 1)
     chosen = (
-        t._replace(flags=flags.columns(t.case.selection.picks, seen.sample)) for t in tied[:6]
+        t._replace(flags=flags.columns(t.case.selection.picks, evidence.sample)) for t in tied[:6]
     )
-    mended = (next(adviser.mended(trial), trial) for trial in chosen)
-    advice = [flags.spell(trial.flags) for trial in mended]
+    corrected = (next(adviser.corrected(trial), trial) for trial in chosen)
+    advice = [flags.spell(trial.flags) for trial in corrected]
     text = f"more than one column could be meant: {listed}. Pass {' or '.join(advice)}."
     return Decision(None, refusal=text, advice=advice)
 
 
-def _objection(seen: Evidence, tied: list[Trial], frames: Sequence[str]) -> str:
+def _objection(evidence: Evidence, tied: list[Trial], frames: Sequence[str]) -> str:
     """Why the reading that the table states, if it states one, does not stand."""
     if not tied:
         wanted = ",".join(FRAMES[frames[-1]].names)
-        return f"no columns for {wanted} were found. {flags.listing(seen)}"
+        return f"no columns for {wanted} were found. {flags.listing(evidence)}"
     case, text = tied[0].case, tied[0].found(Verdict.CONTRADICTION)[0].text
-    if seen.width < 2:
+    if evidence.width < 2:
         return "this is not a table of coordinates: its rows have one field each. Try --delimiter."
     by_cells = tied[0].found(Verdict.CONTRADICTION)[0].check == "cells_are_readable"
-    if seen.labels or case.chosen_by_user or not (case.hopeless and by_cells):
+    if evidence.labels or case.chosen_by_user or not (case.hopeless and by_cells):
         return text
-    row = seen.rows[case.bad_rows[0]]
-    if len({len(row.cells) for row in seen.sample.rows}) > 3 and not guesses.look(seen, 1):
+    row = evidence.rows[case.bad_rows[0]]
+    if len({len(row.cells) for row in evidence.sample.rows}) > 3 and not guesses.profile(
+        evidence, 1
+    ):
         return (
-            f"{seen.sample.noun} {row.line}: this is not a table with one point on each row:"
+            f"{evidence.sample.noun} {row.line}: this is not a table with one point on each row:"
             f" {shown(' '.join(row.cells))}. Extract the rows that are, or skip those above them"
             " with --skip-rows."
         )

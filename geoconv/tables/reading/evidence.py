@@ -109,10 +109,10 @@ def remembered(
     """Cache a function of the evidence, for as long as the evidence lives."""
 
     @functools.wraps(function)
-    def recall(seen: Evidence, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        if (key := (function, args, *kwargs.items())) not in seen.memory:
-            seen.memory[key] = function(seen, *args, **kwargs)
-        found: T = seen.memory[key]
+    def recall(evidence: Evidence, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        if (key := (function, args, *kwargs.items())) not in evidence.memory:
+            evidence.memory[key] = function(evidence, *args, **kwargs)
+        found: T = evidence.memory[key]
         return found
 
     return recall

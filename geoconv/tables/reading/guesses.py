@@ -32,7 +32,7 @@ class Guess(NamedTuple):
     picks: list[Pick]
 
 
-class Look(NamedTuple):
+class Profile(NamedTuple):
     """What a numeric column looks like."""
 
     low: float
@@ -50,8 +50,8 @@ class Look(NamedTuple):
         return max(-self.low, self.high)
 
 
-def searched(seen: Evidence) -> range:
-    return range(min(seen.width, _FIELDS))
+def searched(evidence: Evidence) -> range:
+    return range(min(evidence.width, _FIELDS))
 
 
 def _letters(cells: list[str]) -> str:
@@ -59,16 +59,16 @@ def _letters(cells: list[str]) -> str:
     return "NS" if found and found <= {*"NS"} else "EW" if found and found <= {*"EWO"} else ""
 
 
-def _letters_in(seen: Evidence, field: int) -> str:
-    cells = seen.cells(field)[:_ROWS]
+def _letters_in(evidence: Evidence, field: int) -> str:
+    cells = evidence.cells(field)[:_ROWS]
     return _letters(cells) if all(len(cell) == 1 and cell in "NSEWO" for cell in cells) else ""
 
 
 @remembered
-def look(seen: Evidence, field: int) -> Look | None:
-    if not seen.is_numeric(field):
+def profile(evidence: Evidence, field: int) -> Profile | None:
+    if not evidence.is_numeric(field):
         return None
-    cells = seen.cells(field)[:_ROWS]
+    cells = evidence.cells(field)[:_ROWS]
     marked = any(re.search(_MARKED, cell[:60]) for cell in cells)
     if marked and all(re.fullmatch(r"([01]\d|2[0-4]):\d\d:[\d.]+", cell) for cell in cells):
         return None  # times of day
@@ -83,58 +83,60 @@ def look(seen: Evidence, field: int) -> Look | None:
     steps = {round(b - a, 9) for a, b in itertools.pairwise(values)}
     counts = len(steps) == 1 and steps != {0} and (len(values) > 2 or steps == {1})
     counts &= not marked  # of such an angle, only the whole degrees were looked at
-    letters = _letters(cells) or _letters_in(seen, field + 1)
-    return Look(min(values), max(values), sorted(places)[len(places) // 2], letters, marked, counts)
+    letters = _letters(cells) or _letters_in(evidence, field + 1)
+    return Profile(
+        min(values), max(values), sorted(places)[len(places) // 2], letters, marked, counts
+    )
 
 
-def guesses(seen: Evidence, options: Options) -> list[Guess]:
+def guesses(evidence: Evidence, options: Options) -> list[Guess]:
     """The likeliest first."""
     frame = options.source_frame or ""
     if frame in ("utm", "projected"):
-        pairs = sorted(_grid_pairs(seen, frame), key=lambda guess: -guess.score)[:_MOST]
-        return [full for guess in pairs for full in _with_heights(seen, guess, options)]
+        pairs = sorted(_grid_pairs(evidence, frame), key=lambda guess: -guess.score)[:_MOST]
+        return [full for guess in pairs for full in _with_heights(evidence, guess, options)]
     if frame and FRAMES[frame].inertial:
-        return [guess._replace(frame=frame) for guess in triples(seen)]
-    angles = sorted([*_pairs(seen), *_split_angles(seen)], key=lambda guess: -guess.score)
-    found = [full for guess in angles[:_MOST] for full in _with_heights(seen, guess, options)]
-    found += triples(seen)
-    for field in [k for k in searched(seen) if seen.holds_positions(k)][:_MOST]:
-        first, second, *third = named.position_picks(seen, field)
+        return [guess._replace(frame=frame) for guess in triples(evidence)]
+    angles = sorted([*_pairs(evidence), *_split_angles(evidence)], key=lambda guess: -guess.score)
+    found = [full for guess in angles[:_MOST] for full in _with_heights(evidence, guess, options)]
+    found += triples(evidence)
+    for field in [k for k in searched(evidence) if evidence.holds_positions(k)][:_MOST]:
+        first, second, *third = named.position_picks(evidence, field)
         for score, pair in ((4, [first, second]), (3, [second, first])):
-            found += _with_heights(seen, Guess(score, "geodetic", pair + third), options)
+            found += _with_heights(evidence, Guess(score, "geodetic", pair + third), options)
     return sorted(found, key=lambda guess: -guess.score)
 
 
-def holds_a_grid(seen: Evidence) -> bool:
+def holds_a_grid(evidence: Evidence) -> bool:
     """Whether two neighbours have the sizes of an easting and a northing."""
-    looks = [look(seen, k) for k in searched(seen)]
-    pairs = itertools.pairwise(looks)
+    profiles = [profile(evidence, k) for k in searched(evidence)]
+    pairs = itertools.pairwise(profiles)
     return any(a and b and plausibility.is_grid_sized(a.size, b.size) for a, b in pairs)
 
 
-def holds_a_survey(seen: Evidence) -> bool:
+def holds_a_survey(evidence: Evidence) -> bool:
     """Whether the fields look like PNEZD or PENZD: a point's name, its place on a site, and its
     elevation. By their sizes alone they may pass for ECEF, as San Francisco's in feet do."""
-    name, first, second, height = (look(seen, k) for k in range(4))
+    name, first, second, height = (profile(evidence, k) for k in range(4))
     if not (first and second and height) or not (first.places or second.places):
         return False
     is_name = not name or (not name.places and 0 <= name.low <= name.high < 1e5)
     return is_name and _is_site(first, second) and height.size < 15_000
 
 
-def _is_site(*axes: Look) -> bool:
+def _is_site(*axes: Profile) -> bool:
     return all(one.low > 2e4 and one.high < min(one.low + 2e5, 3e7) for one in axes)
 
 
-def starts_with_a_site(seen: Evidence) -> bool:
+def starts_with_a_site(evidence: Evidence) -> bool:
     """Whether the first fields are a place on a national grid, which may be smaller than UTM's."""
-    first, second = look(seen, 0), look(seen, 1)
+    first, second = profile(evidence, 0), profile(evidence, 1)
     return bool(first and second and first.places and second.places and _is_site(first, second))
 
 
-def _grid_pairs(seen: Evidence, frame: str) -> Iterator[Guess]:
-    looks = [look(seen, k) for k in searched(seen)]
-    for k, (a, b) in enumerate(itertools.pairwise(looks)):
+def _grid_pairs(evidence: Evidence, frame: str) -> Iterator[Guess]:
+    profiles = [profile(evidence, k) for k in searched(evidence)]
+    for k, (a, b) in enumerate(itertools.pairwise(profiles)):
         if a and b and not (a.marked or b.marked) and min(a.size, b.size) > 1000:
             score = 3 + 2 * (0.01 < a.size / b.size < 100) - 2 * (a.counts and not b.counts)
             yield Guess(score + 0.4, frame, picks(k, k + 1))
@@ -142,17 +144,17 @@ def _grid_pairs(seen: Evidence, frame: str) -> Iterator[Guess]:
 
 
 @remembered
-def least_score(seen: Evidence) -> float:
+def least_score(evidence: Evidence) -> float:
     """What a guess must reach: the more else the numbers could be, the more."""
-    if holds_a_grid(seen):
+    if holds_a_grid(evidence):
         return 6.5
-    numeric = sum(look(seen, k) is not None for k in searched(seen))
-    return 1 if seen.labels or numeric > 4 else -3
+    numeric = sum(profile(evidence, k) is not None for k in searched(evidence))
+    return 1 if evidence.labels or numeric > 4 else -3
 
 
-def _hint(seen: Evidence, field: int) -> tuple[int | None, float]:
+def _hint(evidence: Evidence, field: int) -> tuple[int | None, float]:
     """Which angle the name hints at, and how strongly."""
-    name = seen.name(field)
+    name = evidence.name(field)
     if name.has(v.GEOCENTRIC) or (name.has(v.HEIGHT) and not name.has(v.LATITUDE | v.LONGITUDE)):
         return None, -20
     for axis, words, hints in ((0, v.LATITUDE, v.NORTHWARD), (1, v.LONGITUDE, v.EASTWARD)):
@@ -166,33 +168,33 @@ def _hint(seen: Evidence, field: int) -> tuple[int | None, float]:
     return None, -1.0 * bool(name.words)
 
 
-def _pairs(seen: Evidence) -> Iterator[Guess]:
-    looks = {k: found for k in searched(seen) if (found := look(seen, k))}
+def _pairs(evidence: Evidence) -> Iterator[Guess]:
+    profiles = {k: found for k in searched(evidence) if (found := profile(evidence, k))}
     pairs = {
         (k, k + step)
-        for k in looks
+        for k in profiles
         for step in (1, 2)
-        if k + step in looks and (step == 1 or k + 1 not in looks)
+        if k + step in profiles and (step == 1 or k + 1 not in profiles)
     }
-    hinted = [[k for k in looks if _hint(seen, k)[0] == axis][:_MOST] for axis in (0, 1)]
+    hinted = [[k for k in profiles if _hint(evidence, k)[0] == axis][:_MOST] for axis in (0, 1)]
     pairs |= {(min(a, b), max(a, b)) for a in hinted[0] for b in hinted[1]}
     for first, second in sorted(pairs):
         for lat, lon in ((first, second), (second, first)):
             score = (
-                _score(looks[lat], looks[lon])
+                _score(profiles[lat], profiles[lon])
                 + 0.4 * (lat < lon)
                 - 0.3 * min(second - first - 1, 3)
             )
             for axis, field in enumerate((lat, lon)):
-                hint, weight = _hint(seen, field)
+                hint, weight = _hint(evidence, field)
                 score += weight if hint in (axis, None) else -abs(weight)
             # Of two nameless positions, the one that most rows lack is not the row's own.
-            filled = min(len(seen.cells(lat)), len(seen.cells(lon)))
-            score -= 0.5 * (not seen.labels and filled < 0.7 * len(seen.rows))
+            filled = min(len(evidence.cells(lat)), len(evidence.cells(lon)))
+            score -= 0.5 * (not evidence.labels and filled < 0.7 * len(evidence.rows))
             yield Guess(score, "geodetic", picks(lat, lon))
 
 
-def _score(lat: Look, lon: Look) -> float:
+def _score(lat: Profile, lon: Profile) -> float:
     score = 0.0
     for found, letters, limit in ((lat, "NS", 90), (lon, "EW", 360)):
         score += 2.5 if found.marked else 0.5 * min(found.places, 5)
@@ -205,79 +207,79 @@ def _score(lat: Look, lon: Look) -> float:
     return score + 0.5 * (abs(lat.places - lon.places) <= 1) - 0.6 * (72 < lat.size <= 90)
 
 
-def _split_angles(seen: Evidence) -> Iterator[Guess]:
+def _split_angles(evidence: Evidence) -> Iterator[Guess]:
     """Degrees, minutes and perhaps seconds, each in a field of its own."""
 
     def fits(start: int, parts: int) -> bool:
-        found = [look(seen, k) for k in range(start, start + parts)]
+        found = [profile(evidence, k) for k in range(start, start + parts)]
         known = [part for part in found if part and not part.marked and not part.counts]
         whole = all(part.places == 0 for part in known[:-1])
         sixtieths = all(part.low >= 0 and part.high <= 60 for part in known[1:])
         return len(known) == parts and whole and sixtieths and known[0].size <= 360
 
-    for start in searched(seen):
+    for start in searched(evidence):
         for parts in (3, 2):
             if not fits(start, parts):
                 continue
-            letters = _letters_in(seen, start + parts)
+            letters = _letters_in(evidence, start + parts)
             other = start + parts + bool(letters)
             if fits(other, parts):
                 a, b = (Pick(tuple(range(k, k + parts))) for k in (start, other))
-                ends = [look(seen, pick.fields[-1]) for pick in (a, b)]
+                ends = [profile(evidence, pick.fields[-1]) for pick in (a, b)]
                 score = parts - 1 + 4 * all(end and end.places for end in ends)
-                score += 7 * bool(letters) - 2 * bool(seen.name(start).has(v.TIME))
+                score += 7 * bool(letters) - 2 * bool(evidence.name(start).has(v.TIME))
                 yield Guess(score, "geodetic", [b, a] if letters == "EW" else [a, b])
 
 
-def _named_alike(seen: Evidence, lat: int) -> list[int]:
+def _named_alike(evidence: Evidence, lat: int) -> list[int]:
     """The heights whose names are qualified as the latitude's is: ref_alt for ref_lat."""
 
     def rest(field: int, own: v.Words) -> list[str]:
-        return [w for w in seen.name(field).words if w not in own and w not in v.UNITS]
+        return [w for w in evidence.name(field).words if w not in own and w not in v.UNITS]
 
     wanted = rest(lat, v.LATITUDE)
-    heights = (k for k in searched(seen) if seen.name(k).has(v.HEIGHT))
+    heights = (k for k in searched(evidence) if evidence.name(k).has(v.HEIGHT))
     return [k for k in heights if wanted and rest(k, v.HEIGHT) == wanted]
 
 
-def _with_heights(seen: Evidence, guess: Guess, options: Options) -> Iterator[Guess]:
+def _with_heights(evidence: Evidence, guess: Guess, options: Options) -> Iterator[Guess]:
     """The height that a name offers; without names, perhaps the next number."""
     if len(guess.picks) == 3:
         yield guess
         return
-    if seen.labels:
-        z = named.families(seen, "ecef")
+    if evidence.labels:
+        z = named.families(evidence, "ecef")
         beside = [
             k
             for roles in z.values()
             if guess.picks[1].fields[0] in roles[0] + roles[1]
             for k in roles[2]
         ]
-        fields = named.heights(seen, options, ()) or beside or _third_of_a_kind(seen, guess)
-        fields = fields or _named_alike(seen, guess.picks[0].fields[0])
+        fields = named.heights(evidence, options, ()) or beside or _third_of_a_kind(evidence, guess)
+        fields = fields or _named_alike(evidence, guess.picks[0].fields[0])
         scores = [0.2] * len(fields)
     else:
         last = max(field for pick in guess.picks for field in pick.fields)
-        start = last + 1 + bool(_letters_in(seen, last + 1))
-        fields = [k for k in (start, start + 1) if _could_be_height(look(seen, k))]
+        start = last + 1 + bool(_letters_in(evidence, last + 1))
+        fields = [k for k in (start, start + 1) if _could_be_height(profile(evidence, k))]
         scores = [0.2 if k == start else -3 for k in fields]
     for field, score in zip(fields[:3], scores, strict=False):
         yield Guess(guess.score + score, guess.frame, guess.picks + picks(field))
     yield guess
 
 
-def _third_of_a_kind(seen: Evidence, guess: Guess) -> list[int]:
+def _third_of_a_kind(evidence: Evidence, guess: Guess) -> list[int]:
     """ZCOLLAR, for XCOLLAR and YCOLLAR."""
-    labels = [label.casefold() for label in seen.labels]
+    labels = [label.casefold() for label in evidence.labels]
     x, y = sorted("".join(labels[pick.fields[0] : pick.fields[0] + 1]) for pick in guess.picks)
     places = [k for k in range(len(x)) if x[k] == "x" and f"{x[:k]}y{x[k + 1 :]}" == y]
     wanted = {f"{x[:k]}z{x[k + 1 :]}" for k in places}
     return [k for k, label in enumerate(labels) if label in wanted]
 
 
-def bare_zones(seen: Evidence, easting: int) -> set[int]:
+def bare_zones(evidence: Evidence, easting: int) -> set[int]:
     """Without a header, the neighbouring UTM zones that the field before an easting may hold."""
-    cells = [] if seen.labels else seen.cells(easting - 1)
+    cells = [] if evidence.labels else evidence.cells(easting - 1)
     if not all(re.fullmatch(r"0?[1-9]|[1-5]\d|60", cell) for cell in cells):
         return set()
     found = set(map(int, cells))
@@ -285,7 +287,7 @@ def bare_zones(seen: Evidence, easting: int) -> set[int]:
     return found if found and len(found) < len(cells) and max(found) - min(found) < 12 else set()
 
 
-def _could_be_height(found: Look | None) -> bool:
+def _could_be_height(found: Profile | None) -> bool:
     if not found or found.marked or found.size > 5e7:
         return False
     is_year = 1900 < found.low <= found.high < 2050 and found.places not in (1, 2, 3)
@@ -293,15 +295,15 @@ def _could_be_height(found: Look | None) -> bool:
 
 
 @remembered
-def triples(seen: Evidence) -> list[Guess]:
+def triples(evidence: Evidence) -> list[Guess]:
     """Three neighbours that could be x, y and z, the likeliest first."""
     found = []
-    looks = [look(seen, k) for k in searched(seen)]
-    for k in searched(seen)[:-2]:
-        three = [one for one in looks[k : k + 3] if one and not one.marked]
+    profiles = [profile(evidence, k) for k in searched(evidence)]
+    for k in searched(evidence)[:-2]:
+        three = [one for one in profiles[k : k + 3] if one and not one.marked]
         if len(three) == 3:
             sizes = sorted(one.size for one in three)
             alike = sizes[0] * 300 > sizes[2] > 3000
             score = 3 * alike + sum(0.3 * bool(f.places) - 2 * f.counts for f in three)
-            found.append(Guess(score - bool(seen.labels), "ecef", picks(k, k + 1, k + 2)))
+            found.append(Guess(score - bool(evidence.labels), "ecef", picks(k, k + 1, k + 2)))
     return sorted(found, key=lambda guess: -guess.score)[:_MOST]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from geoconv.conventions.arguments import third_is_optional
 from geoconv.frames.table import FRAMES
 from geoconv.options import Options
-from geoconv.tables.reading import attendants, companions, names
+from geoconv.tables.reading import companions, names, sign_columns
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import angle_parts
 from geoconv.tables.reading.cells import number, split_position
@@ -43,21 +43,21 @@ def is_plain(family: Family) -> bool:
 
 
 @remembered
-def families(seen: Evidence, frame: str) -> dict[Family, list[list[int]]]:
+def families(evidence: Evidence, frame: str) -> dict[Family, list[list[int]]]:
     """For each family, the columns that could be each of the frame's coordinates."""
     found: dict[Family, list[list[int]]] = defaultdict(lambda: [[], [], []])
-    roles = {k: role for k, name in enumerate(seen.names) if (role := names.role(name, frame))}
+    roles = {k: role for k, name in enumerate(evidence.names) if (role := names.role(name, frame))}
     parts = {
-        part for k, role in roles.items() if role.position < 2 for part in angle_parts(seen, k)
+        part for k, role in roles.items() if role.position < 2 for part in angle_parts(evidence, k)
     }
     for field, role in roles.items():
-        name = seen.names[field]
+        name = evidence.names[field]
         if frame in ("geodetic", "spherical") and (
             field in parts
-            or (name.has(v.LATITUDE) and name.has(v.LONGITUDE) and seen.holds_positions(field))
+            or (name.has(v.LATITUDE) and name.has(v.LONGITUDE) and evidence.holds_positions(field))
             or (
                 role.position == 2
-                and (azimuth_of(seen, field) is not None or _is_hour(seen, field))
+                and (azimuth_of(evidence, field) is not None or _is_hour(evidence, field))
             )
         ):
             continue
@@ -65,31 +65,40 @@ def families(seen: Evidence, frame: str) -> dict[Family, list[list[int]]]:
     return dict(found)
 
 
-def azimuth_of(seen: Evidence, field: int) -> int | None:
+def azimuth_of(evidence: Evidence, field: int) -> int | None:
     """The azimuth that makes this elevation an angle, if it has one and never passes ±90."""
-    if not (role := names.role(seen.names[field], "aer")) or role.position != 1:
+    if not (role := names.role(evidence.names[field], "aer")) or role.position != 1:
         return None
-    roles = [names.role(name, "aer") for name in seen.names]
-    if names.Role(0, role.family) not in roles or attendants.unit_field(seen, field) is not None:
+    roles = [names.role(name, "aer") for name in evidence.names]
+    if (
+        names.Role(0, role.family) not in roles
+        or sign_columns.unit_field(evidence, field) is not None
+    ):
         return None
-    if any(abs(number(cell)) > 90 or re.search("(m|ft)$", cell) for cell in seen.cells(field)):
+    if any(abs(number(cell)) > 90 or re.search("(m|ft)$", cell) for cell in evidence.cells(field)):
         return None
     return roles.index(names.Role(0, role.family))
 
 
-def _is_hour(seen: Evidence, field: int) -> bool:
-    beside = (seen.name(k).words for k in (field - 1, field + 1) if k >= 0)
-    return seen.names[field].words == ("h",) and any(len(w) == 1 and w[0] in v.TIME for w in beside)
+def _is_hour(evidence: Evidence, field: int) -> bool:
+    beside = (evidence.name(k).words for k in (field - 1, field + 1) if k >= 0)
+    return evidence.names[field].words == ("h",) and any(
+        len(w) == 1 and w[0] in v.TIME for w in beside
+    )
 
 
-def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list[list[list[Pick]]]:
+def ranks(
+    evidence: Evidence, frame: str, options: Options, needed: int = 3
+) -> list[list[list[Pick]]]:
     """The readings that the names allow, in ranks from the likeliest. Those of one rank tie."""
     if frame == "mgrs":
-        references = ([Pick(fields, 0), Pick(fields, 1)] for fields in companions.references(seen))
-        thirds = heights(seen, options, ())[:_MOST]
+        references = (
+            [Pick(fields, 0), Pick(fields, 1)] for fields in companions.references(evidence)
+        )
+        thirds = heights(evidence, options, ())[:_MOST]
         tied = [pair + third for pair in references for third in [picks(k) for k in thirds] or [[]]]
         return [tied[:_MOST]] if tied else []
-    found = families(seen, frame)
+    found = families(evidence, frame)
     needed = 2 if third_is_optional(frame) else needed
     whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
     # Names may be qualified unalike, as start_lat and longitude are; but not x, y and z.
@@ -100,28 +109,28 @@ def ranks(seen: Evidence, frame: str, options: Options, needed: int = 3) -> list
             merged[2] = []
     ranked: dict[_Rank, list[list[Pick]]] = defaultdict(list)
     for family, roles in whole.items():
-        thirds = heights(seen, options, family) if frame == "geodetic" else roles[2]
+        thirds = heights(evidence, options, family) if frame == "geodetic" else roles[2]
         first, second = roles[0][:_MOST], roles[1][:_MOST]
         pairs = zip(first, second, strict=True) if len(first) == len(second) else None
         for a, b in pairs or itertools.product(first, second):
-            rank = _rank(seen, frame, family, a, b)
+            rank = _rank(evidence, frame, family, a, b)
             if FRAMES[frame].grid:
-                thirds = _grid_heights(seen, options, family, roles[2], max(a, b) + 1)
+                thirds = _grid_heights(evidence, options, family, roles[2], max(a, b) + 1)
             if needed < 3 and not (thirds and third_is_optional(frame)):
                 ranked[rank].append(picks(a, b)[:needed])
             else:
                 ranked[rank] += (picks(a, b, c) for c in thirds[:_MOST])
     if frame == "geodetic":
-        for field in range(len(seen.names)):
-            if seen.names[field].has(v.PLACE | _SURE) and seen.holds_positions(field):
-                pair = position_picks(seen, field)
-                thirds = heights(seen, options, ()) if len(pair) == 2 else []
+        for field in range(len(evidence.names)):
+            if evidence.names[field].has(v.PLACE | _SURE) and evidence.holds_positions(field):
+                pair = position_picks(evidence, field)
+                thirds = heights(evidence, options, ()) if len(pair) == 2 else []
                 ranked[_IN_ONE_CELL] += [pair + picks(c) for c in thirds] or [pair]
     return [ranked[rank][:_MOST] for rank in sorted(ranked) if rank != _MERE_SIZES]
 
 
-def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> _Rank:
-    both = [seen.names[k] for k in fields]
+def _rank(evidence: Evidence, frame: str, family: Family, *fields: int) -> _Rank:
+    both = [evidence.names[k] for k in fields]
     twin = any(name.twin for name in both)
     return _Rank(
         untagged=(frame == "spherical" and not both[0].has(v.GEOCENTRIC))
@@ -133,68 +142,68 @@ def _rank(seen: Evidence, frame: str, family: Family, *fields: int) -> _Rank:
 
 
 def _grid_heights(
-    seen: Evidence, options: Options, family: Family, own: list[int], after: int
+    evidence: Evidence, options: Options, family: Family, own: list[int], after: int
 ) -> list[int]:
     """geoconv's own output has its h after the northing, and may have the input's elsewhere."""
-    if seen.name(after).words[:1] == ("h",) and seen.labels[after].startswith("h"):
+    if evidence.name(after).words[:1] == ("h",) and evidence.labels[after].startswith("h"):
         return [after]
-    zones = _zones_with_bands(seen)
-    named = [k for k in own if seen.names[k].has({"z"}) and k not in zones]
-    return named[:1] or [k for k in heights(seen, options, family) if k not in zones]
+    zones = _zones_with_bands(evidence)
+    named = [k for k in own if evidence.names[k].has({"z"}) and k not in zones]
+    return named[:1] or [k for k in heights(evidence, options, family) if k not in zones]
 
 
-def _zones_with_bands(seen: Evidence) -> list[int]:
+def _zones_with_bands(evidence: Evidence) -> list[int]:
     """Before a column of bands, utm_z is a zone."""
-    return [fields[0] for fields in companions.zone_fields(seen) if len(fields) == 2]
+    return [fields[0] for fields in companions.zone_fields(evidence) if len(fields) == 2]
 
 
-def position_picks(seen: Evidence, field: int) -> list[Pick]:
+def position_picks(evidence: Evidence, field: int) -> list[Pick]:
     """The coordinates in a cell that holds them all, in the order that it or its name states."""
-    cell = seen.cells(field)[0]
+    cell = evidence.cells(field)[0]
     parts, _ = split_position(cell)
-    if (lon_first := is_lon_first(seen, field)) is None:
+    if (lon_first := is_lon_first(evidence, field)) is None:
         lon_first = cell.startswith("[")  # as in GeoJSON
     order = [1, 0, 2] if lon_first else [0, 1, 2]
     return [Pick((field,), part) for part in order[: max(2, len(parts))]]
 
 
-def is_lon_first(seen: Evidence, field: int) -> bool | None:
+def is_lon_first(evidence: Evidence, field: int) -> bool | None:
     """None if neither the cell's notation, its letters nor its name says."""
-    cell = seen.cells(field)[0]
+    cell = evidence.cells(field)[0]
     parts, lon_first = split_position(cell)
     if lon_first or cell.startswith("geo:"):
         return lon_first
     if letter := re.search("[NSEW]", "".join(parts[:1])):
         return letter[0] in "EW"
-    for word in seen.name(field).words:
+    for word in evidence.name(field).words:
         if word in v.LATITUDE or word in v.LONGITUDE or word in ("xy", "yx"):
             return word in v.LONGITUDE or word == "xy"
     return None
 
 
-def heights(seen: Evidence, options: Options, family: Family) -> list[int]:
+def heights(evidence: Evidence, options: Options, family: Family) -> list[int]:
     """The best heights for a family's latitude and longitude; more than one is a tie."""
-    found = families(seen, "geodetic")
+    found = families(evidence, "geodetic")
     loose = {f: roles[2] for f, roles in found.items() if not all(roles[:2])}
     owned = [k for f, fields in loose.items() if v.OWNERS.issuperset(f) for k in fields]
     own = found.get(family, [[], [], []])[2]
     # Metashape puts the axis before each name: Z/Altitude.
     best = own or loose.get(()) or owned or loose.get(("z",), [])
-    exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(seen, k, own + owned)]
+    exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(evidence, k, own + owned)]
     if options.geoid is None:
-        best = [k for k in exact if k in best] or [k for k in exact if seen.cells(k)] or best
+        best = [k for k in exact if k in best] or [k for k in exact if evidence.cells(k)] or best
     elif others := [k for k in best if k not in exact]:
-        best = [k for k in others if seen.names[k].has(v.SEA_LEVEL)] or others
+        best = [k for k in others if evidence.names[k].has(v.SEA_LEVEL)] or others
     if best:
-        return sorted(best, key=lambda k: seen.names[k].has(v.SEA_LEVEL))
+        return sorted(best, key=lambda k: evidence.names[k].has(v.SEA_LEVEL))
     # z is a height where no x and y claim it.
-    x, y, z = families(seen, "ecef").get((), [[], [], []])
+    x, y, z = families(evidence, "ecef").get((), [[], [], []])
     return [] if x or y else z
 
 
-def is_ellipsoidal(seen: Evidence, field: int, among: list[int]) -> bool:
+def is_ellipsoidal(evidence: Evidence, field: int, among: list[int]) -> bool:
     """By its name, or as h is beside H."""
-    name, labels = seen.names[field], [seen.labels[k] for k in among]
+    name, labels = evidence.names[field], [evidence.labels[k] for k in among]
     if name.has(v.SEA_LEVEL):
         return False
-    return name.has(v.ELLIPSOIDAL | {"wgs"}) or (seen.labels[field] == "h" and "H" in labels)
+    return name.has(v.ELLIPSOIDAL | {"wgs"}) or (evidence.labels[field] == "h" and "H" in labels)

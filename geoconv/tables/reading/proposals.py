@@ -15,18 +15,18 @@ from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Pick, picks
 
 
-def stated(seen: Evidence, options: Options, frames: Sequence[str]) -> list[list[Selection]]:
+def stated(evidence: Evidence, options: Options, frames: Sequence[str]) -> list[list[Selection]]:
     """For each frame that the table shows, the readings that tie.
 
     `frames` are those that it may show, in order; the last is the default.
     """
     if options.columns is not None:
-        return [[asked(seen, options, frames)]]
-    if not seen.labels:
-        return [[bind(seen, frames[-1], _first_fields(seen, options, frames[-1]), options)]]
-    shown = {frame: named.ranks(seen, frame, options) for frame in dict.fromkeys(frames)}
+        return [[asked(evidence, options, frames)]]
+    if not evidence.labels:
+        return [[bind(evidence, frames[-1], _first_fields(evidence, options, frames[-1]), options)]]
+    shown = {frame: named.ranks(evidence, frame, options) for frame in dict.fromkeys(frames)}
     usable = [frame for frame, ranks in shown.items() if ranks]
-    firsts = {frame: seen.name(shown[frame][0][0][0].fields[0]) for frame in usable}
+    firsts = {frame: evidence.name(shown[frame][0][0][0].fields[0]) for frame in usable}
     geocentric = "spherical" in usable and firsts["spherical"].has(v.GEOCENTRIC)
     if not geocentric and frames[-1] != "spherical":  # a plain latitude is geodetic
         usable = [frame for frame in usable if frame != "spherical"]
@@ -34,59 +34,65 @@ def stated(seen: Evidence, options: Options, frames: Sequence[str]) -> list[list
         role = names.role(firsts["ecef"], "ecef")
         if role and not (named.is_plain(role.family) or firsts["ecef"].has(v.EARTH_FIXED)):
             del usable[0]
-    return [[bind(seen, frame, chosen, options) for chosen in shown[frame][0]] for frame in usable]
+    return [
+        [bind(evidence, frame, chosen, options) for chosen in shown[frame][0]] for frame in usable
+    ]
 
 
-def _first_fields(seen: Evidence, options: Options, frame: str) -> list[Pick]:
+def _first_fields(evidence: Evidence, options: Options, frame: str) -> list[Pick]:
     """Those that hold no zone, time or velocity."""
     if frame == "mgrs":
-        fields = next(iter(companions.references(seen)), (0,))
+        fields = next(iter(companions.references(evidence)), (0,))
         third = fields[-1] + 1
-        height = picks(third) if seen.is_numeric(third) else []
+        height = picks(third) if evidence.is_numeric(third) else []
         return [Pick(fields, 0), Pick(fields, 1), *height]
-    found = companions.others(seen, options, frame)
-    found += filter(None, [companions.zone(seen, options, 0) if frame == "utm" else None])
+    found = companions.others(evidence, options, frame)
+    found += filter(None, [companions.zone(evidence, options, 0) if frame == "utm" else None])
     taken = {field for one in found for field in one.fields}
-    taken |= {column.field for column in companions.velocity(seen, options, frame, "m")}
+    taken |= {column.field for column in companions.velocity(evidence, options, frame, "m")}
     first = [k for k in range(len(taken) + 3) if k not in taken][:3]
-    flat = seen.sample.width <= first[2] + 1 and not any(r.cell(first[2]) for r in seen.sample.rows)
+    flat = evidence.sample.width <= first[2] + 1 and not any(
+        r.cell(first[2]) for r in evidence.sample.rows
+    )
     return picks(*first[: 2 if third_is_optional(frame) and flat else 3])
 
 
-def asked(seen: Evidence, options: Options, frames: Sequence[str]) -> Selection:
+def asked(evidence: Evidence, options: Options, frames: Sequence[str]) -> Selection:
     """The reading that --columns gives."""
-    chosen = [flags.resolve(entry, seen) for entry in flags.entries(options)]
+    chosen = [flags.resolve(entry, evidence) for entry in flags.entries(options)]
     zone = None
     if frames[-1] == "utm" and len(chosen) > 2:
-        listed = [fields[0] for fields in companions.zone_fields(seen)]
+        listed = [fields[0] for fields in companions.zone_fields(evidence)]
         if (
             len(chosen) == 4
             or chosen[0].fields[0] in listed
-            or (options.zone is None and not listed and not _is_large(seen, chosen[0]))
-            or (options.zone in ("north", "south") and _holds_zones(seen, chosen[0]))
+            or (options.zone is None and not listed and not _is_large(evidence, chosen[0]))
+            or (options.zone in ("north", "south") and _holds_zones(evidence, chosen[0]))
         ):
             zone = chosen.pop(0).fields[0]
     if frames[-1] == "mgrs" and chosen and chosen[0].part is None:
         chosen[:1] = Pick(chosen[0].fields, 0), Pick(chosen[0].fields, 1)
     elif (
-        0 < len(chosen) < 3 and chosen[0].part is None and seen.holds_positions(chosen[0].fields[0])
+        0 < len(chosen) < 3
+        and chosen[0].part is None
+        and evidence.holds_positions(chosen[0].fields[0])
     ):
-        chosen[:1] = named.position_picks(seen, chosen[0].fields[0])[: 4 - len(chosen)]
-    frame = _frame_named_by(seen, chosen, frames)
+        chosen[:1] = named.position_picks(evidence, chosen[0].fields[0])[: 4 - len(chosen)]
+    frame = _frame_named_by(evidence, chosen, frames)
     distinct = len({(pick.fields, pick.part) for pick in chosen}) == len(chosen)
     fewest = 2 if third_is_optional(frame) else 3
     if not (fewest <= len(chosen) <= 3 and distinct):
         order = ",".join(FRAMES[frame].names)
         raise UsageError(f"--columns needs a different column for each of {order}.")
-    return bind(seen, frame, chosen, options, _by_number(options), zone)
+    return bind(evidence, frame, chosen, options, _by_number(options), zone)
 
 
-def _is_large(seen: Evidence, pick: Pick) -> bool:
-    return any(number(cell) > 1000 for cell in seen.cells(pick.fields[0])[:20])
+def _is_large(evidence: Evidence, pick: Pick) -> bool:
+    return any(number(cell) > 1000 for cell in evidence.cells(pick.fields[0])[:20])
 
 
-def _holds_zones(seen: Evidence, pick: Pick) -> bool:
-    cells = seen.cells(pick.fields[0])[:20]
+def _holds_zones(evidence: Evidence, pick: Pick) -> bool:
+    cells = evidence.cells(pick.fields[0])[:20]
     return bool(cells) and all(number(cell) in range(1, 61) for cell in cells)
 
 
@@ -94,8 +100,8 @@ def _by_number(options: Options) -> bool:
     return options.columns is not None and all(map(str.isdecimal, flags.wanted(options)))
 
 
-def _frame_named_by(seen: Evidence, chosen: list[Pick], frames: Sequence[str]) -> str:
-    parsed = [seen.name(pick.fields[0]) for pick in chosen]
+def _frame_named_by(evidence: Evidence, chosen: list[Pick], frames: Sequence[str]) -> str:
+    parsed = [evidence.name(pick.fields[0]) for pick in chosen]
     for frame in frames[:-1]:
         places = [role and role.position for role in (names.role(n, frame) for n in parsed)]
         fits = places == [0, 1, 2] or (places == [0, 1] and third_is_optional(frame))
@@ -104,29 +110,29 @@ def _frame_named_by(seen: Evidence, chosen: list[Pick], frames: Sequence[str]) -
     return frames[-1]
 
 
-def cartesian(seen: Evidence, options: Options, dimension: int) -> Selection:
+def cartesian(evidence: Evidence, options: Options, dimension: int) -> Selection:
     """The columns of points in any dimension: x, y and z by name, else all or the first."""
-    chosen = [flags.resolve(entry, seen) for entry in flags.entries(options)]
-    ranks = named.ranks(seen, "ecef", options, dimension) if dimension <= 3 else []
+    chosen = [flags.resolve(entry, evidence) for entry in flags.entries(options)]
+    ranks = named.ranks(evidence, "ecef", options, dimension) if dimension <= 3 else []
     if not chosen and ranks:
         if len(ranks[0]) > 1:
             choices = " or ".join(
-                flags.spell(flags.columns(tied, seen.sample)) for tied in ranks[0]
+                flags.spell(flags.columns(tied, evidence.sample)) for tied in ranks[0]
             )
             raise DataError(f"more than one column could be meant. Pass {choices}.")
         chosen = ranks[0][0]
-    elif not chosen and (not seen.sample.names or seen.sample.width == dimension):
+    elif not chosen and (not evidence.sample.names or evidence.sample.width == dimension):
         chosen = picks(*range(dimension))
     if len({pick.fields for pick in chosen}) != dimension or len(chosen) != dimension:
         raise UsageError(
             f"the shape has dimension {dimension}, so --columns must name {dimension} different"
-            f" columns. {flags.listing(seen)}"
+            f" columns. {flags.listing(evidence)}"
         )
     # A shape has no unit of its own, so none is applied.
     columns = [
         Column(
             pick.fields,
-            seen.label(pick.fields[0]),
+            evidence.label(pick.fields[0]),
             Reading("length", "m", negate=pick.negate),
             pick.part,
             missing=options.stand_ins,

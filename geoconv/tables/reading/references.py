@@ -96,48 +96,54 @@ def system_of(code: str) -> System | None:
         return None
 
 
-def _stated(seen: Evidence) -> Iterator[Claim]:
-    for row, text in seen.prose:
-        place = f"{seen.sample.noun.capitalize()} {row.line}"
+def _stated(evidence: Evidence) -> Iterator[Claim]:
+    for row, text in evidence.prose:
+        place = f"{evidence.sample.noun.capitalize()} {row.line}"
         yield from (Claim(code, place) for code in codes(text))
-    for field, (label, name) in enumerate(zip(seen.labels, seen.names, strict=True)):
-        place = f"Column {seen.label(field)}"
+    for field, (label, name) in enumerate(zip(evidence.labels, evidence.names, strict=True)):
+        place = f"Column {evidence.label(field)}"
         yield from (Claim(code, place) for code in codes(label))
         if name.has({"epsg", "srid", "crs", "srs"}) and not name.has(v.HEIGHT | {"vertical"}):
-            for cell in list(dict.fromkeys(seen.cells(field)))[:20]:
-                guard = Companion("system", (field,), seen.label(field), cell)
+            for cell in list(dict.fromkeys(evidence.cells(field)))[:20]:
+                guard = Companion("system", (field,), evidence.label(field), cell)
                 found = codes(f"EPSG:{cell}" if cell[0].isdecimal() else cell)
                 yield from (Claim(code, place, guard) for code in found)
 
 
-def claims(seen: Evidence, options: Options) -> Iterator[Claim]:
+def claims(evidence: Evidence, options: Options) -> Iterator[Claim]:
     """The likeliest first."""
-    stated = {claim.source: claim for claim in _stated(seen)}
+    stated = {claim.source: claim for claim in _stated(evidence)}
     known = [c for c in stated.values() if not is_wgs84(c.source) and system_of(c.source)]
     varies = any(claim.guard for claim in known) and len(stated) > 1
     if len(known) == 1 and not varies and options.in_datum is None and options.body == "WGS84":
         yield known[0]
-    if companions.zone_fields(seen) and (not seen.labels or named.ranks(seen, "utm", options)):
+    if companions.zone_fields(evidence) and (
+        not evidence.labels or named.ranks(evidence, "utm", options)
+    ):
         yield Claim("utm")
-    found = companions.references(seen)
-    if found and (names.is_mgrs(seen.name(found[0][0])) or not seen.labels):
+    found = companions.references(evidence)
+    if found and (names.is_mgrs(evidence.name(found[0][0])) or not evidence.labels):
         yield Claim("mgrs")
     for frame in FRAMES:
-        ranks = named.ranks(seen, frame, options) if FRAMES[frame].inertial and seen.labels else []
-        if ranks and seen.name(ranks[0][0][0].fields[0]).has(v.TAGS[frame]):
+        ranks = (
+            named.ranks(evidence, frame, options)
+            if FRAMES[frame].inertial and evidence.labels
+            else []
+        )
+        if ranks and evidence.name(ranks[0][0][0].fields[0]).has(v.TAGS[frame]):
             yield Claim(frame)
 
 
-def unsettled(seen: Evidence, options: Options) -> str:
+def unsettled(evidence: Evidence, options: Options) -> str:
     """What to pass, for columns whose names leave their frame open."""
-    stated = {claim.source: claim for claim in _stated(seen) if claim.guard}
+    stated = {claim.source: claim for claim in _stated(evidence) if claim.guard}
     if len(stated) > 1 and not all(map(is_wgs84, stated)):
         first, second, *_ = stated.values()
         return (
             f"{first.place} names more than one system, such as {first.source} and"
             f" {second.source}. Convert the rows of each system apart."
         )
-    for name, label in zip(seen.names, seen.labels, strict=True):
+    for name, label in zip(evidence.names, evidence.labels, strict=True):
         if name.has(v.ANY_INERTIAL) and name.has({"x"}):
             return (
                 f"{shown(label)} is in an inertial frame, but not which. Name it with --from: teme,"

@@ -11,18 +11,18 @@ from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
 
 
-def mixed_kinds(seen: Evidence) -> str:
+def mixed_kinds(evidence: Evidence) -> str:
     """Empty unless this is a log whose rows are of several kinds."""
-    return _mixture(seen) or _dataflash(seen.sample)
+    return _mixture(evidence) or _dataflash(evidence.sample)
 
 
-def _mixture(seen: Evidence) -> str:
+def _mixture(evidence: Evidence) -> str:
     """The refusal of a log whose rows start with their kind, and whose comments name each kind's
     fields, as Android's GnssLogger writes it. Empty for any other table."""
-    sample = seen.sample
+    sample = evidence.sample
     comments = (row for row in (*sample.above, sample.header) if row and row.comment)
     legends = {row.cells[0].lstrip("#% "): row.cells for row in comments if len(row.cells) > 2}
-    firsts = dict.fromkeys(row.cell(0) for row in seen.rows)
+    firsts = dict.fromkeys(row.cell(0) for row in evidence.rows)
     kinds = [first for first in firsts if first.isalpha() and first in legends]
     if len(kinds) < 2:
         return ""
@@ -53,9 +53,9 @@ def _is_latitude(label: str) -> bool:
     return names.parse(label).has(v.LATITUDE)
 
 
-def commented_start(seen: Evidence) -> str:
+def commented_start(evidence: Evidence) -> str:
     """Advice for a file that opens with comments under a marker other than # and %."""
-    rows = seen.sample.more or seen.sample.rows
+    rows = evidence.sample.more or evidence.sample.rows
     if not rows or not (marker := re.match(r"\*|!|//|;", rows[0].text)):
         return ""
     first = next((row for row in rows if not row.text.startswith(marker[0])), None)
@@ -66,28 +66,30 @@ def commented_start(seen: Evidence) -> str:
     )
 
 
-def last_resort(seen: Evidence, options: Options) -> str:
+def last_resort(evidence: Evidence, options: Options) -> str:
     is_open = options.columns is None and options.source_frame in (None, "utm")
-    if is_open and (columns := _zoned_columns(seen)):
+    if is_open and (columns := _zoned_columns(evidence)):
         other = "" if options.source else f" Other map coordinates need {GRID_FLAGS}."
         return (
             f"If columns {columns} are a UTM zone, an easting and a northing, pass --from utm"
             f" --columns {columns} with --zone north or --zone south.{other}"
         )
-    is_grid = guesses.holds_a_grid(seen) or named.ranks(seen, "projected", options)
-    if (is_grid or guesses.starts_with_a_site(seen)) and not FRAMES[options.default_source].grid:
+    is_grid = guesses.holds_a_grid(evidence) or named.ranks(evidence, "projected", options)
+    if (is_grid or guesses.starts_with_a_site(evidence)) and not FRAMES[
+        options.default_source
+    ].grid:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
     if options.source_frame == "projected":
         return "Check the system, its unit and --columns, which takes the easting first."
     return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
 
 
-def _zoned_columns(seen: Evidence) -> str:
+def _zoned_columns(evidence: Evidence) -> str:
     """The --columns of a zone, an easting and a northing that stand together without names."""
-    for k in guesses.searched(seen)[1:]:
-        east, north = guesses.look(seen, k), guesses.look(seen, k + 1)
+    for k in guesses.searched(evidence)[1:]:
+        east, north = guesses.profile(evidence, k), guesses.profile(evidence, k + 1)
         if not (east and north and east.size < north.size):
             continue
-        if is_grid_sized(east.size, north.size) and guesses.bare_zones(seen, k):
+        if is_grid_sized(east.size, north.size) and guesses.bare_zones(evidence, k):
             return f"{k},{k + 1},{k + 2}"
     return ""

@@ -45,17 +45,19 @@ def _angle(value: float, quantity: str) -> str:
 
 def columns(case: Case) -> dict[str, str]:
     """For each coordinate, where it stands and how it is read."""
-    seen, found = case.seen, {}
+    evidence, found = case.evidence, {}
     for name, column in zip(FRAMES[case.selection.frame].names, case.columns, strict=False):
         reading = column.reading
-        details = [reading.unit if column.unit is None else f"unit in {seen.label(column.unit)}"]
+        details = [
+            reading.unit if column.unit is None else f"unit in {evidence.label(column.unit)}"
+        ]
         if column.sign is not None:
-            details.append(f"sign in {seen.label(column.sign)}")
+            details.append(f"sign in {evidence.label(column.sign)}")
         if reading.west:
             details.append("west-positive" if reading.quantity == "longitude" else "south-positive")
         if reading.negate:
             details.append("negated")
-        place = " + ".join([column.label, *map(seen.label, column.fields[1:])])
+        place = " + ".join([column.label, *map(evidence.label, column.fields[1:])])
         if not column.in_reference:
             found[name] = f"column {place} ({', '.join(details)})"
     for companion in case.selection.companions:

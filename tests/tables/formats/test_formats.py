@@ -11,7 +11,7 @@ from platforms import needs
 from polars.testing import assert_frame_equal
 
 from geoconv import DataError, convert_file
-from geoconv.tables.formats import parquet
+from geoconv.tables.formats.parquet import plain as parquet
 from geoconv.tables.text import source
 
 TEXT = 'id,lat,lon,h,note\n007,0,270,1.10,=1+1\n008,,0,0,"São, ""x"""\n'

@@ -9,7 +9,8 @@ import pytest
 
 from geoconv import convert_file
 from geoconv.errors import DataError
-from geoconv.tables.formats import geojson_read, geojson_scan
+from geoconv.tables.formats.geojson import read as geojson_read
+from geoconv.tables.formats.geojson import scan as geojson_scan
 from geoconv.tables.text import source
 
 RING = [[0, 0], [1, 0], [1, 1], [0, 0]]

@@ -13,7 +13,7 @@ import shapely
 
 from geoconv import convert_file
 from geoconv.errors import DataError
-from geoconv.tables.formats import wkb
+from geoconv.tables.formats.shared import wkb
 
 SHAPES = [
     "POINT Z (1 2 3)",

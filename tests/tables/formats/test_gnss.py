@@ -6,7 +6,7 @@ import logging
 import pytest
 
 from geoconv.errors import DataError, UsageError
-from geoconv.tables.formats import orbits
+from geoconv.tables.formats.shared import orbits
 from geoconv.tables.text import source
 
 A = 6378137.0

@@ -8,7 +8,7 @@ import pytest
 
 import geoconv
 from geoconv.errors import DataError
-from geoconv.tables.formats import xml_read, xml_table
+from geoconv.tables.formats.shared import xml_read, xml_table
 
 POINT = '<wpt lat="0" lon="0"><ele>10</ele><geoidheight>17</geoidheight></wpt>'
 TOUR = """<metadata><name>no</name><time>2000-01-01T00:00:00Z</time></metadata>

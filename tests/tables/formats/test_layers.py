@@ -15,7 +15,7 @@ import shapely
 
 from geoconv import convert_file
 from geoconv.errors import DataError, UsageError
-from geoconv.tables.formats import layers_files
+from geoconv.tables.formats.layers import files as layers_files
 
 
 @pytest.fixture(autouse=True)

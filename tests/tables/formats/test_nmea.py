@@ -13,7 +13,7 @@ from platforms import needs
 
 import geoconv
 from geoconv.errors import DataError
-from geoconv.tables.formats import nmea
+from geoconv.tables.formats.nmea import read as nmea
 from geoconv.tables.text import source
 
 PLACE = "4830.000,N,00715.000,W"

@@ -6,7 +6,7 @@ import pytest
 
 import geoconv
 from geoconv.errors import DataError, UsageError
-from geoconv.tables.formats import orbits
+from geoconv.tables.formats.shared import orbits
 
 erfa = pytest.importorskip("erfa")
 

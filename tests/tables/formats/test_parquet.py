@@ -21,7 +21,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from geoconv import DataError, convert_file
-from geoconv.tables.formats import parquet, parquet_input, places
+from geoconv.tables.formats import places
+from geoconv.tables.formats.parquet import batches as parquet_input
+from geoconv.tables.formats.parquet import plain as parquet
 
 RESULTS = {"x": 6378137.0, "y": 0.0, "z": 0.0}
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from geoconv import convert_file
-from geoconv.tables.formats.parquet_output import SPARK
+from geoconv.tables.formats.parquet.layout import SPARK
 
 
 @pytest.mark.parametrize(("target", "name"), [("utm", "zone"), ("mgrs", "mgrs")])

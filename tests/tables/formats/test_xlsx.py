@@ -18,7 +18,10 @@ from openpyxl.utils.escape import unescape
 from platforms import needs
 
 from geoconv import DataError, UsageError, convert_file, geodetic_to_ecef
-from geoconv.tables.formats import xlsx_book, xlsx_facts, xlsx_read, xlsx_write
+from geoconv.tables.formats.xlsx import book as xlsx_book
+from geoconv.tables.formats.xlsx import markup as xlsx_facts
+from geoconv.tables.formats.xlsx import read as xlsx_read
+from geoconv.tables.formats.xlsx import write as xlsx_write
 
 SHEET = "xl/worksheets/sheet1.xml"
 PLAIN = [["id", "lat", "lon", "h"], ["a", 0, 90, 1]]
@@ -298,7 +301,7 @@ def test_a_sheet_past_the_limits_is_refused_under_a_cap_on_memory():
         save(change=lambda sheet: sheet.cell(row, column, 1))  # noqa: B023
         Path("in.xlsx").rename(f"{row}.xlsx")
     script = """if True:
-        import resource, geoconv, python_calamine, geoconv.tables.formats.xlsx_read
+        import resource, geoconv, python_calamine, geoconv.tables.formats.xlsx.read
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + (150 << 20),) * 2)
         for rows in (1048576, 5000, 600):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.frames.table import FRAMES
-from geoconv.tables.reading import attendants, named, names
+from geoconv.tables.reading import named, names, sign_columns
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import is_signed_already
 from geoconv.tables.reading.cells import WAYS
@@ -28,11 +28,11 @@ _UNLIKELY = 14
 
 @check(*FRAMES)
 def order_follows_the_names(case: Case) -> Iterator[Finding]:
-    frame, sample = FRAMES[case.selection.frame], case.seen.sample
+    frame, sample = FRAMES[case.selection.frame], case.evidence.sample
     if case.selection.by_number and sample.widest > sample.width:
         return  # the names may not stand over their fields
     for position, column in enumerate(case.columns):
-        name = case.seen.name(column.field)
+        name = case.evidence.name(column.field)
         role = names.role(name, case.selection.frame)
         if frame.grid and not name.has(v.GRID_AXES[0] | v.GRID_AXES[1]):
             continue  # either of x and y may be the easting
@@ -53,15 +53,15 @@ def order_follows_the_names(case: Case) -> Iterator[Finding]:
 @check(*_ANGULAR)
 def order_in_one_cell(case: Case) -> Iterator[Finding]:
     lat = case.columns[0]
-    if lat.part is None or not case.seen.cells(lat.field):
+    if lat.part is None or not case.evidence.cells(lat.field):
         return
-    lon_first = named.is_lon_first(case.seen, lat.field)
+    lon_first = named.is_lon_first(case.evidence, lat.field)
     if lon_first is not None and lat.part == lon_first:
         yield support("The cell's notation or name gives the order.")
     elif not case.chosen_by_user and np.abs(case.known(1)).max(initial=0) <= 90:
         first = "latitude" if lat.part == 0 else "longitude"
         yield doubt(
-            f"Nothing says which angle comes first in column {case.seen.label(lat.field)}, and"
+            f"Nothing says which angle comes first in column {case.evidence.label(lat.field)}, and"
             f" {first} was taken to.",
             Remedy("it is the other", case.swapped()),
             settle=case.choosing(),
@@ -72,7 +72,7 @@ def order_in_one_cell(case: Case) -> Iterator[Finding]:
 def letters_show_the_angles(case: Case) -> Iterator[Finding]:
     def is_lettered(position: int) -> bool:
         column, pattern = case.columns[position], ("^[NS]|[NS]$", "^[EW]|[EW]$")[position]
-        cells = case.seen.cells(column.field)[:1]
+        cells = case.evidence.cells(column.field)[:1]
         return column.sign is not None or any(re.search(pattern, cell) for cell in cells)
 
     if is_lettered(0) and is_lettered(1) and not case.hopeless:
@@ -81,14 +81,15 @@ def letters_show_the_angles(case: Case) -> Iterator[Finding]:
 
 @check(*_ANGULAR)
 def hemispheres_are_used(case: Case) -> Iterator[Finding]:
-    seen, angles = case.seen, case.columns[:2]
+    evidence, angles = case.evidence, case.columns[:2]
     if case.chosen_by_user:
         return
     used = case.selection.fields
     loose = [
-        [k for k in attendants.lettered(seen, c.reading.quantity) if k not in used] for c in angles
+        [k for k in sign_columns.lettered(evidence, c.reading.quantity) if k not in used]
+        for c in angles
     ]
-    if not seen.labels and all(loose) and all(column.sign is None for column in angles):
+    if not evidence.labels and all(loose) and all(column.sign is None for column in angles):
         yield contradiction(
             "there is no header, and letters show the angles to be in later fields."
         )
@@ -96,12 +97,12 @@ def hemispheres_are_used(case: Case) -> Iterator[Finding]:
     for position, column in enumerate(angles):
         if column.sign is not None or (case.known(position) < 0).any():
             continue
-        telling = v.HEMISPHERE | attendants.AXES[column.reading.quantity]
+        telling = v.HEMISPHERE | sign_columns.AXES[column.reading.quantity]
         for field in loose[position]:
-            negative = any(column.sign_of(cell) == -1 for cell in seen.cells(field))
-            if negative and (seen.name(field).has(telling) or loose[1 - position]):
+            negative = any(column.sign_of(cell) == -1 for cell in evidence.cells(field))
+            if negative and (evidence.name(field).has(telling) or loose[1 - position]):
                 yield doubt(
-                    f"Column {seen.label(field)} holds hemispheres, which were not applied to"
+                    f"Column {evidence.label(field)} holds hemispheres, which were not applied to"
                     f" column {column.label}.",
                     Remedy("its values are all south or west", case.negated(position)),
                     settle=case.choosing(),
@@ -114,11 +115,13 @@ def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
     signed = [column for column in case.columns[:2] if column.sign is not None]
     if case.chosen_by_user or len(signed) != 1 or (field := signed[0].sign) is None:
         return
-    column, seen = signed[0], case.seen
-    negates = any(column.sign_of(cell) == -1 for cell in seen.cells(field))
-    if negates and field not in attendants.named_signs(seen, column.field, column.reading.quantity):
+    column, evidence = signed[0], case.evidence
+    negates = any(column.sign_of(cell) == -1 for cell in evidence.cells(field))
+    if negates and field not in sign_columns.named_signs(
+        evidence, column.field, column.reading.quantity
+    ):
         yield doubt(
-            f"Column {seen.label(field)} was taken as the hemisphere of column {column.label}."
+            f"Column {evidence.label(field)} was taken as the hemisphere of column {column.label}."
             " If it is something else, move it.",
             settle=case.choosing(),
         )
@@ -128,11 +131,11 @@ def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
 def names_and_signs_agree(case: Case) -> Iterator[Finding]:
     for position, column in enumerate(case.columns[:2]):
         usual, other = WAYS[column.reading.quantity]
-        name = case.seen.name(column.field)
+        name = case.evidence.name(column.field)
         if case.chosen_by_user or not name.has(other) or name.has(usual | v.POSITIVE | v.NEGATIVE):
             continue
         way = ("south", "west")[position]
-        if not column.reading.west and is_signed_already(case.seen, column.field):
+        if not column.reading.west and is_signed_already(case.evidence, column.field):
             yield doubt(
                 f"Column {column.label} is named for the {way}, but its values are negative"
                 f" already, so they were taken as {way}.",
@@ -147,7 +150,7 @@ def packed_angles_have_signs(case: Case) -> Iterator[Finding]:
     lon = case.columns[1]
     if lon.reading.unit not in ("ddmm", "ddmmss") or lon.sign is not None or lon.reading.west:
         return
-    cells = [cell for column in case.columns[:2] for cell in case.seen.cells(column.field)]
+    cells = [cell for column in case.columns[:2] for cell in case.evidence.cells(column.field)]
     if not case.chosen_by_user and all(
         cell[0].isdecimal() and cell[-1].isdecimal() for cell in cells
     ):
@@ -164,7 +167,7 @@ def degrees_are_not_radians(case: Case) -> Iterator[Finding]:
     lat, lon = np.abs(case.known(0)), np.abs(case.known(1))
     if case.has_unit(0) or not lat.size or lat.max() > np.pi / 2 or lon.max() > 2 * np.pi:
         return
-    cells = case.seen.cells(case.columns[0].field)
+    cells = case.evidence.cells(case.columns[0].field)
     if any(re.fullmatch(r"[-+]?\d?[.,]\d{4}0*+[1-9].*", cell[:40]) for cell in cells):
         yield doubt(
             "Every point lies in the Gulf of Guinea, as angles in radians would.",
@@ -181,7 +184,7 @@ def decimals_are_not_minutes(case: Case) -> Iterator[Finding]:
         return
     pairs = 0
     for column in case.columns[:2]:
-        cells = case.seen.cells(column.field)
+        cells = case.evidence.cells(column.field)
         found = [re.fullmatch(r"[-+NSEW]?(\d{1,3})(?:[.,](\d*+))?[NSEW]?", cell) for cell in cells]
         digits = [(f[1], (f[2] or "").ljust(4, "0")) for f in found if f]
         if len(column.fields) > 1 or 2 * len(digits) <= len(cells):
@@ -193,7 +196,7 @@ def decimals_are_not_minutes(case: Case) -> Iterator[Finding]:
         degrees = len({whole for whole, _ in minutes})
         pairs += len(minutes) if degrees > 2 else degrees
         pairs += len({(whole, tail[:2]) for whole, tail in digits if int(tail[2:4]) % 5})
-    is_named = case.seen.name(case.columns[0].field).has({"dms", "ddmm", "ddmmss"})
+    is_named = case.evidence.name(case.columns[0].field).has({"dms", "ddmm", "ddmmss"})
     if pairs >= _UNLIKELY or is_named:
         yield doubt(
             "The decimals of the angles never reach 60, as in DD.MMSS.",

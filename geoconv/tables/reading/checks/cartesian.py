@@ -52,7 +52,7 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
         return
     if plausibility.is_confirmed(found, options):
         return
-    if not found.deep and case.seen.name(case.columns[0].field).has(v.ECEF):
+    if not found.deep and case.evidence.name(case.columns[0].field).has(v.ECEF):
         return
     if found.cause in LENGTHS:
         remedy = Remedy(f"they are in {found.cause}", {"in_unit": found.cause})
@@ -76,7 +76,7 @@ def no_row_strays_inside(case: Case) -> Iterator[Finding]:
     if deep.size and np.count_nonzero(np.abs(levels - 1) < 0.0015) > max(deep.size, 4):
         yield doubt(
             f"Most points lie on {case.body.name}, but at least {deep.size} lie(s) deep inside it,"
-            f" first on {case.seen.sample.noun} {case.seen.rows[deep[0]].line}. Such rows may be in"
+            f" first on {case.evidence.sample.noun} {case.evidence.rows[deep[0]].line}. Such rows may be in"
             " another frame or unit: convert them apart.",
             settle={"in_unit": case.columns[0].reading.unit},
         )
@@ -130,14 +130,14 @@ def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
 
 
 @remembered
-def _witness(seen: Evidence, body: Body) -> list[Array] | None:
+def _witness(evidence: Evidence, body: Body) -> list[Array] | None:
     """The latitudes, longitudes and heights of a set of x, y and z that lies on the surface."""
     options = Options("geodetic", body=body)
-    found = [picks for rank in named.ranks(seen, "ecef", options)[:1] for picks in rank]
-    if not seen.labels:
-        found = [guess.picks for guess in guesses.triples(seen) if guess.score > 2]
+    found = [picks for rank in named.ranks(evidence, "ecef", options)[:1] for picks in rank]
+    if not evidence.labels:
+        found = [guess.picks for guess in guesses.triples(evidence) if guess.score > 2]
     for picks in found[:3]:
-        case = Case(seen, options, bind(seen, "ecef", picks, options))
+        case = Case(evidence, options, bind(evidence, "ecef", picks, options))
         if case.complete.any() and plausibility.on_surface(_points(case), body):
             route = routes.find("ecef", "geodetic", body, "eberly", True)
             return list(route([values.numbers for values in case.values], 1))
@@ -146,7 +146,7 @@ def _witness(seen: Evidence, body: Body) -> list[Array] | None:
 
 @check("geodetic")
 def two_sets_agree(case: Case) -> Iterator[Finding]:
-    if not (witness := _witness(case.seen, case.body)):
+    if not (witness := _witness(case.evidence, case.body)):
         return
     rows = case.placed & ~np.isnan(witness[0])
     if not rows.any():
@@ -156,7 +156,7 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
     )
     east = ((lon + 180) % 360 - 180) * np.cos(np.radians(witness[0][rows]))
     apart = plausibility.quantile(np.hypot(lat, east)) * _METRES_IN_A_DEGREE
-    slack = 500 + 2 * _METRES_IN_A_DEGREE * resolution(case.seen, case.columns[0])
+    slack = 500 + 2 * _METRES_IN_A_DEGREE * resolution(case.evidence, case.columns[0])
     rise = np.abs(h[0][~np.isnan(h[0])]) if h else np.empty(0)
     if apart <= slack:
         yield support("The angles agree with x, y and z.")

@@ -13,7 +13,7 @@ from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import Marks
 from geoconv.options import Options
-from geoconv.tables.reading import flags, stand_ins
+from geoconv.tables.reading import flags, missing_values
 from geoconv.tables.reading.binding import Selection, decimal_marks, named_unit, stated_unit
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.reading.evidence import Evidence, Values
@@ -73,7 +73,7 @@ def contradiction(text: str, *remedies: Remedy) -> Finding:
 class Case:
     """One reading of a sample."""
 
-    seen: Evidence
+    evidence: Evidence
     options: Options
     selection: Selection
 
@@ -87,14 +87,14 @@ class Case:
 
     @functools.cached_property
     def marks(self) -> Marks:
-        return decimal_marks(self.seen, self.selection, self.options)
+        return decimal_marks(self.evidence, self.selection, self.options)
 
     @functools.cached_property
     def values(self) -> list[Values]:
-        found = [self.seen.values(column, self.marks) for column in self.columns]
-        if stand_ins.ZEROS not in self.options.stand_ins:
+        found = [self.evidence.values(column, self.marks) for column in self.columns]
+        if missing_values.ZEROS not in self.options.stand_ins:
             return found
-        zeros = stand_ins.zeros(self.selection, [values.numbers for values in found])
+        zeros = missing_values.zeros(self.selection, [values.numbers for values in found])
         return [Values(np.where(zeros, np.nan, numbers), faults) for numbers, faults in found]
 
     @functools.cached_property
@@ -116,13 +116,13 @@ class Case:
 
     @functools.cached_property
     def stand_ins(self) -> dict[str, Mask]:
-        return stand_ins.find(self.selection, [v.numbers for v in self.values], self.options)
+        return missing_values.find(self.selection, [v.numbers for v in self.values], self.options)
 
     @property
     def hopeless(self) -> bool:
         """Whether the columns are wrong, rather than some rows."""
         good = int(self.complete.sum())
-        return bool(self.seen.rows) and (good == 0 or len(self.bad_rows) > good)
+        return bool(self.evidence.rows) and (good == 0 or len(self.bad_rows) > good)
 
     def known(self, position: int) -> Array:
         """One coordinate, of the rows that have it and a place."""
@@ -136,11 +136,11 @@ class Case:
     def has_unit(self, position: int) -> bool:
         """Whether the format, a flag, a name, a column or the cells state this one's unit."""
         column = self.columns[position]
-        quantity, cells = column.reading.quantity, self.seen.cells(column.field)
+        quantity, cells = column.reading.quantity, self.evidence.cells(column.field)
         return bool(
-            self.seen.sample.stated
+            self.evidence.sample.stated
             or stated_unit(self.options, quantity)
-            or named_unit(self.seen, Pick(column.fields), quantity)
+            or named_unit(self.evidence, Pick(column.fields), quantity)
             or column.reading.unit not in ("m", "deg")
             or column.unit is not None
             or (quantity == "length" and any(cell[-1].isalpha() for cell in cells[:20]))
@@ -149,7 +149,7 @@ class Case:
     def choosing(self, chosen: Sequence[Pick] | None = None) -> Flags:
         """The --columns of these, by default of this reading."""
         picks = self.selection.picks if chosen is None else chosen
-        return flags.columns(picks, self.seen.sample, self.selection.by_number)
+        return flags.columns(picks, self.evidence.sample, self.selection.by_number)
 
     def swapped(self) -> Flags:
         first, second, *third = self.selection.picks

@@ -16,32 +16,35 @@ from geoconv.tables.reading.evidence import Evidence, remembered
 
 
 @remembered
-def _clauses(seen: Evidence) -> list[tuple[str, str, names.Name]]:
+def _clauses(evidence: Evidence) -> list[tuple[str, str, names.Name]]:
     """The prose in pieces that each say one thing: where each is, its text, and its words."""
     return [
-        (f"{seen.sample.noun.capitalize()} {row.line}", piece, names.parse(piece))
-        for row, text in seen.prose
+        (f"{evidence.sample.noun.capitalize()} {row.line}", piece, names.parse(piece))
+        for row, text in evidence.prose
         for piece in re.split(r"[;,](?![^(]{0,40}\))|\. ", text)[:50]
         if piece.strip()
     ]
 
 
 @remembered
-def _statements(seen: Evidence) -> list[tuple[str, str, names.Name]]:
+def _statements(evidence: Evidence) -> list[tuple[str, str, names.Name]]:
     """The prose, and the cells of the columns that are named for a datum or a frame."""
-    found = list(_clauses(seen))
-    for field, name in enumerate(seen.names):
+    found = list(_clauses(evidence))
+    for field, name in enumerate(evidence.names):
         if name.has(v.REFERENCE | {"epsg", "srid", "frame"}) and not name.has(v.HEIGHT):
             prefix = "EPSG:" if name.has({"epsg", "srid"}) else ""
-            texts = (prefix + cell for cell in list(dict.fromkeys(seen.cells(field)))[:20])
-            found += ((f"Column {seen.label(field)}", t, names.parse(t)) for t in texts)
+            texts = (prefix + cell for cell in list(dict.fromkeys(evidence.cells(field)))[:20])
+            found += ((f"Column {evidence.label(field)}", t, names.parse(t)) for t in texts)
     return found
 
 
 def _with_own_names(case: Case) -> list[tuple[str, str, names.Name]]:
-    own = [c for c in case.columns if c.field < len(case.seen.labels)]
-    named = [(f"Column {c.label}", case.seen.labels[c.field], case.seen.name(c.field)) for c in own]
-    return named + _statements(case.seen)
+    own = [c for c in case.columns if c.field < len(case.evidence.labels)]
+    named = [
+        (f"Column {c.label}", case.evidence.labels[c.field], case.evidence.name(c.field))
+        for c in own
+    ]
+    return named + _statements(case.evidence)
 
 
 @check("geodetic", "spherical", "ecef", "enu", "ned", *INERTIAL)
@@ -56,8 +59,8 @@ def units_in_prose_are_used(case: Case) -> Iterator[Finding]:
         about |= (
             {"z", "h", "vertical"} if position == 2 else {"coordinates", "position", "positions"}
         )
-        last = _clauses(case.seen)[-1:] if not case.seen.labels else []
-        for place, text, name in _clauses(case.seen):
+        last = _clauses(case.evidence)[-1:] if not case.evidence.labels else []
+        for place, text, name in _clauses(case.evidence):
             unit = name.unit
             if unit in (None, "?", "m", "deg") or (unit in ANGLE_UNITS) != angle:
                 continue
@@ -83,7 +86,7 @@ def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
         if column.reading.west or column.sign is not None or case.chosen_by_user:
             continue
         usual, other = WAYS[column.reading.quantity]
-        for place, text, name in _clauses(case.seen):
+        for place, text, name in _clauses(case.evidence):
             signed = name.has(v.POSITIVE | v.NEGATIVE) or re.search(r"\+[A-Z]\b|\b[A-Z]\+", text)
             measured = name.has(v.UNIT_WORDS["deg"] | v.ROLES["geodetic"][position])
             long_word = name.has({word for word in other if len(word) > 2})
@@ -146,10 +149,10 @@ def _is_other_system(code: str, frame: str) -> bool:
 
 @check("geodetic", "ecef", "spherical")
 def body_is_the_one_named(case: Case) -> Iterator[Finding]:
-    if not is_earth(case.body) or case.options.source or not case.seen.prose:
+    if not is_earth(case.body) or case.options.source or not case.evidence.prose:
         return
     bodies = {e.name.casefold(): e.name for e in catalog.entries() if abs(e.axes[0] - 6378e3) > 2e4}
-    for place, text, name in _clauses(case.seen):
+    for place, text, name in _clauses(case.evidence):
         for word in bodies.keys() & name.words if name.has(v.REFERENCE) else ():
             yield doubt(
                 f"{place} says {shown(text)}, but the points were placed on Earth.",
@@ -161,7 +164,7 @@ def body_is_the_one_named(case: Case) -> Iterator[Finding]:
 
 @check("geodetic")
 def latitude_is_geodetic(case: Case) -> Iterator[Finding]:
-    for place, text, name in _clauses(case.seen) if not case.options.source else ():
+    for place, text, name in _clauses(case.evidence) if not case.options.source else ():
         if name.has(v.GEOCENTRIC) and name.has(v.LATITUDE) and case.body.a != case.body.c:
             yield doubt(
                 f"{place} says {shown(text)}, but latitudes were taken as geodetic.",

@@ -36,9 +36,9 @@ _SQUARES = {"British National Grid": ("[HNOST][A-HJ-Z]", "SV"), "Irish Grid": ("
 
 def _zones(case: Case) -> Array:
     if not (column := case.selection.companion("zone")):
-        return np.full(len(case.seen.rows), constants.zone(case.options) or np.nan)
-    found = np.full(len(case.seen.rows), np.nan)
-    for k, row in enumerate(case.seen.rows):
+        return np.full(len(case.evidence.rows), constants.zone(case.options) or np.nan)
+    found = np.full(len(case.evidence.rows), np.nan)
+    for k, row in enumerate(case.evidence.rows):
         try:
             found[k] = column.read(" ".join(filter(None, map(row.cell, column.fields))))[0]
         except DataError:  # the stream reports it
@@ -98,7 +98,7 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     elif not case.has_unit(0):
         remedies += _in_feet(system) or [Remedy("they are in ft", {"in_unit": "ft"})]
         remedies.append(Remedy("they are in km", {"in_unit": "km"}))
-    is_guess = not (case.seen.labels or case.chosen_by_user) and case.seen.width > 3
+    is_guess = not (case.evidence.labels or case.chosen_by_user) and case.evidence.width > 3
     if shares[1] == 0 or (is_guess and shares[0] == 0):
         yield contradiction(f"none of the first points lies in {area}.", *remedies)
     else:
@@ -110,14 +110,14 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
 @check(*GRIDS)
 def easting_comes_first(case: Case) -> Iterator[Finding]:
     system, first = case.options.in_system, case.columns[0].field
-    if case.chosen_by_user or case.seen.name(first).has(v.GRID_AXES[0]):
+    if case.chosen_by_user or case.evidence.name(first).has(v.GRID_AXES[0]):
         return
     swap = Remedy("it is the northing", case.swapped())
-    if not case.seen.labels:
-        looks = [guesses.look(case.seen, first + k) for k in range(3)]
-        one, two, three = (found.size if found else 0 for found in looks)
-        if looks[0] and three > 1000 and (looks[0].counts or 100 * one < min(two, three)):
-            others = guesses.guesses(case.seen, case.options)[:4]
+    if not case.evidence.labels:
+        profiles = [guesses.profile(case.evidence, first + k) for k in range(3)]
+        one, two, three = (found.size if found else 0 for found in profiles)
+        if profiles[0] and three > 1000 and (profiles[0].counts or 100 * one < min(two, three)):
+            others = guesses.guesses(case.evidence, case.options)[:4]
             yield doubt(
                 "There is no header, and the first field was taken as the easting, but it looks"
                 " like an id.",
@@ -134,7 +134,7 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
             swap,
             settle=case.choosing(),
         )
-    elif not case.seen.labels:
+    elif not case.evidence.labels:
         yield note("There is no header, so the first field was taken as the easting.", swap)
 
 
@@ -143,7 +143,7 @@ def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
     system, column = case.options.in_system, case.columns[0]
     if not system or case.options.in_unit or column.reading.unit != "ft":
         return
-    if not is_our_foot(case.seen, column.field) and (twins := _in_feet(system)):
+    if not is_our_foot(case.evidence, column.field) and (twins := _in_feet(system)):
         yield doubt(
             f"Column {column.label} was read in international feet, but {system.label} is in"
             " metres, and its zone has a system in feet.",
@@ -169,16 +169,16 @@ def zones_agree(case: Case) -> Iterator[Finding]:
         or (column and column.form in ("north", "south"))
     ):
         return
-    for fields in companions.zone_fields(case.seen)[:1]:
+    for fields in companions.zone_fields(case.evidence)[:1]:
         cells = {
             cell
-            for cell in case.seen.cells(fields[0])
+            for cell in case.evidence.cells(fields[0])
             if zones.is_zone(f"{cell} north") or zones.is_zone(cell)
         }
         if other := [cell for cell in sorted(cells) if zones.parse_zone(cell) % 100 != flag % 100]:
             used = "that column" if column else f"--zone {case.options.zone}"
             yield caution(
-                f"Column {case.seen.label(fields[0])} has zone {other[0]}, which is not --zone"
+                f"Column {case.evidence.label(fields[0])} has zone {other[0]}, which is not --zone"
                 f" {case.options.zone}; {used} was used."
             )
 
@@ -186,18 +186,18 @@ def zones_agree(case: Case) -> Iterator[Finding]:
 @check("projected")
 def squares_are_applied(case: Case) -> Iterator[Finding]:
     """ST,96552,3097 is a British reference in three columns. Its numbers alone lie at sea."""
-    seen, system = case.seen, case.options.in_system
+    evidence, system = case.evidence, case.options.in_system
     grid = next((name for name in _SQUARES if system and name in system.label), None)
     if not grid or not case.placed.any() or max(case.known(0).max(), case.known(1).max()) >= 1e5:
         return
     pattern, origin = _SQUARES[grid]
-    for field in guesses.searched(seen):
-        cells = seen.cells(field)
+    for field in guesses.searched(evidence):
+        cells = evidence.cells(field)
         if all(re.fullmatch(pattern, cell) for cell in cells) and set(cells) - {origin}:
             is_beside = field + 1 == min(column.field for column in case.columns[:2])
-            if is_beside or seen.name(field).has(v.ZONE | v.TAGS["projected"] | {"square"}):
+            if is_beside or evidence.name(field).has(v.ZONE | v.TAGS["projected"] | {"square"}):
                 yield contradiction(
-                    f"column {seen.label(field)} holds the letters of 100 km squares, such as"
+                    f"column {evidence.label(field)} holds the letters of 100 km squares, such as"
                     f" {cells[0]}, which geoconv does not apply. Add each square's corner to its"
                     " easting and northing."
                 )

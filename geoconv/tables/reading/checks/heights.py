@@ -32,9 +32,9 @@ _LITCHI_RELATIVE = {"0", "1"}
 
 
 @remembered
-def _subjects(seen: Evidence) -> frozenset[str]:
+def _subjects(evidence: Evidence) -> frozenset[str]:
     """Every word in the names."""
-    return frozenset(word for name in seen.names for word in name.words)
+    return frozenset(word for name in evidence.names for word in name.words)
 
 
 @check("spherical")
@@ -45,38 +45,40 @@ def radius_is_missing(case: Case) -> Iterator[Finding]:
 
 @check(*WITH_HEIGHT)
 def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
-    seen, fallback = case.seen, case.options.default_height
+    evidence, fallback = case.evidence, case.options.default_height
     if len(case.columns) == 3:
         return
     text = f"There is no height column, so heights are {fallback or 0:g}."
     found = [
         k
-        for k, name in enumerate(seen.names)
-        if name.has(v.HEIGHT | v.DEPTH) and k not in case.selection.fields and _has_digits(seen, k)
+        for k, name in enumerate(evidence.names)
+        if name.has(v.HEIGHT | v.DEPTH)
+        and k not in case.selection.fields
+        and _has_digits(evidence, k)
     ]
     unused = [k for k in found if _may_be_height(case, k)]
-    depths = [k for k in found if _is_depth(seen.names[k])]
+    depths = [k for k in found if _is_depth(evidence.names[k])]
     if unused and not case.chosen_by_user and fallback is None:
         yield doubt(
-            f"Heights were taken as 0, though there is a column {seen.label(unused[0])}.",
-            *(Remedy(f"{seen.label(k)} is the height", case.with_third(k)) for k in unused[:3]),
+            f"Heights were taken as 0, though there is a column {evidence.label(unused[0])}.",
+            *(Remedy(f"{evidence.label(k)} is the height", case.with_third(k)) for k in unused[:3]),
             settle={"default_height": "0"},
         )
     elif depths:
         flags = dict(case.with_third(depths[0], negate=True))
-        if seen.names[depths[0]].unit is None and _is_about_quakes(seen):
+        if evidence.names[depths[0]].unit is None and _is_about_quakes(evidence):
             flags["in_unit"] = "km"
         yield note(text, Remedy("the points lie at their depths", flags))
     else:
         yield note(text)
 
 
-def _is_about_quakes(seen: Evidence) -> bool:
-    return any(name.has(v.QUAKES) and not name.has(v.NOT_QUAKES) for name in seen.names)
+def _is_about_quakes(evidence: Evidence) -> bool:
+    return any(name.has(v.QUAKES) and not name.has(v.NOT_QUAKES) for name in evidence.names)
 
 
-def _has_digits(seen: Evidence, field: int) -> bool:
-    return any(re.match(r"[-+.]?\d", cell) for cell in seen.cells(field)[:20])
+def _has_digits(evidence: Evidence, field: int) -> bool:
+    return any(re.match(r"[-+.]?\d", cell) for cell in evidence.cells(field)[:20])
 
 
 def _is_depth(name: names.Name) -> bool:
@@ -84,14 +86,14 @@ def _is_depth(name: names.Name) -> bool:
 
 
 def _may_be_height(case: Case, field: int) -> bool:
-    seen = case.seen
-    name = seen.names[field]
+    evidence = case.evidence
+    name = evidence.names[field]
     if name.has(v.THINGS) or not (role := names.role(name, "geodetic")) or role.position != 2:
         return False
-    if (azimuth := named.azimuth_of(seen, field)) is not None:
+    if (azimuth := named.azimuth_of(evidence, field)) is not None:
         # An angle stands beside its azimuth, and a height after its longitude.
         return abs(azimuth - field) > 1 or field == max(case.selection.fields) + 1
-    other = named.families(seen, "geodetic").get(role.family, [[]])
+    other = named.families(evidence, "geodetic").get(role.family, [[]])
     is_letter = not name.has(v.HEIGHT - {"h"})
     return not is_letter and not (role.family and other[0])
 
@@ -100,8 +102,8 @@ def _may_be_height(case: Case, field: int) -> bool:
 def height_is_a_position(case: Case) -> Iterator[Finding]:
     if len(case.columns) < 3 or case.chosen_by_user:
         return
-    column, subjects = case.columns[2], _subjects(case.seen)
-    name = case.seen.name(column.field)
+    column, subjects = case.columns[2], _subjects(case.evidence)
+    name = case.evidence.name(column.field)
     # These words are also the size of a thing, and in places the number of a house.
     is_vague = name.has(v.HEIGHT - v.ALTITUDE - {"h"}) and not name.has(v.NEUTRAL | v.OWNERS)
     gap = min(abs(column.field - k) for angle in case.columns[:2] for k in angle.all_fields)
@@ -113,12 +115,12 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
             Remedy("it is", case.choosing(case.selection.picks[:2])),
             settle=case.choosing(),
         )
-    for field, other in enumerate(case.seen.names):
-        if other.has(v.HEIGHT) and field != column.field and not case.seen.is_numeric(field):
-            cells = set(case.seen.cells(field)[:50])
+    for field, other in enumerate(case.evidence.names):
+        if other.has(v.HEIGHT) and field != column.field and not case.evidence.is_numeric(field):
+            cells = set(case.evidence.cells(field)[:50])
             if any(names.parse(cell[:40]).has(v.RELATIVE) for cell in cells):
                 yield doubt(
-                    f"Column {case.seen.label(field)} says that heights are above the ground or"
+                    f"Column {case.evidence.label(field)} says that heights are above the ground or"
                     " the start, but they were taken as above the ellipsoid.",
                     settle=case.choosing(),
                 )
@@ -129,21 +131,23 @@ def mission_heights_are_absolute(case: Case) -> Iterator[Finding]:
     """A flight plan says by a code, row by row, what its altitude is measured from."""
     if len(case.columns) < 3 or case.chosen_by_user:
         return
-    seen = case.seen
+    evidence = case.evidence
     # A command that goes nowhere has zeros for a position.
     placed = case.complete & (case.values[0].numbers != 0)
-    for field, name in enumerate(seen.names):
+    for field, name in enumerate(evidence.names):
         if name.words == ("mav", "frame"):
             codes = _MAVLINK_RELATIVE
-        elif name.words == ("altitude", "mode") and "curvesize" in _subjects(seen):
+        elif name.words == ("altitude", "mode") and "curvesize" in _subjects(evidence):
             codes = _LITCHI_RELATIVE
         else:
             continue
-        rows = [row for row in itertools.compress(seen.rows, placed) if row.cell(field) in codes]
+        rows = [
+            row for row in itertools.compress(evidence.rows, placed) if row.cell(field) in codes
+        ]
         if rows:
             yield doubt(
-                f"Column {seen.label(field)} says that heights are above home or the ground, first"
-                f" on {seen.sample.noun} {rows[0].line}, but they were taken as above the"
+                f"Column {evidence.label(field)} says that heights are above home or the ground, first"
+                f" on {evidence.sample.noun} {rows[0].line}, but they were taken as above the"
                 " ellipsoid. Add the height of home or the ground to those rows.",
                 settle=case.choosing(),
             )
@@ -155,7 +159,7 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
     if len(case.columns) < 3 or (system and system.vertical):
         return
     column, geoid = case.columns[2], case.options.geoid
-    name, label = case.seen.name(column.field), column.label
+    name, label = case.evidence.name(column.field), column.label
     if name.has(v.DEPTH) and not name.has(v.HEIGHT):
         if not column.reading.negate and (case.known(2) > 0).any():
             text = f"Column {label} was taken as a height."
@@ -197,20 +201,20 @@ def metres_are_plausible(case: Case) -> Iterator[Finding]:
 
 def _other_unit(case: Case) -> tuple[str, str, bool] | None:
     """The unit, the reason, and whether it is the likelier one."""
-    seen, heights = case.seen, case.known(2)
-    name, subjects = seen.name(case.columns[2].field), _subjects(seen)
+    evidence, heights = case.evidence, case.known(2)
+    name, subjects = evidence.name(case.columns[2].field), _subjects(evidence)
     whole, top = not (heights % 1).any(), quantile(heights, 0.9)
     english = not name.words or name.has({"alt", "altitude", "elev", "elevation", "height"})
-    for field, other in enumerate(seen.names):
+    for field, other in enumerate(evidence.names):
         if other.has(v.UNIT) and (v.UNIT | v.HEIGHT | v.NEUTRAL | {"z"}).issuperset(other.words):
-            said = {unit_of(cell, "length") for cell in seen.cells(field)}
+            said = {unit_of(cell, "length") for cell in evidence.cells(field)}
             for unit in (unit for unit in ("ft", "km") if unit in said):
-                return unit, f"column {seen.label(field)} says {unit}", False
+                return unit, f"column {evidence.label(field)} says {unit}", False
         # A survey's export gives every length in its project's unit, even beside a latitude.
         if other.has(v.SYSTEM) and len(other.words) < 4:
-            said = {names.parse(cell).unit for cell in seen.cells(field)[:20] if "(" in cell}
+            said = {names.parse(cell).unit for cell in evidence.cells(field)[:20] if "(" in cell}
             for foot in (foot for foot in ("us-ft", "ft") if foot in said):
-                return foot, f"column {seen.label(field)} names a system in feet", False
+                return foot, f"column {evidence.label(field)} names a system in feet", False
     if case.options.in_angle == "e7" and whole and top >= 100:
         reason = "whole numbers beside angles in 1e-7 degrees are often millimetres"
         return "mm", reason, top >= 2000
@@ -218,7 +222,8 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
     # Places all over the globe are never all at much the same height, unless they are in orbit.
     is_shell = heights.size > 4 and np.ptp(lat) > 30 and top < 2 * low and not 8000 < top < 14000
     is_named = any(
-        other.has({"satellite"}) and not seen.is_numeric(k) for k, other in enumerate(seen.names)
+        other.has({"satellite"}) and not evidence.is_numeric(k)
+        for k, other in enumerate(evidence.names)
     )
     if low > 150 and top < 5e4 and (subjects & v.ORBITS or is_named or (is_shell and not whole)):
         return "km", "no satellite flies so low", True
@@ -231,7 +236,7 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
     in_usa = (np.abs(lat - 37) < 12).all() and (np.abs(lon + 96) < 29).all()
     if in_usa and whole and _HIGHEST_IN_USA < low < 15000:
         return "ft", "no ground is so high in the United States, where feet are usual", True
-    if whole and (subjects & v.AIRFIELDS or _mentions_airfields(seen)):
+    if whole and (subjects & v.AIRFIELDS or _mentions_airfields(evidence)):
         return "ft", "airfields are usually listed in feet", top > 4500 or not name.words
     if subjects & v.IMPERIAL and not subjects & v.METRIC:
         return "ft", "other columns are in feet or miles", False
@@ -239,7 +244,7 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
 
 
 @remembered
-def _mentions_airfields(seen: Evidence) -> bool:
-    texts = [" ".join(row.cells)[:2000].lower() for row in seen.rows[:20]]
+def _mentions_airfields(evidence: Evidence) -> bool:
+    texts = [" ".join(row.cells)[:2000].lower() for row in evidence.rows[:20]]
     count = sum(not v.AIRFIELDS.isdisjoint(re.findall("[a-z]+", text)) for text in texts)
-    return not seen.labels and 2 * count > len(texts)
+    return not evidence.labels and 2 * count > len(texts)

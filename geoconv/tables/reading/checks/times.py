@@ -15,7 +15,7 @@ _OTHERS = later(r"(?i:local|(?<![a-z])(lclg|ut1)(?![a-z]))|\bA1(Greg|Mod)")
 def times_are_in_their_scale(case: Case) -> Iterator[Finding]:
     if not (column := case.selection.companion("time")):
         return
-    scale, words = case.options.time_scale, case.seen.name(column.fields[0]).words
+    scale, words = case.options.time_scale, case.evidence.name(column.fields[0]).words
     text = f"The times in column {column.label} were taken as {(scale or 'utc').upper()}."
     named = [_SCALES[word] for word in words if word in _SCALES]
     if scale is None and (named or _OTHERS.search(column.label)):

@@ -13,12 +13,12 @@ _MANY = 5  # numeric fields: with so many, the first three are a mere guess
 
 
 def _is_trusted(case: Case) -> bool:
-    return not (case.seen.labels or case.chosen_by_user or case.hopeless)
+    return not (case.evidence.labels or case.chosen_by_user or case.hopeless)
 
 
 def _others(case: Case) -> list[Remedy]:
     """The best readings of other fields."""
-    found = guesses.guesses(case.seen, case.options)
+    found = guesses.guesses(case.evidence, case.options)
     fitting = (g for g in found if g.frame == case.selection.frame and g.score > 0)
     others = (g for g in fitting if g.picks[:2] != case.selection.picks[:2])
     return [Remedy("", case.choosing(guess.picks)) for guess in others][:6]
@@ -28,9 +28,9 @@ def _others(case: Case) -> list[Remedy]:
 def first_fields_are_coordinates(case: Case) -> Iterator[Finding]:
     if not _is_trusted(case):
         return
-    looks = [guesses.look(case.seen, k) for k in guesses.searched(case.seen)]
-    numeric = [found for found in looks if found]
-    first = looks[0]
+    profiles = [guesses.profile(case.evidence, k) for k in guesses.searched(case.evidence)]
+    numeric = [found for found in profiles if found]
+    first = profiles[0]
     if not first or len(numeric) < 3:
         return
     if case.selection.frame == "ecef":
@@ -58,18 +58,18 @@ def first_fields_are_coordinates(case: Case) -> Iterator[Finding]:
 def latitude_comes_first(case: Case) -> Iterator[Finding]:
     if not _is_trusted(case) or case.columns[0].part is not None:
         return
-    lat, lon = (guesses.look(case.seen, column.field) for column in case.columns[:2])
+    lat, lon = (guesses.profile(case.evidence, column.field) for column in case.columns[:2])
     is_lettered = (lat and lat.letters) or (lon and lon.letters)
     if is_lettered or not case.placed.any() or np.abs(case.known(1)).max() > 90:
         return
     swap = Remedy("longitude comes first", case.swapped())
-    for row, text in reversed(case.seen.prose):
+    for row, text in reversed(case.evidence.prose):
         words = names.parse(text).words
         order = [word in v.LONGITUDE for word in words if word in v.LATITUDE | v.LONGITUDE]
         if order[:2] == [False, True]:
             return
         if order[:2] == [True, False]:
-            text = f"{case.seen.sample.noun.capitalize()} {row.line} puts longitude first."
+            text = f"{case.evidence.sample.noun.capitalize()} {row.line} puts longitude first."
             yield doubt(text, swap, settle=case.choosing())
             return
         if references.codes(text) or "proj=" in text:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.notation.numerals import evidence, shown
+from geoconv.notation.numerals import decimal_mark_of, shown
 from geoconv.notation.patterns import later
 from geoconv.notation.units import is_angle
-from geoconv.tables.reading import flags, named, names, stand_ins
+from geoconv.tables.reading import flags, missing_values, named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
@@ -32,11 +32,11 @@ _LETTER = later(r"[^\W\d_]")
 @check()
 def fields_stand_under_their_names(case: Case) -> Iterator[Finding]:
     """R and pandas write a row's number under no name. The stream finds single odd rows."""
-    sample, selection = case.seen.sample, case.selection
+    sample, selection = case.evidence.sample, case.selection
     if not (sample.names and sample.delimiter) or selection.by_number:
         return
-    rows = [row for row in case.seen.rows if selection.may_have_shifted(row.cells, sample)]
-    if 2 * len(rows) > len(case.seen.rows) and case.options.on_error == "fail":
+    rows = [row for row in case.evidence.rows if selection.may_have_shifted(row.cells, sample)]
+    if 2 * len(rows) > len(case.evidence.rows) and case.options.on_error == "fail":
         count = len(rows[0].cells)
         # Where commas are decimal marks too, no choice of fields is right.
         is_whole = sample.delimiter != "," or any("." in cell for cell in rows[0].cells)
@@ -52,12 +52,12 @@ def fields_stand_under_their_names(case: Case) -> Iterator[Finding]:
 @check()
 def units_are_known(case: Case) -> Iterator[Finding]:
     for column in case.columns if case.selection.frame else ():
-        quantity, unit = column.reading.quantity, case.seen.name(column.field).unit
+        quantity, unit = column.reading.quantity, case.evidence.name(column.field).unit
         stated = stated_unit(case.options, quantity)
         flag = "--in-angle" if is_angle(quantity) else "--in-unit"
         if not stated and (unit == "?" or not names.suits(unit, quantity)):
             yield contradiction(
-                f'the unit of "{case.seen.labels[column.field]}" is none that geoconv reads for a'
+                f'the unit of "{case.evidence.labels[column.field]}" is none that geoconv reads for a'
                 f" {quantity}. Check --columns and --from, or state the unit with {flag}."
             )
         elif stated and unit not in (None, "?", stated) and (unit != "deg" or stated == "rad"):
@@ -73,9 +73,7 @@ def cells_are_readable(case: Case) -> Iterator[Finding]:
         return
     at = case.bad_rows[0]
     position = next(k for k, values in enumerate(case.values) if at in values.faults)
-    place = (
-        f"{case.seen.sample.noun} {case.seen.rows[at].line}, column {case.columns[position].label}"
-    )
+    place = f"{case.evidence.sample.noun} {case.evidence.rows[at].line}, column {case.columns[position].label}"
     text = f"{place}: {case.values[position].faults[at]}"
     if fails:
         yield contradiction(text, *_remedies(case, position))
@@ -84,7 +82,7 @@ def cells_are_readable(case: Case) -> Iterator[Finding]:
 
 
 def _remedies(case: Case, position: int) -> Iterator[Remedy]:
-    column, rare = case.columns[position], len(case.bad_rows) * 10 < len(case.seen.rows)
+    column, rare = case.columns[position], len(case.bad_rows) * 10 < len(case.evidence.rows)
     if found := _stand_ins(case):
         yield Remedy(f"{' or '.join(found[:3])} means empty", _missing(case, found))
     if is_angle(column.reading.quantity) and not rare:
@@ -100,7 +98,7 @@ def _remedies(case: Case, position: int) -> Iterator[Remedy]:
 
 def _notations(case: Case) -> Iterator[Remedy]:
     """By the size of the numbers: 4807.038 could be 0°48'07.038", but is not."""
-    cells = [cell for column in case.columns[:2] for cell in case.seen.cells(column.field)]
+    cells = [cell for column in case.columns[:2] for cell in case.evidence.cells(column.field)]
     sizes = np.abs([number(cell.strip("NSEW "), case.marks) for cell in cells])
     sizes = sizes[sizes > 0]
     if case.columns[0].reading.unit != "deg":
@@ -119,12 +117,12 @@ def _notations(case: Case) -> Iterator[Remedy]:
 def _stand_ins(case: Case) -> list[str]:
     """The few texts that the bad cells share, if they look like ways to write nothing."""
     texts = {
-        case.seen.rows[row].cell(column.field)
+        case.evidence.rows[row].cell(column.field)
         for column, values in zip(case.columns, case.values, strict=True)
         for row in values.faults
     }
-    plain = all(re.fullmatch(r"\D{1,20}", text) or stand_ins.is_nines(text) for text in texts)
-    is_header = any(text in case.seen.sample.names for text in texts)
+    plain = all(re.fullmatch(r"\D{1,20}", text) or missing_values.is_nines(text) for text in texts)
+    is_header = any(text in case.evidence.sample.names for text in texts)
     return (
         sorted(texts) if plain and len(texts) <= 4 and case.placed.any() and not is_header else []
     )
@@ -141,22 +139,22 @@ def _missing(case: Case, found: list[str]) -> dict[str, str]:
 
 @check()
 def some_row_is_complete(case: Case) -> Iterator[Finding]:
-    if case.complete.any() or case.bad_rows or not case.seen.rows:
+    if case.complete.any() or case.bad_rows or not case.evidence.rows:
         return
     pairs = zip(case.columns, case.values, strict=True)
     empty = [column.label for column, values in pairs if np.isnan(values.numbers).all()]
     cause = f"column {empty[0]} is empty" if empty else "a coordinate is empty"
     remedies = []
     if case.selection.frame in WITH_HEIGHT and case.placed.any():
-        others = named.families(case.seen, "geodetic").values()
+        others = named.families(case.evidence, "geodetic").values()
         for field in [k for roles in others if not roles[0] for k in roles[2]][:4]:
-            if case.seen.is_numeric(field) and not case.seen.name(field).has(v.THINGS):
-                label = case.seen.label(field)
+            if case.evidence.is_numeric(field) and not case.evidence.name(field).has(v.THINGS):
+                label = case.evidence.label(field)
                 remedies.append(Remedy(f"{label} is the height", case.with_third(field)))
         remedies.append(Remedy("the points lie on the surface", {"default_height": "0"}))
-    if case.seen.sample.whole:
+    if case.evidence.sample.whole:
         yield contradiction(f"{cause} in every row, so no row can be converted.", *remedies)
-    elif remedies and len(case.seen.rows) > 20:
+    elif remedies and len(case.evidence.rows) > 20:
         text = f"Column {case.columns[2].label} is empty in the first rows, so they get no results."
         yield doubt(text, *remedies, settle=None, likely=True)
 
@@ -165,7 +163,7 @@ def some_row_is_complete(case: Case) -> Iterator[Finding]:
 def no_stand_ins(case: Case) -> Iterator[Finding]:
     if found := case.stand_ins:
         yield doubt(
-            stand_ins.complaint(found),
+            missing_values.complaint(found),
             Remedy("it means empty", _missing(case, [])),
             settle={"missing": "none"},
             likely=True,
@@ -178,9 +176,9 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
     for column in case.columns:
         if case.marks.basis != "seen" or is_angle(column.reading.quantity):
             continue
-        cells = case.seen.cells(column.field)
+        cells = case.evidence.cells(column.field)
         grouped = [cell for cell in cells if other in cell and is_number(cell)]
-        if grouped and not any(map(evidence, cells)):
+        if grouped and not any(map(decimal_mark_of, cells)):
             yield doubt(
                 f'In column {column.label}, "{grouped[0]}" was read as'
                 f" {grouped[0].replace(other, '')}, because other columns have the decimal mark"
@@ -192,11 +190,11 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
 @check()
 def last_rows_are_points(case: Case) -> Iterator[Finding]:
     """A spreadsheet often ends with its sums or means, which convert like any point."""
-    seen = case.seen
-    if seen.sample.stated or case.chosen_by_user:
+    evidence = case.evidence
+    if evidence.sample.stated or case.chosen_by_user:
         return
-    start = max(2, len(seen.rows) - _SUMMARY_ROWS)
-    for at, row in enumerate(seen.rows[start:], start):
+    start = max(2, len(evidence.rows) - _SUMMARY_ROWS)
+    for at, row in enumerate(evidence.rows[start:], start):
         worded = (k for k, c in enumerate(row.cells) if _LETTER.search(c) and not is_number(c))
         field = next(worded, None)
         if field is None or not case.complete[at] or not _is_summary(row.cells[field]):
@@ -204,9 +202,9 @@ def last_rows_are_points(case: Case) -> Iterator[Finding]:
         if names.parse(row.cells[field]).has(v.MAYBE_SUMMARIES) and not _adds_up(case, at):
             continue
         # Where earlier rows have such a label too, it is a kind of row, as "total" ozone is.
-        if not any(_is_summary(other.cell(field)) for other in seen.rows[:start]):
+        if not any(_is_summary(other.cell(field)) for other in evidence.rows[:start]):
             yield doubt(
-                f"{seen.sample.noun.capitalize()} {row.line} is labelled {shown(row.cells[field])},"
+                f"{evidence.sample.noun.capitalize()} {row.line} is labelled {shown(row.cells[field])},"
                 " but was converted as a point. If it sums up the others, remove it.",
                 settle=case.choosing(),
             )

@@ -1,0 +1,221 @@
+"""KML and KMZ, in."""
+
+import contextlib
+import itertools
+import posixpath
+import re
+import urllib.parse
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO, cast
+
+import numpy as np
+
+from geoconv.body import as_body, is_earth
+from geoconv.earth.journal import Remark
+from geoconv.errors import DataError
+from geoconv.methods.types import Array
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats.shared import xml_table
+from geoconv.tables.formats.shared.rows import undulation
+from geoconv.tables.formats.shared.xml_read import Node, trees
+from geoconv.tables.formats.shared.xml_table import FAULT, NOUN, Cells, Dialect, Fields, Point, add
+from geoconv.tables.table import Table
+from geoconv.tables.text.source import Source
+
+#: Of the KML in one archive.
+MAX_UNPACKED = 500_000_000
+#: Marks the line that geoconv draws through its points. Its vertices would repeat them.
+TRAIL = "geoconv-trail-"
+
+_OWN = ("kind", "folder", "part", "altitude", "altitude_mode")
+_KINDS = {"Point": "point", "LineString": "line", "LinearRing": "ring"}
+_GROUPS = {"MultiGeometry", "MultiTrack", "Polygon", "outerBoundaryIs", "innerBoundaryIs"}
+_GROUPS |= {"GeometryCollection", "MultiPoint", "MultiLineString", "MultiPolygon"}  # before 2.1
+# The standard allows no blanks beside a comma, but Google Earth does.
+_TUPLE = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]*+)*+|,\S*+")
+_NO_HEIGHT = Remark(
+    "note",
+    "{count} KML point(s) are clamped to the ground or relative to it, so their altitude is no"
+    " height. To give them one, pass --default-height.",
+)
+
+
+def _position(parts: list[str], text: str) -> Fields:
+    if not (2 <= len(parts) <= 3 and parts[0].strip() and parts[1].strip()):
+        return {FAULT: f"{shown(text)} is not a longitude, a latitude and perhaps an altitude."}
+    return dict(zip(("lon", "lat", "altitude"), map(str.strip, parts), strict=False))
+
+
+def _vertices(shape: Node) -> Iterator[Point]:
+    for node in shape.all("coordinates"):
+        line, at = node.line + node.skipped, 0
+        for found in _TUPLE.finditer(node.text):
+            line, at = line + node.text.count("\n", at, found.start()), found.start()
+            yield line, _position(found[0].removesuffix(",").split(",", 3), found[0])
+
+
+def _samples(track: Node) -> Iterator[Point]:
+    places, times = track.all("coord"), track.all("when")
+    arrays = [
+        (array.attributes.get("name", ""), array.all("value"))
+        for data in track.all("ExtendedData")
+        for schema in data.all("SchemaData")
+        for array in schema.all("SimpleArrayData")
+    ][: xml_table.MAX_FIELDS]
+    for k, place in enumerate(places):
+        parts = place.text.replace(",", " ").split(None, 3)
+        fields = _position(parts, place.text) if parts else {}  # an empty one is a gap
+        if len(times) == len(places):
+            fields["time"] = times[k].text.strip()
+        elif times:
+            fields[FAULT] = f"its track has {len(times)} times for {len(places)} positions."
+        for name, values in arrays:
+            add(fields, name, values[k].text if k < len(values) else "", _OWN)
+        yield place.line, fields
+
+
+def _shapes(parent: Node, mode: str = "") -> Iterator[tuple[str, str, Iterator[Point]]]:
+    """The kind, the altitude mode and the points of each geometry."""
+    for node in parent.children:
+        own = node.value("altitudeMode").strip()
+        if node.tag in _GROUPS:
+            yield from _shapes(node, own or mode)
+        elif node.tag in _KINDS:  # a polygon's mode governs its rings
+            ruling = mode or own if node.tag == "LinearRing" else own or mode
+            yield _KINDS[node.tag], ruling, _vertices(node)
+        elif node.tag == "Track":
+            yield "track", own or mode, _samples(node)
+        elif node.tag == "Model":
+            for place in node.all("Location"):
+                parts = [place.value(tag) for tag in ("longitude", "latitude", "altitude")]
+                yield "model", own, iter([(place.line, _position(parts, ",".join(parts)))])
+
+
+def _properties(mark: Node) -> Fields:
+    fields: Fields = {}
+    add(fields, "time", mark.value("TimeStamp", "when").strip())
+    for tag in ("name", "description", "address"):
+        add(fields, tag, mark.value(tag))
+    for tag in ("begin", "end"):
+        add(fields, tag, mark.value("TimeSpan", tag).strip())
+    for node in (child for data in mark.all("ExtendedData") for child in data.children):
+        if node.tag == "Data":
+            add(fields, node.attributes.get("name", ""), node.value("value"), _OWN)
+        else:
+            for leaf in node.leaves() if node.children else [node]:
+                add(fields, leaf.attributes.get("name", leaf.tag), leaf.text, _OWN)
+    return fields
+
+
+def _points(source: Source, links: list[str], parts: Iterator[int]) -> Iterator[Point]:
+    for around, node in trees(source, {"kml", "Document", "Folder"}, whole="Placemark"):
+        if node.tag == "name" and around[-1].tag == "Folder":
+            around[-1].text = node.text
+        elif node.tag == "NetworkLink":
+            links.append((node.value("Link", "href") or node.value("Url", "href")).strip())
+        elif node.tag == "Placemark" and not node.attributes.get("id", "").startswith(TRAIL):
+            shared = _properties(node)
+            add(shared, "folder", "/".join(outer.text for outer in around if outer.text))
+            for kind, mode, points in _shapes(node):
+                own = {**shared, "kind": kind, "altitude_mode": mode or "clampToGround"}
+                if kind not in ("point", "model"):
+                    own["part"] = str(next(parts))
+                for line, fields in points:
+                    yield line, own | fields
+
+
+def _levels(cells: Cells, lat: Array, lon: Array) -> tuple[Array, Array]:
+    absolute = (cells.text("altitude_mode").str.to_lowercase() == "absolute").to_numpy()
+    cells.remarks[_NO_HEIGHT] = int((~absolute & ~np.isnan(lat)).sum())
+    level = np.where(absolute, cells.numbers("altitude"), np.nan)
+    if absolute.any() and is_earth(as_body(cells.options.body)):
+        return level, undulation("EGM96", lat, lon)
+    return level, np.full_like(level, np.nan)
+
+
+_DIALECT = Dialect(("time", "name", *_OWN), _levels, "holds no KML placemark with a position.")
+
+
+def _unfollowed(count: int) -> list[str]:
+    return [f"{count:,} network link(s) to other files were not followed."] if count else []
+
+
+@contextlib.contextmanager
+def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    notes: list[str] = []
+
+    def points() -> Iterator[Point]:
+        links: list[str] = []
+        yield from _points(source, links, itertools.count(1))
+        notes.extend(_unfollowed(len(links)))
+
+    with xml_table.table(source, options, points(), _DIALECT, notes) as table:
+        yield table
+
+
+def _unpacked(
+    archive: zipfile.ZipFile, label: str, options: Options, notes: list[str]
+) -> Iterator[Point]:
+    """The points of the main file, and of those in the archive that it links to."""
+    left = {
+        member.filename: member
+        for member in archive.infolist()
+        if member.filename.lower().endswith(".kml") and not member.filename.startswith("__MACOSX")
+    }
+    if not left:
+        raise DataError(f"{label} holds no .kml file, so it is not KMZ. Unpack it.")
+    if sum(member.file_size for member in left.values()) > MAX_UNPACKED:
+        raise DataError(
+            f"{label} unpacks to over {MAX_UNPACKED // 10**6} MB. Unpack it, and give its KML."
+        )
+    names, outside, parts = set(left), 0, itertools.count(1)
+    queue = [left.pop(min(left, key=lambda name: ("/" in name, name.lower() != "doc.kml")))]
+    for member in queue:
+        # Only these two methods stop unpacking at the size that the archive states.
+        if member.flag_bits & 1 or member.compress_type not in (0, zipfile.ZIP_DEFLATED):
+            raise DataError(f"{label} is encrypted, or packed in an unusual way. Unpack it first.")
+        links: list[str] = []
+        with archive.open(member) as stream:
+            inner = Source(cast(BinaryIO, stream), f"{label} {member.filename}", options.encoding)
+            if stream.read(2) == b"\x1f\x8b":  # which would unpack past the limit
+                raise DataError(f"{inner.label} is gzip, not KML. Unpack it first.")
+            stream.seek(0)
+            noun = f"{member.filename} line"
+            for line, fields in _points(inner, links, parts):
+                fields[NOUN] = noun
+                yield line, fields
+        for link in links:
+            name = posixpath.join(posixpath.dirname(member.filename), urllib.parse.unquote(link))
+            name = posixpath.normpath(name.replace("\\", "/"))
+            outside += name not in names
+            if name in left:
+                queue.append(left.pop(name))
+    notes += _unfollowed(outside)
+    if left:
+        notes.append(f"{len(left):,} other .kml file(s) in it are not linked, and were not read.")
+
+
+@contextlib.contextmanager
+def read_zipped(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+    notes: list[str] = []
+
+    def points() -> Iterator[Point]:
+        with source.as_file() as path:
+            try:
+                with zipfile.ZipFile(path) as archive:
+                    yield from _unpacked(archive, source.label, options, notes)
+            except DataError:
+                raise
+            except (
+                zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError
+            ) as error:  # fmt: skip
+                raise DataError(
+                    f"{source.label}: the KMZ archive is damaged or cut short ({error})."
+                    " Fetch or export it again."
+                ) from None
+
+    with xml_table.table(source, options, points(), _DIALECT, notes) as table:
+        yield table

@@ -1,0 +1,212 @@
+"""Gathers the sentences of one instant into one dated row."""
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from geoconv.earth.journal import Remark
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats.nmea import sentences as sentences
+from geoconv.tables.formats.nmea.sentences import Clock, Fix, Sentence
+from geoconv.tables.formats.shared.rows import Rows, heights
+from geoconv.tables.sample import Stated
+from geoconv.tables.text.source import Source
+
+_PATIENCE = 0.3  # seconds for the rest of an epoch; a sentence takes 0.17 at 4800 baud
+_DAY, _HOUR = 86400, 3600
+_SCHEMA = {
+    "time": pl.String, "lat": pl.Float64, "lon": pl.Float64, "h": pl.Float64,
+    "separation": pl.Float64, "quality": pl.String, "satellites": pl.Int64, "hdop": pl.Float64,
+    "knots": pl.Float64, "course": pl.Float64, "sentence": pl.String,
+}  # fmt: skip
+_DAMAGED = Remark("warning", "{count} damaged sentence(s) that no fix depends on were ignored.")
+_NO_SEPARATION = Remark(
+    "doubt",
+    "{count} fix(es) state no geoid separation, so their altitude was taken as above the"
+    " ellipsoid. It is probably above sea level: if so, pass --geoid egm96.",
+)
+
+#: A date as an ordinal, and the seconds into it.
+Moment = tuple[int, float]
+
+
+def _day_of(seconds: float, earlier: Moment) -> int:
+    """Time runs forward, except that sentences may come a little out of order."""
+    return earlier[0] - math.floor((seconds - earlier[1] + _HOUR) / _DAY)
+
+
+@dataclass
+class _Epoch:
+    clock: Clock | None
+    day: int | None = None
+    addresses: set[str] = field(default_factory=set)
+    #: The best sentence so far.
+    rank: tuple[bool, ...] = ()
+    line: int = 0
+    address: str = ""
+    fix: Fix = field(default_factory=Fix)
+    fault: str = ""
+    motion: tuple[float, float] = (math.nan, math.nan)
+    #: Whether its row has gone out.
+    sent: bool = False
+
+    @property
+    def is_spatial(self) -> bool:
+        return not self.address.endswith("RMC")
+
+    def holds(self, sentence: Sentence, clock: Clock | None) -> bool:
+        if sentence.kind == "RMC":
+            if not self.is_spatial and sentence.fields[0] in self.addresses:
+                return False
+        elif sentence.fields[0] in self.addresses or (self.sent and not self.is_spatial):
+            return False  # some receivers give several fixes one time, or none
+        if not (clock and self.clock):
+            return clock is self.clock
+        if "." in clock.text and "." in self.clock.text:
+            return abs(clock.seconds - self.clock.seconds) < 0.0095  # .37 may stand for .379
+        return int(clock.seconds) == int(self.clock.seconds)
+
+    def time(self) -> str | None:
+        if not self.clock:
+            return None
+        date = "" if self.day is None else f"{datetime.date.fromordinal(self.day)}T"
+        return f"{date}{self.clock.text}Z"
+
+
+class _Log:
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._open: _Epoch | None = None
+        self._done: list[_Epoch] = []
+        self._moment: Moment | None = None
+        #: The addresses that an epoch may have, known once one has ended.
+        self._usual: set[str] = set()
+        #: Whether there has been a GGA or GNS, one with a position, and one with a height.
+        self._spatial = self._located = self._has_height = False
+        self.remarks: Counter[Remark] = Counter()
+
+    def add(self, sentence: Sentence) -> None:
+        kind, fields = sentence.kind, sentence.fields
+        if kind in ("GGA", "GNS") or (kind == "RMC" and not (sentence.fault and self._spatial)):
+            self._add_fix(sentence)
+        elif sentence.fault:
+            self.remarks[_DAMAGED] += 1
+        elif kind == "ZDA":
+            self._set_date(sentence, sentences.clock(fields[1]))
+        elif fields[1] not in ("W84", "") and not self._options.in_datum:
+            text = (
+                f"A DTM sentence gives the datum {shown(fields[1])}, but the positions were taken"
+                " as WGS84. To shift them, pass --in-datum and --out-datum."
+            )
+            self.remarks[Remark("doubt", text)] += 1
+
+    def _add_fix(self, sentence: Sentence) -> None:
+        address, clock = sentence.fields[0], sentences.clock(sentence.fields[1])
+        try:
+            fix, fault = sentences.fix(sentence), ""
+        except ValueError as error:
+            fix, fault = Fix(), f"the {address} sentence {error}"
+        spatial, located = sentence.kind != "RMC", not math.isnan(fix.lat)
+        self._spatial |= spatial
+        epoch = self._open
+        if not (epoch and epoch.holds(sentence, clock)):
+            self.send()
+            self._usual |= epoch.addresses if epoch else set()
+            epoch = self._open = _Epoch(clock)
+            if clock and self._moment:
+                epoch.day = _day_of(clock.seconds, self._moment)
+                if located:
+                    self._moment = epoch.day, clock.seconds
+        epoch.addresses.add(address)
+        has_height, combined = not math.isnan(fix.altitude), address.startswith("GN")
+        self._located |= spatial and located
+        self._has_height |= has_height
+        rank = spatial, located, has_height, bool(fault) == spatial, combined, "GGA" in address
+        if rank > epoch.rank and not epoch.sent:
+            epoch.rank, epoch.line, epoch.address, epoch.fix = rank, sentence.line, address, fix
+            epoch.fault, fault = fault, epoch.fault
+            epoch.clock = clock
+        self.remarks[_DAMAGED] += bool(fault)
+        if not spatial and located:
+            epoch.motion = (
+                sentences.number(sentence.fields[7]),
+                sentences.number(sentence.fields[8]),
+            )
+            self._set_date(sentence, clock)
+        elif not (spatial or sentence.fault) and epoch.day is None:
+            epoch.day = sentences.day(sentence)  # before a fix it is a guess, so it is not kept
+
+    def _set_date(self, sentence: Sentence, clock: Clock | None) -> None:
+        if not clock or (day := sentences.day(sentence)) is None:
+            return
+        epoch, first = self._open, self._moment is None
+        self._moment = later, seconds = day, clock.seconds
+        if epoch and epoch.clock and abs(epoch.clock.seconds - seconds) < 1:
+            epoch.day = day
+        if first:  # date the rows that came before, and have not gone out
+            for earlier in reversed([*self._done, *([epoch] if epoch else [])]):
+                if earlier.clock and earlier.day is None and not earlier.fault:
+                    later -= _day_of(seconds, (0, earlier.clock.seconds))
+                    earlier.day, seconds = later, earlier.clock.seconds
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the open epoch awaits nothing more."""
+        epoch = self._open
+        return not epoch or epoch.sent or bool(self._usual and self._usual <= epoch.addresses)
+
+    def send(self) -> None:
+        if self._open and not self._open.sent:
+            self._open.sent = True
+            self._done.append(self._open)
+
+    def __len__(self) -> int:
+        return len(self._done)
+
+    def take(self) -> Rows:
+        done, remarks = self._done, self.remarks
+        self._done, self.remarks = [], Counter()
+        rows = [(epoch.time(), *epoch.fix, *epoch.motion, epoch.address) for epoch in done]
+        frame = pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
+        if self._options.geoid is None:
+            bare = frame["h"].is_not_null() & frame["separation"].is_null()
+            remarks[_NO_SEPARATION] += int(bare.sum())
+        lat, lon, altitude, separation = (frame.to_series(k).to_numpy() for k in range(1, 5))
+        frame.replace_column(3, heights(lat, lon, altitude, separation, self._options))
+        faults = {row: epoch.fault for row, epoch in enumerate(done) if epoch.fault}
+        return Rows(frame, [epoch.line for epoch in done], faults=faults, remarks=remarks)
+
+    @property
+    def stated(self) -> Stated:
+        """Beside real heights, a made-up 0 would be a wild point. Some logs have none."""
+        flat = not self._has_height and (self._located or not self._spatial)
+        return Stated("geodetic", (1, 2, 3), flat=flat, time=0)
+
+
+def batches(source: Source, options: Options) -> Iterator[Rows]:
+    scanner, log = sentences.Scanner(), _Log(options)
+    stated = None
+
+    def take() -> Rows:
+        nonlocal stated
+        rows = log.take()
+        rows.stated = stated = stated or log.stated
+        return rows
+
+    for piece in filter(None, source.pieces(lambda: scanner.line)):
+        for sentence in scanner.feed(piece):
+            log.add(sentence)
+        if source.live and (log.is_complete or not source.has_more(_PATIENCE)):
+            log.send()
+        if len(log):
+            yield take()
+    for sentence in scanner.feed(b""):
+        log.add(sentence)
+    log.send()
+    if len(log) or +log.remarks:
+        yield take()

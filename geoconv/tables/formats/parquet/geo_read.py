@@ -1,0 +1,187 @@
+"""GeoParquet, in: when a Parquet file's geometry gives its coordinates, and how."""
+
+import contextlib
+import functools
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from geoconv.earth.journal import Remark
+from geoconv.errors import DataError, UsageError
+from geoconv.options import Options
+from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable, sample_of
+from geoconv.tables.formats.shared import wkb
+from geoconv.tables.formats.shared.features import LON_LAT, Axes, Shape, Vertices
+from geoconv.tables.formats.shared.rows import Rows, StatedTable, undulation
+from geoconv.tables.reading import named
+from geoconv.tables.reading.binding import Selection
+from geoconv.tables.reading.decision import decide
+from geoconv.tables.reading.references import SHOWN
+from geoconv.tables.table import Batch, Faults, Table
+from geoconv.tables.text.source import Source
+
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+
+
+class _Geometry(NamedTuple):
+    field: int
+    encoding: str
+    crs: str | None
+    #: Whether geoconv wrote it, and then the semi-axes of any body but WGS84.
+    own: bool = False
+    body: str | None = None
+
+
+def _crs(details: dict[str, Any]) -> str | None:
+    crs = details.get("crs", LON_LAT)
+    if isinstance(crs, dict):
+        return json.dumps(crs)
+    return None if crs is None else str(crs).replace("srid:", "EPSG:")
+
+
+def _described(table: ParquetTable) -> _Geometry | None:
+    """The primary geometry, by GeoParquet's metadata or else by Parquet's own type."""
+    with contextlib.suppress(*_MALFORMED):
+        geo = json.loads(table.metadata[b"geo"])
+        name, creator = geo["primary_column"], geo.get("creator")
+        details, field = geo["columns"][name], table.sample.names.index(name)
+        encoding = details["encoding"].lower()
+        if isinstance(creator, dict) and creator.get("library") == "geoconv":
+            body = creator.get("body")
+            return _Geometry(field, encoding, LON_LAT, True, body and str(body))
+        return _Geometry(field, encoding, _crs(details))
+    for k, field in enumerate(table.fields):
+        if getattr(field.type, "extension_name", "") == "geoarrow.wkb":
+            with contextlib.suppress(*_MALFORMED):
+                details = json.loads(field.type.__arrow_ext_serialize__() or b"{}")
+                return _Geometry(k, "wkb", _crs({"crs": None} | details))
+    return None
+
+
+def _columns_serve(table: ParquetTable, options: Options) -> bool:
+    """Whether the ordinary columns are named as this conversion's coordinates."""
+    frames = [options.default_source]
+    if not options.source and options.target not in ("ecef", "geodetic"):
+        frames = [*(frame for frame in SHOWN if frame != options.target), *frames]
+    try:
+        case = decide(table.sample, options, frames).case
+    except (DataError, UsageError):  # --columns may name the geometry's
+        return False
+    if case is None or options.columns is not None:
+        return case is not None
+    return bool(named.ranks(case.evidence, case.selection.frame, case.options))
+
+
+def _plain(array: Any) -> Any:
+    return getattr(array, "storage", array)
+
+
+def _native(array: Any, encoding: str) -> Vertices:
+    """GeoArrow's layout: lists, to any depth, of x, y and perhaps z."""
+    array, count = _plain(array), len(array)
+    owner, sizes = np.arange(count), None
+    while not pa.types.is_struct(array.type):
+        sizes = array.value_lengths().fill_null(0).to_numpy().astype(np.int64)
+        run_owner, owner, array = owner, np.repeat(owner, sizes), array.flatten()
+    given = dict(zip((field.name for field in array.type), array.flatten(), strict=True))
+    xyz = np.full((len(array), 3), np.nan)
+    for k, name in enumerate("xyz" if "z" in given else "xy"):
+        xyz[:, k] = given[name].to_numpy(zero_copy_only=False)
+    if sizes is None:
+        return Vertices.of_points(xyz)
+    if encoding == "multipoint":
+        run_owner, sizes = owner, np.ones_like(owner)
+    lengths: list[list[int]] = [[] for _ in range(count)]
+    for k, size in zip(run_owner[sizes > 0].tolist(), sizes[sizes > 0].tolist(), strict=True):
+        lengths[k].append(size)
+    return Vertices.of_parts(xyz, lengths, {})
+
+
+def _shape(table: ParquetTable, geometry: _Geometry) -> Shape:
+    """From the data, since the metadata need not list the types."""
+    field = table.fields[geometry.field]
+    kind = outer = getattr(field.type, "storage_type", field.type)
+    if geometry.encoding == "wkb" and "binary" in str(kind) and not pa.types.is_nested(kind):
+        shapes = map(wkb.shape, table.column(geometry.field))
+        return functools.reduce(Shape.joined, shapes, Shape())
+    while pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        kind = kind.value_type
+    axes = [f.name for f in kind if pa.types.is_floating(f.type)] if kind.num_fields > 1 else []
+    if geometry.encoding == "wkb" or not {"x", "y"} <= set(axes) or len(axes) < kind.num_fields:
+        raise DataError(
+            f'{table.label}: column "{field.name}" holds {outer}, which is not GeoParquet\'s'
+            f" {geometry.encoding} geometry. Export it again as WKB."
+        )
+    return Shape(kind is outer, "z" in axes)
+
+
+def _vertices(batch: ArrowBatch, geometry: _Geometry, options: Options) -> Vertices:
+    array = batch.rows.column(geometry.field)
+    found = wkb.vertices(array) if geometry.encoding == "wkb" else _native(array, geometry.encoding)
+    if geometry.own and options.geoid is not None:  # the conversion will add it again
+        found.xyz[:, 2] -= undulation(options.geoid, found.xyz[:, 1], found.xyz[:, 0])
+    return found
+
+
+class _PointBatch(ArrowBatch):
+    faults: Faults
+    remarks: Counter[Remark]
+
+    def misshapen(self, selection: Selection) -> Faults:
+        return self.faults
+
+    def asides(self) -> Counter[Remark]:
+        return self.remarks
+
+
+class _PointTable(ParquetTable):
+    """A table with its points' coordinates added. The rest reaches Parquet as it came."""
+
+    def __init__(self, table: ParquetTable, geometry: _Geometry, axes: Axes, options: Options):
+        vars(self).update(vars(table))
+        self._table, self._geometry, self._axes, self._options = table, geometry, axes, options
+        self.fields = [*table.fields, *(pa.field(name, pa.float64()) for name in axes.names)]
+        self._names = [*table.column_names, *axes.names]
+        first = next(self._read(200)).frame()
+        self.sample = sample_of([*table.sample.names, *axes.names], [first], self.height)
+        self.sample.stated = axes.stated._replace(body=geometry.body)
+
+    def _read(self, step: int) -> Iterator[ArrowBatch]:
+        for given in self._table._read(step):
+            found = _vertices(given, self._geometry, self._options)
+            added = [column.to_arrow() for column in self._axes.coordinates(found.xyz)]
+            schema = pa.schema([*given.rows.schema, *self.fields[-len(added) :]])
+            rows = pa.RecordBatch.from_arrays([*given.rows.columns, *added], schema=schema)
+            batch = _PointBatch(self, rows, given.start, given.group)
+            batch.faults, batch.remarks = found.faults, Counter(self._axes.remarks)
+            yield batch
+
+
+def with_geometry(table: Table, source: Source, options: Options) -> Table:
+    """The table as it is, unless its coordinates are to come from its geometry."""
+    if not isinstance(table, ParquetTable) or not (geometry := _described(table)):
+        return table
+    # geoconv's own columns may be in any unit, datum or local frame, which its geometry is not.
+    is_surer = geometry.own and options.source is None and options.columns is None
+    if not is_surer and _columns_serve(table, options):
+        return table
+    shape = _shape(table, geometry)
+    if shape.points:
+        axes = Axes(table.label, geometry.crs, shape, table.column_names, options)
+        return _PointTable(table, geometry, axes, options)
+    # A line's geometry, repeated for each of its vertices, would grow as their square.
+    names = {k: name for k, name in enumerate(table.column_names) if k != geometry.field}
+    axes = Axes(table.label, geometry.crs, shape, list(names.values()), options)
+
+    def rows(batches: Iterator[Batch]) -> Iterator[Rows]:
+        for batch in batches:
+            assert isinstance(batch, ArrowBatch)
+            columns: list[pl.Series] = [batch.column(k).alias(name) for k, name in names.items()]
+            yield from axes.rows(columns, _vertices(batch, geometry, options), batch.start, "row")
+
+    return StatedTable(source, rows(table.batches()))

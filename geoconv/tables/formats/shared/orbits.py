@@ -1,0 +1,189 @@
+"""What SP3, SINEX, RINEX and OEM share: numbered lines, batches, and names of frames and times."""
+
+import datetime
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from geoconv.earth.journal import Remark
+from geoconv.errors import DataError
+from geoconv.frames.table import FRAMES, needs_time
+from geoconv.notation.numerals import shown
+from geoconv.options import Options
+from geoconv.tables.formats.shared.rows import Rows
+from geoconv.tables.sample import Stated
+from geoconv.tables.text.source import Source
+
+_BATCH = 20_000
+#: With Fortran's D for an exponent.
+NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[EeDd][-+]?+\d++)?+"
+_NUMBER = re.compile(NUMBER, re.ASCII)
+INERTIAL = {
+    **dict.fromkeys(("ICRF", "ICRF2", "ICRF3", "GCRF", "GCRS"), "gcrs"),
+    **dict.fromkeys(("EME2000", "EME00", "EME2K", "J2000"), "eme2000"),
+    "TEME": "teme",
+}
+_ITRF = re.compile(r"(?:ITRF?|IG[SBC]|SLRF?)[-_ ]?(?:19|20)?(8[89]|9[0-467]|0[058]|00|14|20)")
+# Galileo's, QZSS's and NavIC's clocks are steered to read the same as GPS's.
+_SCALES = {"UTC": "utc", "GLO": "utc", "TAI": "tai", "TT": "tt", "TDT": "tt"}
+_SCALES |= dict.fromkeys(("GPS", "GAL", "QZS", "IRN"), "gps")
+_RESTATED = {"BDT": "GPS", "BDS": "GPS", "TDB": "TT"}
+
+
+class Lines:
+    """The lines that are not blank, without their trailing blanks."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.number = source, 0
+        #: While it is set, chunks without it are passed over.
+        self.sought: re.Pattern[bytes] | None = None
+        #: Whether the line may lack its end: the source gives such a line a chunk of its own.
+        self.is_loose = False
+
+    def __iter__(self) -> Iterator[str]:
+        for first, chunk in self._source.chunks():
+            if self.sought and not self.sought.search(chunk):
+                continue
+            lines = chunk.splitlines()
+            self.is_loose = len(lines) == 1
+            for number, line in enumerate(lines, first):
+                try:
+                    text = line.decode(self._source.encoding or "utf-8")
+                except UnicodeError:
+                    text = line.decode("latin-1")
+                if text := text.rstrip():
+                    self.number = number
+                    yield text
+
+    def error(self, why: str) -> DataError:
+        return DataError(f"{self._source.label} line {self.number}: {why}")
+
+    def cut(self, where: str) -> DataError:
+        return self.error(f"the file breaks off {where}. Fetch it again.")
+
+    def doubt(self, why: str) -> Remark:
+        return Remark("doubt", f"{self._source.label} line {self.number}: {why}")
+
+
+class Batcher:
+    """Gathers rows. The last batch is never empty, so it can carry what the file's end shows."""
+
+    def __init__(self, columns: Mapping[str, type]) -> None:
+        self._schema = {n: pl.String if kind is str else pl.Float64 for n, kind in columns.items()}
+        self.rows: list[list[Any]] = []
+        self.faults: dict[int, str] = {}
+        self.remarks: Counter[Remark] = Counter()
+        self._numbers: list[int] = []
+        self._stated: Stated | None = None
+
+    def add(self, row: list[Any], number: int, stated: Stated, fault: str = "") -> Iterator[Rows]:
+        if len(self.rows) >= _BATCH or stated != self._stated:
+            yield from self.flush()
+        if fault:
+            self.faults[len(self.rows)] = fault
+        self._stated = stated
+        self.rows.append(row[: len(self._schema)])
+        self._numbers.append(number)
+
+    def flush(self) -> Iterator[Rows]:
+        if self.rows:
+            frame = pl.DataFrame(self.rows, self._schema, orient="row")
+            yield Rows(frame, self._numbers, "line", self.faults, self.remarks, self._stated)
+            self.rows, self._numbers, self.faults, self.remarks = [], [], {}, Counter()
+
+
+def number(text: str) -> float | None:
+    if not _NUMBER.fullmatch(text := text.strip()):
+        return None
+    found = float(text.replace("D", "e").replace("d", "e"))
+    return found if math.isfinite(found) else None
+
+
+def datum(label: str) -> str | None:
+    """The ITRF that a label such as IGb14, ITR97 or ITRF-2008 names or is aligned to."""
+    if found := _ITRF.fullmatch(label.upper()):
+        return f"ITRF{'' if found[1] > '50' else '20'}{found[1]}"
+    return None
+
+
+def unknown_datum(found: str | None, options: Options) -> Counter[Remark]:
+    """The warning for a change of datum that has nothing to start from."""
+    text = "The file names no datum that geoconv knows, so WGS84 was taken. Pass --in-datum."
+    is_open = options.out_datum is not None and options.in_datum is None and not found
+    return Counter([Remark("doubt", text)] if is_open else [])
+
+
+def calendar(text: str) -> str | None:
+    """ISO 8601, from a year, month, day, hour, minute and second between blanks."""
+    found = re.fullmatch(r" *(\d{1,4})" + r" +(\d\d?)" * 4 + r" +(\d{0,2})\.(\d*) *", text)
+    if not found:
+        return None
+    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
+    year += 0 if year > 99 else 2000 if year < 80 else 1900
+    if max(second, minute) > 60 or hour > 24:
+        return None
+    is_leap = (hour, minute, second) == (23, 59, 60) and (month, day) in ((6, 30), (12, 31))
+    if is_leap:  # which datetime cannot hold
+        second = 59
+    if (month, day) == (1, 0):  # as some laser-ranging orbits write 31 December
+        year, month, day = year - 1, 12, 31
+    try:  # some programs round up to second 60, minute 60 or hour 24, and carry nothing
+        moment = datetime.datetime(year, month, day)
+        moment += datetime.timedelta(hours=hour, minutes=minute, seconds=second)
+    except (ValueError, OverflowError):
+        return None
+    whole = moment.isoformat()[:17] + "60" if is_leap else moment.isoformat()
+    return f"{whole}.{found[7]}".rstrip("0").rstrip(".")
+
+
+class Clock:
+    """A file's time system. BDT and TDB are restated only where an inertial frame needs them."""
+
+    def __init__(self, system: str, frame: str | None, options: Options, lines: Lines) -> None:
+        self.name, self._shifted = system, ""
+        self.remarks: Counter[Remark] = Counter()
+        frame = options.default_source if options.source else frame or "ecef"
+        is_open = options.time_scale is None and options.time is None
+        turns = is_open and needs_time(frame, options.target_frame)
+        if system in _RESTATED and (turns or (is_open and FRAMES[frame].inertial)):
+            self.name, self._shifted = _RESTATED[system], system
+            self.remarks[Remark("note", f"The {system} times were restated in {self.name}.")] = 1
+        elif turns and system not in _SCALES:
+            raise lines.error(
+                f"the times are in {shown(system)}, which geoconv cannot relate to the Earth's"
+                " turn. Export them in UTC, or pass --time-scale if one of its scales will do."
+            )
+        elif turns and system == "GLO":
+            self.remarks[
+                Remark(
+                    "doubt",
+                    "GLO times were taken as UTC, not as Moscow's, 3 hours ahead. To confirm"
+                    " that, add --time-scale utc.",
+                )
+            ] = 1
+        self.scale = _SCALES.get(self.name)
+
+    def restate(self, time: str) -> str:
+        if not self._shifted:
+            return time
+        try:
+            moment = datetime.datetime.fromisoformat(time.removesuffix("Z"))
+            ahead = -_tdb_minus_tt(moment) if self._shifted == "TDB" else 14
+            return (moment + datetime.timedelta(seconds=ahead)).isoformat()
+        except (ValueError, OverflowError, TypeError):  # the conversion reports a bad time
+            return time
+
+
+def _tdb_minus_tt(moment: datetime.datetime) -> float:
+    """Fairhead and Bretagnon's leading terms, good to 10 µs. Reading must not need ERFA."""
+    t = (moment - datetime.datetime(2000, 1, 1, 12)) / datetime.timedelta(days=36525)
+    terms = (
+        (1656.7, 628.3076, 6.2401), (22.4, 575.3385, 4.2970), (13.8, 1256.6152, 6.1969),
+        (4.8, 606.9777, 4.0212), (4.7, 52.9691, 0.4444), (2.3, 21.3299, 5.5431),
+        (10.2 * t, 628.3076, 4.2490),
+    )  # fmt: skip
+    return 1e-6 * sum(size * math.sin(rate * t + phase) for size, rate, phase in terms)

@@ -1,0 +1,145 @@
+"""The points of GPX and KML as a table.
+
+Any point may bring a new column, so the points wait in a temporary file until all are known.
+"""
+
+import contextlib
+import itertools
+import marshal
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import IO, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from geoconv.earth.journal import Remark
+from geoconv.methods.types import Array
+from geoconv.notation.numerals import shown
+from geoconv.notation.units import size_of
+from geoconv.options import Options
+from geoconv.tables.formats.shared.rows import Rows, StatedTable, heights
+from geoconv.tables.sample import Stated
+from geoconv.tables.table import Faults, Table
+from geoconv.tables.text.source import Source
+
+MAX_FIELDS = 1000
+_BATCH_ROWS, _BATCH_TEXT = 10_000, 4_000_000
+#: Keys that are no columns. XML cannot hold their first character.
+FAULT, NOUN = "\0fault", "\0noun"
+_TOO_WIDE = Remark(
+    "warning", f"Only the first {MAX_FIELDS:,} different fields became columns. Others are dropped."
+)
+
+Fields = dict[str, str]
+#: Its line, and its fields as text.
+Point = tuple[int, Fields]
+
+
+class Cells:
+    """A batch as text, with what is found as its numbers are read."""
+
+    def __init__(self, frame: pl.DataFrame, faults: Faults, options: Options) -> None:
+        self.frame, self.faults, self.options = frame, faults, options
+        self.remarks: Counter[Remark] = Counter()
+
+    def text(self, name: str) -> pl.Series:
+        if name in self.frame.columns:
+            return self.frame[name].str.strip_chars()
+        return pl.repeat(None, self.frame.height, dtype=pl.String, eager=True)
+
+    def numbers(self, name: str) -> Array:
+        text = self.text(name)
+        found = text.cast(pl.Float64, strict=False).to_numpy()
+        absent = text.fill_null("").str.to_lowercase().is_in(["", "nan"]).to_numpy()
+        marks = pl.Series(list(self.options.stand_ins), dtype=pl.String)
+        absent = absent | text.is_in(marks.to_list()).fill_null(False).to_numpy()
+        absent |= np.isin(found, marks.cast(pl.Float64, strict=False).to_numpy())
+        bad = ~absent & ~(np.abs(found) < 1e100)
+        for row in np.flatnonzero(bad).tolist():
+            self.faults.setdefault(row, f"its {name}, {shown(text[row])}, is not a usable number.")
+        return np.where(bad | absent, np.nan, found)
+
+
+class Dialect(NamedTuple):
+    #: The columns that come first, if the file has them.
+    order: Sequence[str]
+    #: The levels above the sea, and the geoid's heights, from the cells, latitudes and longitudes.
+    levels: Callable[[Cells, Array, Array], tuple[Array, Array]]
+    empty: str
+
+
+def add(fields: Fields, name: str, text: str, reserved: Iterable[str] = ()) -> None:
+    """A field that the file's author named. It gets a number if its name is taken."""
+    if not text or len(fields) > MAX_FIELDS:
+        return
+    name = name or "field"
+    if name in fields or name in reserved or name in ("lat", "lon", "h", "h_msl"):
+        name = next(new for k in itertools.count(2) if (new := f"{name}_{k}") not in fields)
+    fields[name] = text
+
+
+def _spool(points: Iterable[Point], store: IO[bytes]) -> tuple[list[str], int]:
+    """Every field's name, and the number of batches."""
+    names: Fields = {}
+    count, size, batch = 0, 0, list[Point]()
+    for point in itertools.chain(points, [None]):
+        if batch and (
+            point is None
+            or len(batch) >= _BATCH_ROWS
+            or size > _BATCH_TEXT
+            or point[1].get(NOUN) != batch[0][1].get(NOUN)
+        ):
+            data = marshal.dumps(batch)
+            store.write(len(data).to_bytes(8) + data)
+            count, size, batch = count + 1, 0, []
+        if point is not None:
+            batch.append(point)
+            size += sum(map(len, point[1].values()))
+            if len(names) <= MAX_FIELDS + 2:
+                names.update(point[1])
+    store.seek(0)
+    return [name for name in names if name not in (FAULT, NOUN)], count
+
+
+def _rows(batch: list[Point], names: list[str], dialect: Dialect, options: Options) -> Rows:
+    lines, points = zip(*batch, strict=True)
+    kept = dict.fromkeys(["lat", "lon", *names[:MAX_FIELDS]])
+    columns = {
+        name: pl.Series([point.get(name) or None for point in points], dtype=pl.String)
+        for name in dict.fromkeys([*kept, *(n for n in dialect.order if n in names)])
+    }
+    faults = {row: point[FAULT] for row, point in enumerate(points) if FAULT in point}
+    cells = Cells(pl.DataFrame(columns), faults, options)
+    lat, lon = cells.numbers("lat"), cells.numbers("lon")
+    level, separation = dialect.levels(cells, lat, lon)
+    unit = size_of(options.in_unit or "m")
+    h = heights(lat, lon, level * unit, separation, options) / unit
+    place = {"lat": pl.Series(lat, nan_to_null=True), "lon": pl.Series(lon, nan_to_null=True)}
+    others = {name: column for name, column in columns.items() if name not in place}
+    frame = pl.DataFrame({**place, h.name: h, **others})
+    cells.remarks[_TOO_WIDE] = int(len(names) > MAX_FIELDS)
+    return Rows(frame, lines, points[0].get(NOUN, "line"), faults, cells.remarks)
+
+
+@contextlib.contextmanager
+def table(
+    source: Source,
+    options: Options,
+    points: Iterable[Point],
+    dialect: Dialect,
+    notes: Sequence[str] = (),
+) -> Iterator[Table]:
+    """`notes` may grow while the points are read."""
+    with tempfile.SpooledTemporaryFile(16 << 20) as store:
+        found, count = _spool(points, store)
+        first = [name for name in ("lat", "lon", *dialect.order) if name in found]
+        names = list(dict.fromkeys([*first, *found]))
+        batches = (
+            _rows(marshal.loads(store.read(int.from_bytes(store.read(8)))), names, dialect, options)
+            for _ in range(count)
+        )
+        time = 3 if "time" in names else None  # each dialect has it first
+        stated = Stated("geodetic", (0, 1, 2), flat=True, time=time)
+        yield StatedTable(source, batches, stated, notes, " ".join([dialect.empty, *notes]))

@@ -1,0 +1,213 @@
+"""What the writers of GPX and KML share: the points, their names and times, and text in XML."""
+
+import contextlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable
+from typing import IO, BinaryIO, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from geoconv.body import is_earth
+from geoconv.conventions.conversion import Conversion
+from geoconv.earth.journal import Remark
+from geoconv.methods.types import Array, Mask
+from geoconv.options import Options
+from geoconv.tables.formats.shared.rows import undulation
+from geoconv.tables.formats.shared.write import Converted, Writer, flattened, is_on_wgs84
+from geoconv.tables.job import Job
+
+_MARKUP = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
+_IN_QUOTES = str.maketrans({**_MARKUP, '"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+_FORBIDDEN = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+#: From other spellings of a time with its year first, to xsd:dateTime.
+_RESPELLINGS = {
+    r"^([0-9]{4})[-/]([0-9]{2})[-/]([0-9]{2})[T ]": "${1}-${2}-${3}T",
+    r" ?(UTC|GMT)$": "Z",
+    r" ?([+-][0-9]{2}):?([0-9]{2})$": "${1}:${2}",
+    r"(:[0-9.]+[+-][0-9]{2})$": "${1}:00",
+    r"(T[0-9]{2}:[0-9]{2})($|[Z+-])": "${1}:00${2}",
+}
+_TIME = (
+    r"^[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?"
+    r"(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?$"
+)
+#: The likeliest first.
+_NAMES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        "name",
+        r"(station|site|point|place|marker|waypoint)[ _]?name|nom|nome|nombre|naam|label|title",
+        r"(station|site|point|marker|waypoint|satellite)([ _]?(id|code))?|place|city|callsign",
+        r"(?!file).*[ _]name|id|ident|code",
+    )
+]
+_LEFT_OUT = Remark("note", "{count} row(s) have no position, and were left off the map.")
+_REPLACED = Remark("note", "{count} cell(s) had control characters, which XML cannot hold.")
+
+
+class Points(NamedTuple):
+    """The rows that have a position. Null stands for what a row lacks."""
+
+    lat: Array
+    lon: Array
+    #: Above the ellipsoid, and the geoid's height above that.
+    h: Array
+    separation: Array
+    #: The rest is text that is fit for XML.
+    name: pl.Series
+    time: pl.Series
+    columns: dict[str, pl.Series]
+
+
+def quoted(text: str) -> str:
+    return '"' + re.sub(_FORBIDDEN, "\ufffd", text).translate(_IN_QUOTES) + '"'
+
+
+def decimals(values: Array, places: int | None = None) -> pl.Series:
+    """Without exponents, which GPX does not allow."""
+    if places is not None:
+        values = np.where(np.abs(values) < 1e15, np.round(values.clip(-1e15, 1e15), places), values)
+    text = pl.Series(values + 0.0, nan_to_null=True).cast(pl.String)
+    rows = text.str.contains("e", literal=True).arg_true().to_numpy()
+    plain = [np.format_float_positional(value, trim="0") for value in values[rows]]
+    return text.scatter(rows, plain) if plain else text
+
+
+def between(before: str, text: pl.Series, after: str) -> pl.Series:
+    return before + text + after
+
+
+def element(tag: str, text: pl.Series) -> pl.Series:
+    return between(f"<{tag}>", text, f"</{tag}>")
+
+
+def joined(parts: Iterable[pl.Series], size: int) -> pl.Series:
+    """Row by row. Null where all are."""
+    frame = pl.DataFrame({str(k): part for k, part in enumerate(parts)})
+    if not frame.width:
+        return nothing(size)
+    return frame.select(pl.concat_str(pl.all(), ignore_nulls=True)).to_series().replace("", None)
+
+
+def nothing(size: int) -> pl.Series:
+    return pl.repeat(None, size, dtype=pl.String, eager=True)
+
+
+def where(text: pl.Series, mask: pl.Series) -> pl.Series:
+    return text.zip_with(mask.fill_null(False), nothing(len(text)))
+
+
+def runs(keys: pl.Series, rows: pl.Series) -> list[tuple[int, bytes]]:
+    """The first row and the text of each run of rows with one key."""
+    starts = keys.ne_missing(keys.shift()).scatter(0, True).arg_true().to_list()
+    return [
+        (start, rows[start:end].str.join("").item().encode())
+        for start, end in zip(starts, [*starts[1:], len(rows)], strict=True)
+    ]
+
+
+def _times(text: pl.Series) -> pl.Series:
+    text = text.str.strip_chars()
+    for spelling, standard in _RESPELLINGS.items():
+        if text.str.contains(_TIME).all():
+            break
+        text = text.str.replace(spelling, standard)
+    text = where(text, text.str.contains(_TIME))
+    dates = text.str.slice(0, 10).str.to_date("%Y-%m-%d", strict=False)
+    return where(text, dates.is_not_null())
+
+
+def _changes_nothing(options: Options) -> bool:
+    """Whether the results of a geodetic input are the position that the map shows anyway."""
+    asked = (options.out_datum, options.out_unit, options.geoid, options.velocity)
+    is_usual = options.out_angle == "deg" and str(options.lon_range) == "180"
+    is_plain = is_usual and not options.west_positive and all(flag is None for flag in asked)
+    return options.target == "geodetic" and is_plain and not options.in_system
+
+
+class MapWriter(Writer):
+    def __init__(self, job: Job, stream: BinaryIO, name: str) -> None:
+        super().__init__(job, stream)
+        is_on_wgs84(job, name)
+        assert isinstance(job.work, Conversion)
+        self._on_earth = is_earth(job.work.map_body)
+        self._stores = contextlib.ExitStack()
+        sample, names = job.table.sample, job.table.column_names
+        free = [k for k in range(len(sample.names)) if k not in job.selection.numeric]
+        self._name = next(
+            (names[k] for form in _NAMES for k in free if form.fullmatch(names[k].strip())), None
+        )
+        self._time, times = None, list[str]()
+        scale = job.work.options.time_scale
+        self._is_utc = scale == "utc" or bool(sample.stated and sample.stated.time is not None)
+        if scale in (None, "utc"):  # a map would show GPS time as UTC
+            for k in sorted(free, key=lambda k: names[k].lower() != "time"):
+                cells = [cell for row in sample.rows if (cell := row.cell(k))]
+                if not any(":" in cell for cell in cells):
+                    continue
+                times = _times(pl.Series(cells)).drop_nulls().to_list()
+                if 2 * len(times) > len(cells):
+                    self._time = names[k]
+                    break
+        labels = {row.cell(names.index(self._name)) for row in sample.rows if self._name}
+        #: Whether the rows are one thing's positions, in the order of time.
+        self.is_log = bool(
+            self._time and len(labels) < 2 <= len(set(times)) and times == sorted(times)
+        )
+        plain = job.selection.frame == "geodetic" and not job.work.options.in_datum
+        #: These would only repeat the position, under the names that a reader gives it.
+        self._repeats = {"lat", "lon", "h"} & {names[k] for k in job.selection.numeric if plain}
+        if self._repeats and _changes_nothing(job.work.options):
+            self._repeats.update(job.result_names)
+
+    def store(self) -> IO[bytes]:
+        """For what the format wants after the points."""
+        return self._stores.enter_context(tempfile.SpooledTemporaryFile(8 << 20))
+
+    def append(self, store: IO[bytes]) -> None:
+        store.seek(0)
+        shutil.copyfileobj(store, self.stream)
+
+    def close(self) -> None:
+        self._stores.close()
+
+    def _heightless(self, converted: Converted) -> Mask:
+        """The rows whose height of 0 is geoconv's, and would put them underground."""
+        size, default = converted.values[0].size, converted.work.options.default_height
+        stated = self.job.table.sample.stated
+        found = np.full(size, len(converted.values) < 3 and default is None)
+        if stated and stated.flat and len(converted.values) == 3 and default == 0:
+            field = self.job.selection.columns[2].field
+            found = converted.batch.frame().to_series(field).is_null().to_numpy()
+        return found if converted.keep is None else found[converted.keep]
+
+    def points(self, converted: Converted) -> Points:
+        lat, lon, h = converted.on_map()
+        h = np.where(self._heightless(converted) | np.isinf(h), np.nan, h)
+        placed = np.isfinite(lat) & np.isfinite(lon)
+        lat, lon, h = lat[placed], lon[placed], h[placed]
+        remarks = converted.journal.remarks
+        remarks[_LEFT_OUT] += placed.size - lat.size
+        columns = {}
+        for column in flattened(self.typed_frame(converted, self.typed_results(converted))):
+            if column.name in self._repeats:
+                continue
+            text = column.filter(pl.Series(placed)).cast(pl.String).replace("", None)
+            if not column.dtype.is_numeric():
+                remarks[_REPLACED] += int(text.str.contains(_FORBIDDEN).sum())
+                text = text.str.replace_all(_FORBIDDEN, "\ufffd")
+                text = text.str.replace_many(list(_MARKUP), list(_MARKUP.values()))
+            columns[column.name] = text
+        absent = nothing(lat.size)
+        name = columns.pop("name", absent) if self._name == "name" else None
+        name = columns.get(self._name or "", absent) if name is None else name
+        time = _times(columns.get(self._time or "", absent))
+        if self._is_utc:
+            time = time.str.replace(r"(T[0-9:.]+)$", "${1}Z")
+        if self._time == "time":
+            columns["time"] = where(columns["time"], time.is_null())
+        separation = undulation("EGM96", lat, lon) if self._on_earth else np.zeros_like(lat)
+        return Points(lat, lon, h, separation, name, time, columns)
