@@ -52,7 +52,7 @@ def convert_all(
         try:
             convert(path, output)
         except (DataError, UsageError, OSError) as error:
-            text = explain(error) if isinstance(error, OSError) else str(error)
+            text = explain(error) if isinstance(error, OSError) else error.for_command
             click.echo(f"Error: {text if path in text else f'{path}: {text}'}", err=True)
             failed.append(path)
     if failed:

@@ -22,8 +22,9 @@ from .progress import CLEAR_LINE
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = "Warning" if record.levelno >= logging.WARNING else "Note"
+        text = getattr(record, "for_command", record.getMessage())
         over_the_bar = CLEAR_LINE if sys.stderr.isatty() else ""
-        click.echo(f"{over_the_bar}{kind}: {record.getMessage()}", err=True)
+        click.echo(f"{over_the_bar}{kind}: {text}", err=True)
 
 
 class _Commands(UserDict[str, Any]):
@@ -118,7 +119,7 @@ def main() -> None:
     try:
         cli(prog_name="geoconv")
     except (geoconv.DataError, geoconv.UsageError) as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(f"Error: {error.for_command}", err=True)
         sys.exit(2 if isinstance(error, geoconv.UsageError) else 1)
     except OSError as error:
         click.echo(f"Error: {streams.explain(error)}", err=True)

@@ -1,15 +1,83 @@
-"""The two kinds of error that geoconv raises. Both are ValueErrors."""
+"""The two kinds of error that geoconv raises, and how its messages name options.
 
-from collections.abc import Iterable
+A message is written once, with the command's flags. Flags that have values stand between
+backticks: "pass `--epoch 2020.5`". The command drops the backticks, and the library rewrites the
+flags as keywords: "pass epoch=2020.5".
+"""
+
+import re
+from collections.abc import Iterable, Mapping
 
 __all__ = ["DataError", "UsageError"]
 
+_KEYWORDS = {"from": "source", "layer": "sheet"}
+_SWITCHES = ("strict", "west_positive", "allow_ballpark")
+_NUMERIC = ("epoch", "skip_rows", "default_height", "digits")
+_MARKED = r"`(--[a-z][^`]*)`"
+#: Alone, a flag stands between words. In quotes, it is part of another program's command.
+_ALONE = r'"pyproj [^"]*"|(?<![\w"/-])--([a-z]+(?:-[a-z]+)*)(?![\w=-])'
 
-class DataError(ValueError):
+
+def marked(options: Mapping[str, str]) -> str:
+    """Options, by their keywords, as a message holds them."""
+    import shlex
+
+    words = ("from" if key == "source" else key.replace("_", "-") for key in options)
+    values = (v if re.fullmatch(r"[\w,.:+/-]+", v) else shlex.quote(v) for v in options.values())
+    return "`" + " ".join(f"--{w} {value}" for w, value in zip(words, values, strict=True)) + "`"
+
+
+def as_flags(text: str) -> str:
+    """A message as the command prints it."""
+    return re.sub(_MARKED, r"\1", text) if "`--" in text else text
+
+
+def as_keywords(text: str) -> str:
+    """A message as the library gives it.
+
+    >>> as_keywords("Pass `--from utm --epoch 2020.5`, or drop --strict and --in-unit.")
+    'Pass source="utm", epoch=2020.5, or drop strict=True and in_unit=.'
+    """
+
+    def with_values(found: re.Match[str]) -> str:
+        words = re.findall(r"""--([a-z-]+) ((?:'[^']*'|"[^"]*"|[^\s'"])+)""", found[1])
+        return ", ".join(_keyword(flag, value) for flag, value in words)
+
+    if "--" not in text:
+        return text
+    text = re.sub(_MARKED, with_values, text)
+    return re.sub(_ALONE, lambda found: _keyword(found[1]) if found[1] else found[0], text)
+
+
+def _keyword(flag: str, typed: str = "") -> str:
+    import shlex
+
+    name = _KEYWORDS.get(flag, flag.replace("-", "_"))
+    if not typed:
+        return f"{name}=True" if name in _SWITCHES else f"{name}="
+    value = shlex.split(typed)[0]
+    if name in _NUMERIC and re.fullmatch(r"-?\d+(\.\d+)?", value):
+        return f"{name}={value}"
+    return f"{name}={value!r}" if re.search(r'["\\]', value) else f'{name}="{value}"'
+
+
+class _Error(ValueError):
+    def __init__(self, text: str = "", *others: object) -> None:
+        super().__init__(as_keywords(str(text)), *others)
+        #: As it was written, for another message to quote.
+        self.text = str(text)
+
+    @property
+    def for_command(self) -> str:
+        """The message, with the command's flags in place of the library's keywords."""
+        return as_flags(self.text)
+
+
+class DataError(_Error):
     """The data cannot be converted as it stands. The command exits with 1."""
 
 
-class UsageError(ValueError):
+class UsageError(_Error):
     """An argument or option is wrong, whatever the data. The command exits with 2."""
 
 

@@ -7,8 +7,8 @@ from typing import Unpack
 from geoconv.conventions import pasted, plausibility
 from geoconv.conventions.arguments import read_point, read_with_zone
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import log, say, warn
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Finding, say
 from geoconv.frames.steps import VELOCITY
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
@@ -88,7 +88,7 @@ def _as_pasted(arguments: Sequence[str], options: Options) -> tuple[Sequence[str
     if found.in_angle and (options.in_angle is None or found.in_angle == "deg"):
         words = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
         if found.in_angle in words:
-            log.info("The angles were read as %s, run together.", words[found.in_angle])
+            say(Finding("note", f"The angles were read as {words[found.in_angle]}, run together."))
         options = replace(options, in_angle=found.in_angle)
     return found.texts, options
 
@@ -118,11 +118,11 @@ def _convert(
     if settings.velocity is not None:
         extras |= _velocity(settings)
     _warn_if_misplaced(conversion, values)
-    results, journal = conversion.run(values, extras)
-    if journal.faults:
-        raise DataError(f"Cannot convert: {journal.faults[0]}")
-    for remark, count in journal.remarks.items():
-        say(remark, count, settings)
+    results, findings = conversion.run(values, extras)
+    if findings.faults:
+        raise DataError(f"Cannot convert: {findings.faults[0]}")
+    for remark, count in findings.counts.items():
+        say(remark, count, settings.strict)
     if settings.plot is not None:
         from geoconv.tables.picture import draw_point
 
@@ -139,14 +139,17 @@ def _warn_if_misplaced(conversion: Conversion, values: Sequence[Array]) -> None:
         found = plausibility.buried(values, conversion.body, "m")
     if found and not plausibility.is_confirmed(found, options):
         unit = f" If they are in {found.cause}, pass --in-unit {found.cause}."
-        warn(found.text + (unit if found.cause in LENGTHS else ""), options)
+        say(
+            Finding("doubt", found.text + (unit if found.cause in LENGTHS else "")),
+            strict=options.strict,
+        )
 
 
 def _require_constants(conversion: Conversion, extras: dict[str, Array]) -> None:
     """A point has no columns, so the options must hold the values themselves."""
     options, given = conversion.options, conversion.constants
     if conversion.source == "utm" and "zone" not in extras | given:
-        raise UsageError("UTM needs its zone, as in 32north 297230 6700510, or --zone 32north.")
+        raise UsageError("UTM needs its zone, as in 32north 297230 6700510, or `--zone 32north`.")
     both = "zone" in extras and "zone" in given and conversion.target != "utm"
     if both and extras["zone"] % 100 != given["zone"] % 100:
         raise UsageError(f"The point names another zone than --zone {options.zone}. Drop one.")

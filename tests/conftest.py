@@ -18,7 +18,7 @@ from click.testing import CliRunner
 from geoconv_cli.main import cli
 
 import geoconv
-from geoconv import kernels
+from geoconv import errors, findings, kernels
 from geoconv.frames import general, geodetic, routes, sight
 
 sys.dont_write_bytecode = False
@@ -114,3 +114,10 @@ def grid(tmp_path):
     header = struct.pack(">4d2i", 40, -10, 1, 1, *lat.shape)
     path.write_bytes(header + (lat + lon / 10).astype(">f4").tobytes())
     return path
+
+
+@pytest.fixture
+def command_wording(monkeypatch):
+    """The library's messages name flags, as the command's do, so that no process is needed."""
+    for module in (errors, findings):
+        monkeypatch.setattr(module, "as_keywords", errors.as_flags)

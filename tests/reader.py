@@ -44,11 +44,9 @@ def read(text, target="ecef", **options):
         batches = pipeline.read(io.BytesIO(data), Options(target, **options), plan.plan)
         points = np.concatenate([np.stack(values, axis=-1) for _, (values, _) in batches])
     except DataError as error:
-        return Result(None, [str(error)], "")
+        return Result(None, [error.for_command], "")
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
-    said = [
-        [r.getMessage() for r in records if r.levelname == kind] for kind in ("WARNING", "INFO")
-    ]
+    said = [[r.for_command for r in records if r.levelname == kind] for kind in ("WARNING", "INFO")]
     return Result(points, said[0], " ".join(said[1]))

@@ -10,6 +10,8 @@ from oracles import ROOT, WGS84, shared
 from geoconv import Body, UsageError, catalog, convert_file, shapes
 from geoconv.point import convert_point
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 
 def test_earth_ellipsoids_match_their_source():
     entries = [entry for entry in catalog.entries() if entry.source.startswith("EPSG")]

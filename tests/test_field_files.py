@@ -9,6 +9,8 @@ import pytest
 
 from geoconv import DataError
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 MARK = (
     "{}\t3512.5\t[2110]\t    -3,N\t    12,E\t   193,V\t-20.5,Lat\t45.25,Lon\t280.75,Ellh"
     "\t0.012, 0.011, 0.025\t50,Q\n"

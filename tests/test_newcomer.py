@@ -12,6 +12,8 @@ from oracles import ROOT
 from geoconv import DataError
 from geoconv.tables import inspect_file
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 PNEZD = (ROOT / "data/pnezd.csv").read_text()
 HEADER = "Point,Northing,Easting,Elevation,Description\n"
 #: As x, y and z, these lie within kilometres of the surface, with the point's number or without.

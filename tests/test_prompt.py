@@ -10,6 +10,8 @@ from geoconv_cli.suggestions import advice
 from geoconv import DataError, UsageError
 from geoconv.point import convert_named, convert_point
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 PARIS, HIGH = (48.86, 2.29, 0), (48.86, 2.29, 330)
 PASTED = {
     "geo:48.86,2.29": PARIS,

@@ -12,10 +12,9 @@ from geoconv.arrays import labels
 from geoconv.body import Body, is_earth
 from geoconv.conventions import columns, constants
 from geoconv.conventions.arguments import default_reading, read_point
-from geoconv.conventions.log import log
 from geoconv.earth import lookup
-from geoconv.earth.journal import Journal
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings, say
 from geoconv.frames import routes
 from geoconv.frames.steps import ORIGIN
 from geoconv.frames.table import FRAMES
@@ -71,8 +70,8 @@ class Conversion:
             self.origin = self._above_ellipsoid(self.origin)
         if (source == "geodetic" or self.origin) and not is_earth(self.body):
             is_open = source == "geodetic" and not options.in_system
-            hint = " For planetocentric ones, pass --from spherical." if is_open else ""
-            log.info("Latitudes were taken as geodetic (planetographic).%s", hint)
+            hint = " For planetocentric ones, pass `--from spherical`." if is_open else ""
+            say(Finding("note", f"Latitudes were taken as geodetic (planetographic).{hint}"))
         if isinstance(options.body, str):
             self._remark_on_name(options.body)
 
@@ -105,7 +104,7 @@ class Conversion:
         if options.epoch is not None and not any(
             one.needs_epoch for one in (shift.chooser.usable if shift else ())
         ):
-            log.info("No shift here depends on time, so --epoch changes nothing.")
+            say(Finding("note", "No shift here depends on time, so --epoch changes nothing."))
         if self._terms.wanted_zone and self.source != "utm":
             zones.wishes(self.constants["wanted_zone"].reshape(1))
 
@@ -114,13 +113,19 @@ class Conversion:
         quantities = FRAMES[self.source].quantities + FRAMES[self.target].quantities
         has_longitude = "longitude" in quantities or self.origin is not None
         if has_longitude and not self.options.west_positive and catalog.runs_west(name):
-            log.warning(
-                "Longitude in %s runs west, but only its ellipsoid is used, so longitudes are"
-                " east-positive. To follow it, pass --west-positive.",
-                name,
+            say(
+                Finding(
+                    "warning",
+                    f"Longitude in {name} runs west, but only its ellipsoid is used, so longitudes"
+                    " are east-positive. To follow it, pass --west-positive.",
+                )
             )
         if name.rstrip().endswith(")") and self.body.name.endswith("Sphere"):
-            log.info("PROJ holds %s only as a sphere, of radius %.0f m.", name, self.body.a)
+            say(
+                Finding(
+                    "note", f"PROJ holds {name} only as a sphere, of radius {self.body.a:.0f} m."
+                )
+            )
 
     def _origin(self) -> list[Array] | None:
         given = self.options.origin
@@ -152,7 +157,7 @@ class Conversion:
         (lat, lon, h), plan = origin, self.route.plan
         lon = lon + plan.home.datum.meridian if plan.home.datum else lon
         if plan.home_surface:
-            h = plan.home_surface.to_ellipsoid(lat, lon, h, Journal())
+            h = plan.home_surface.to_ellipsoid(lat, lon, h, Findings())
             if np.isnan(h):
                 raise UsageError(f"--origin lies outside the geoid grid {self.options.geoid}.")
         return [lat, lon, h]
@@ -174,7 +179,7 @@ class Conversion:
 
     def _along(
         self, route: routes.Route, values: Sequence[Array], extras: Extras
-    ) -> tuple[Sequence[Array], Journal]:
+    ) -> tuple[Sequence[Array], Findings]:
         if route.needs_origin and self.origin is None and FRAMES[self.source].local:
             raise UsageError("Placing local coordinates on the body needs --origin LAT,LON,H.")
         origin = (part.reshape(()) for part in self.origin or [np.full(1, np.nan)] * 3)
@@ -189,12 +194,12 @@ class Conversion:
         return self._route(target, self._terms._replace(out_datum=out_datum, **changes))
 
     def to(
-        self, target: str, values: Sequence[Array], extras: Extras, journal: Journal | None = None
+        self, target: str, values: Sequence[Array], extras: Extras, findings: Findings | None = None
     ) -> Sequence[Array]:
         """The points in "ecef" or "geodetic", on `map_body`, in metres and degrees."""
         found, own = self._along(self._aside(target), values, extras)
-        if journal:
-            journal.remarks |= own.remarks
+        if findings:
+            findings.counts |= own.counts
         return found
 
     @property
@@ -202,24 +207,25 @@ class Conversion:
         """WGS84, unless the input is on another planet, or on the ellipsoid of --body."""
         return self._aside("geodetic").sides[1].body
 
-    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Any], Journal]:
+    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Any], Findings]:
         """The results in the output's conventions."""
         if self.awaits_origin:
             self._take_origin(values, extras)
-        found, journal = self._along(self.route, values, extras)
+        found, findings = self._along(self.route, values, extras)
         if self.target == "mgrs":
-            return [self.route.references(found)], journal
+            return [self.route.references(found)], findings
         found = [found[3], *found[:3]] if self.target == "utm" else found
         pairs = zip(self.outputs, found, strict=True)
-        return [output.express(result) for output, result in pairs], journal
+        return [output.express(result) for output, result in pairs], findings
 
     def _take_origin(self, values: Sequence[Array], extras: Extras) -> None:
         point, _ = self._along(self._aside("geodetic", self._terms.out_datum), values, extras)
         first = np.flatnonzero(np.isfinite(point).all(axis=0))[:1]
         if first.size:
             self.origin = [part[first] for part in point]
-            log.info(
-                "The origin is the first point: latitude %.11f, longitude %.11f,"
-                " %.6f m above the ellipsoid.",
-                *np.concatenate(self.origin),
+            lat, lon, h = np.concatenate(self.origin)
+            text = (
+                f"The origin is the first point: latitude {lat:.11f}, longitude {lon:.11f},"
+                f" {h:.6f} m above the ellipsoid."
             )
+            say(Finding("note", text))

@@ -12,7 +12,7 @@ from geoconv.options import Options
 
 _DEEP = 0.985  # of the way from the centre to the surface: about 100 km down on Earth
 _SURFACE = 0.0015  # either side of it: about 10 km
-GRID_FLAGS = "their own system, as in --from EPSG:27700, or --from utm --zone 12north"
+GRID_FLAGS = "their own system, as in `--from EPSG:27700`, or `--from utm --zone 12north`"
 _GEOSTATIONARY = 42_164_000
 
 
@@ -104,5 +104,5 @@ def misplaced(points: Sequence[Array], body: Body, unit: str) -> Misplaced | Non
     if max(x, y) <= 360:
         return Misplaced("degrees", f"{deep} Their x and y may be degrees.")
     if z < 1e4:
-        return Misplaced("grid", f"{deep} {grid}; or local ones, which need --from enu.")
+        return Misplaced("grid", f"{deep} {grid}; or local ones, which need `--from enu`.")
     return Misplaced("other", f"{deep} Check --columns, --in-unit and --body.")

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv.earth.journal import Journal, Remark
 from geoconv.errors import missing_extra
+from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array
 from geoconv.notation.instants import DAY, as_date
 
@@ -91,19 +91,19 @@ def _table() -> _Table:
     return _Table(day[0], np.array([x, y, ut1 - _tai_minus_utc(day, 0 * day)]), predicted)
 
 
-def orientation(day: Array, seconds: Array, scale: str, journal: Journal) -> Orientation:
+def orientation(day: Array, seconds: Array, scale: str, findings: Findings) -> Orientation:
     """NaN where a time is missing or impossible."""
     erfa()
     table = _table()
     unknown = ~np.isfinite(day + seconds)
     absurd = (day < _YEARS[0]) | (day > _YEARS[1])
-    journal.refuse("its time is not between 1800 and 2300.", absurd)
+    findings.refuse("its time is not between 1800 and 2300.", absurd)
     day, seconds = (np.where(unknown | absurd, 51544.0, part) for part in (day, seconds))
     ahead = _tai_minus_utc(day, seconds) if scale == "utc" else np.full(1, _TAI_MINUS[scale])
     if (late := seconds >= DAY).any():
         leap = _tai_minus_utc(day + 1, 0 * day) - ahead if scale == "utc" else 0
         late &= seconds >= DAY + leap
-        journal.refuse(f"that day has no leap second in {scale.upper()}. Check the time.", late)
+        findings.refuse(f"that day has no leap second in {scale.upper()}. Check the time.", late)
     poison = np.where(unknown | absurd | late, np.nan, 0)
     tai = seconds + ahead
 
@@ -121,12 +121,12 @@ def orientation(day: Array, seconds: Array, scale: str, journal: Journal) -> Ori
             " The Earth's turn may be off by up to a second: 465 m at the surface, and 3 km at"
             ' geostationary range. For a later table, run "pip install -U astropy-iers-data".'
         )
-        journal.count(Remark("warning", text), outside)
+        findings.count(Finding("warning", text), outside)
     text = (
         f"From {as_date(table.predicted)}, the Earth's orientation is a prediction, good to about"
         " 1 m at the surface after a month, and 15 m after a year."
     )
-    journal.count(Remark("note", text), (day >= table.predicted) & ~outside)
+    findings.count(Finding("note", text), (day >= table.predicted) & ~outside)
     return Orientation(
         day, (tai + _TT_MINUS_TAI) / DAY, (tai + ut1) / DAY + poison, x * _ARCSECOND, y * _ARCSECOND
     )

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from geoconv.body import as_body
 from geoconv.earth import utm
-from geoconv.earth.journal import Journal
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Findings
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.notation.zones import BANDS, UPS, code_of
@@ -136,7 +136,7 @@ def _square(zone: str, letters: str) -> tuple[int, int, int] | None:
 def _corners() -> Array:
     """The latitudes of the squares' corners, from the equator and from the west."""
     northing, easting = np.mgrid[0:96, 1:10].reshape(2, -1) * float(_SQUARE)
-    lat, _ = utm.unproject(as_body("WGS84").axes, easting, northing, np.ones(1), Journal(96 * 9))
+    lat, _ = utm.unproject(as_body("WGS84").axes, easting, northing, np.ones(1), Findings(96 * 9))
     return lat.reshape(96, 9)
 
 

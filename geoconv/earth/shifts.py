@@ -14,16 +14,14 @@ import numpy as np
 
 from geoconv.body import is_earth
 from geoconv.earth import operations, proj
-from geoconv.earth.journal import Journal, Remark
 from geoconv.earth.operations import Operation
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array, Mask, Triple
 
 if TYPE_CHECKING:
     import pyproj
-
-_ALLOW = "--allow-ballpark (allow_ballpark=True)"
 
 
 def _fetching(grids: tuple[str, ...]) -> str:
@@ -112,18 +110,18 @@ class Chooser:
             )
             raise UsageError(
                 f"Only a ballpark shift {self.title} is at hand, which may be off by hundreds of"
-                f" metres. {cause} To accept it as it is, pass {_ALLOW}."
+                f" metres. {cause} To accept it as it is, pass --allow-ballpark."
             )
 
     def require_epoch(self, operation: Operation) -> None:
         if operation.needs_epoch:
             raise UsageError(
                 f'The shift {self.title}, "{operation.name}", depends on time. Give the epoch of'
-                " the coordinates as a year: --epoch 2020.5 (epoch=2020.5)."
+                " the coordinates as a year: `--epoch 2020.5`."
             )
 
     def apply(
-        self, lat: Array, lon: Array, run: Callable[[Operation, Any], Triple], journal: Journal
+        self, lat: Array, lon: Array, run: Callable[[Operation, Any], Triple], findings: Findings
     ) -> Triple:
         """`run` gives an operation's results for some rows. Longitudes are within ±180°."""
         results: list[Array] = []
@@ -140,10 +138,10 @@ class Chooser:
                 for result, values in zip(results, found, strict=True):
                     result[rows] = values
                 rows[rows] = np.isfinite(found[0])
-            journal.count(self._naming(operation), rows)
+            findings.count(self._naming(operation), rows)
             for other, where in better:
                 if other.accuracy < operation.accuracy:
-                    journal.count(self._lacking(other), where & rows)
+                    findings.count(self._lacking(other), where & rows)
             np.logical_and(left, ~rows, out=left)
             return rows
 
@@ -161,31 +159,34 @@ class Chooser:
         if left.any() and self._rest:
             served = serve(self._rest, left.copy())
             if not self._rest.is_ballpark:
-                journal.count(self._outside(self._rest), served)
-        why = f"no shift {self.title} covers the point. To take a ballpark one, pass {_ALLOW}."
-        journal.refuse(why, left)
+                findings.count(self._outside(self._rest), served)
+        why = (
+            f"no shift {self.title} covers the point. To take a ballpark one, pass"
+            " --allow-ballpark."
+        )
+        findings.refuse(why, left)
         u, v, w = results or np.full((3, lat.size), np.nan)
         return u, v, w
 
-    def _naming(self, operation: Operation) -> Remark:
+    def _naming(self, operation: Operation) -> Finding:
         if operation.is_ballpark:
             text = (
                 f"The shift {self.title} is a ballpark one, and may be off by hundreds of metres."
             )
-            return Remark("warning", text)
+            return Finding("warning", text)
         null = " It changes nothing." if operation.is_null else ""
         text = f'The shift {self.title} is "{operation.name}", with {operation.stated}.{null}'
-        return Remark("note", text)
+        return Finding("note", text)
 
-    def _lacking(self, operation: Operation) -> Remark:
-        return Remark(
+    def _lacking(self, operation: Operation) -> Finding:
+        return Finding(
             "warning",
             f'A better shift, "{operation.name}", with {operation.stated}, needs the grid'
             f" {' and '.join(operation.missing)}. To get it, {_fetching(operation.missing)}.",
         )
 
-    def _outside(self, operation: Operation) -> Remark:
-        return Remark(
+    def _outside(self, operation: Operation) -> Finding:
+        return Finding(
             "doubt",
             f'{{count}} point(s) lie outside the area of use of "{operation.name}",'
             f" {operation.area}. Check the datums, and the order of the coordinates.",
@@ -217,15 +218,15 @@ class Shift:
         lat, lon, h = operation.on_geodetic(lat, lon, h, self._epoch(operation, epoch, rows))
         return lat, proj.wrapped(lon + self._target.meridian), h
 
-    def geodetic(self, point: Triple, epoch: Array | None, journal: Journal) -> Triple:
+    def geodetic(self, point: Triple, epoch: Array | None, findings: Findings) -> Triple:
         point = point[0], proj.wrapped(point[1]), point[2]
         lat = point[0] + 0 * point[2] if epoch is None else point[0] + 0 * (point[2] + epoch)
         return self.chooser.apply(
-            lat, point[1], lambda op, rows: self._run(op, point, epoch, rows), journal
+            lat, point[1], lambda op, rows: self._run(op, point, epoch, rows), findings
         )
 
     def ecef(
-        self, point: Triple, epoch: Array | None, journal: Journal, like: Triple | None = None
+        self, point: Triple, epoch: Array | None, findings: Findings, like: Triple | None = None
     ) -> Triple:
         """Each point gets the operation of its counterpart in `like`, if that is given."""
         angles = operations.to_geodetic(self._source.body.axes, *point)
@@ -241,7 +242,7 @@ class Shift:
 
         lat, lon, _ = operations.to_geodetic(self._source.body.axes, *like) if like else angles
         dated = lat if epoch is None or np.isfinite(epoch).all() else lat + 0 * epoch
-        return self.chooser.apply(dated, lon, run, journal)
+        return self.chooser.apply(dated, lon, run, findings)
 
 
 @functools.lru_cache(maxsize=32)

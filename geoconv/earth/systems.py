@@ -7,8 +7,8 @@ import numpy as np
 
 from geoconv.body import Body
 from geoconv.earth import lookup, proj
-from geoconv.earth.journal import Journal, Remark
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array
 from geoconv.notation.units import unit_of_size
 
@@ -156,27 +156,27 @@ class System:
             raise UsageError(f"PROJ cannot compute the projection of {self.label}.") from None
         return str(found)
 
-    def project(self, lat: Array, lon: Array, journal: Journal) -> tuple[Array, Array]:
+    def project(self, lat: Array, lon: Array, findings: Findings) -> tuple[Array, Array]:
         """Easting and northing in metres, from degrees east of Greenwich."""
         lon = proj.wrapped(lon)
         u, v = proj.run(self.projection, lat, lon - self.meridian if self.meridian else lon)
-        self._judge(np.isinf(u) & np.isfinite(lat) & np.isfinite(lon), lat, lon, journal)
-        self._judge_series(u, v, journal)
+        self._judge(np.isinf(u) & np.isfinite(lat) & np.isfinite(lon), lat, lon, findings)
+        self._judge_series(u, v, findings)
         u, v = (u, v) if self._size == 1 else (u * self._size, v * self._size)
         return (v, u) if self._swapped else (u, v)
 
-    def unproject(self, easting: Array, northing: Array, journal: Journal) -> tuple[Array, Array]:
+    def unproject(self, easting: Array, northing: Array, findings: Findings) -> tuple[Array, Array]:
         u, v = (northing, easting) if self._swapped else (easting, northing)
         u, v = (u, v) if self._size == 1 else (u / self._size, v / self._size)
         lat, lon = proj.run(self.projection, u, v, inverse=True)
-        self._judge_series(u, v, journal)
+        self._judge_series(u, v, findings)
         failed = ~(np.abs(lat) <= 90.000001) & np.isfinite(u + v)
         lat[failed] = np.nan
         lon = proj.wrapped(lon + self.meridian if self.meridian else lon)
-        self._judge(failed, lat, lon, journal)
+        self._judge(failed, lat, lon, findings)
         return np.clip(lat, -90, 90), lon
 
-    def _judge_series(self, u: Array, v: Array, journal: Journal) -> None:
+    def _judge_series(self, u: Array, v: Array, findings: Findings) -> None:
         """Many projections are series in the flattening, made for Earth's. On a much flatter body
         they go astray, which shows in that the way back does not undo the way there."""
         if min(self.body.axes) > 0.98 * max(self.body.axes):
@@ -186,15 +186,15 @@ class System:
             gap = np.hypot(back[0] - u, back[1] - v) * self._size
         if (astray := np.isfinite(gap) & (gap > 1e-7 * max(self.body.axes))).any():
             text = f"are inexact in {self.label}: PROJ's formulas are made for rounder bodies."
-            journal.count(Remark("doubt", f"{{count}} point(s) {text}"), astray)
+            findings.count(Finding("doubt", f"{{count}} point(s) {text}"), astray)
 
-    def _judge(self, failed: Any, lat: Array, lon: Array, journal: Journal) -> None:
+    def _judge(self, failed: Any, lat: Array, lon: Array, findings: Findings) -> None:
         check = "Check the system, the unit and the order of the coordinates."
-        journal.refuse(f"the point is off the map of {self.label}. {check}", failed)
+        findings.refuse(f"the point is off the map of {self.label}. {check}", failed)
         if not (inside := self.area.holds(lat, lon)).all():
             text = f"lie outside the area of use of {self.label}, {self.area}. {check}"
             outside = ~(inside | failed | np.isnan(lat + lon))
-            journal.count(Remark("doubt", f"{{count}} point(s) {text}"), outside)
+            findings.count(Finding("doubt", f"{{count}} point(s) {text}"), outside)
 
 
 def _label(text: str, crs: "pyproj.CRS") -> str:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geoconv.earth import proj
-from geoconv.earth.journal import Journal, Remark
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array, Axes, Mask
 from geoconv.notation import zones
 from geoconv.notation.zones import SOUTHERN_EQUATOR, UPS
@@ -13,7 +13,7 @@ _CENTRE = 500_000.0
 _OVERLAP = 0.5  # degrees by which a grid is used beyond its zone
 #: In semi-axes from the central meridian: Krüger's series keeps its nanometres that far.
 _REACH = 0.62
-_OUTSIDE = Remark(
+_OUTSIDE = Finding(
     "doubt",
     "{count} point(s) lie outside the area of use of their UTM zone. Check the zone, and the"
     " order of the coordinates.",
@@ -88,7 +88,7 @@ def _origin(zone: Array) -> tuple[Array, Array]:
 
 
 def project(
-    axes: Axes, lat: Array, lon: Array, wanted: Array | None, journal: Journal
+    axes: Axes, lat: Array, lon: Array, wanted: Array | None, findings: Findings
 ) -> tuple[Array, Array, Array]:
     """Easting, northing and signed zone: the one whose code is `wanted`, else the point's own."""
     lon = proj.wrapped(lon)
@@ -105,31 +105,31 @@ def project(
     if wanted is not None:
         far = (number != UPS) & ((np.abs(across) > 90) | _is_beyond(axes, easting))
         far |= np.isinf(easting) & np.isfinite(lat + lon)
-        journal.refuse(_TOO_FAR, far)
-        journal.count(_OUTSIDE, _is_outside(zone, lat, lon, across) & ~far)
+        findings.refuse(_TOO_FAR, far)
+        findings.count(_OUTSIDE, _is_outside(zone, lat, lon, across) & ~far)
         easting[far] = np.nan
     return easting, northing, zone
 
 
 def unproject(
-    axes: Axes, easting: Array, northing: Array, code: Array, journal: Journal
+    axes: Axes, easting: Array, northing: Array, code: Array, findings: Findings
 ) -> tuple[Array, Array]:
     """Latitude and longitude."""
     if code.size and (code == code[0]).all():  # as in most files, and far less work
         code = code[:1]
     zone, faults = zones.signed(code, northing)
     for why, rows in faults:
-        journal.refuse(why, rows & np.isfinite(northing))
+        findings.refuse(why, rows & np.isfinite(northing))
         zone = np.where(rows, np.nan, zone)
     meridian, equator = _origin(zone)
     across, lat = _each_zone(axes, zone, easting, northing - equator, inverse=True)
     past_the_pole = (np.abs(across) > 90) | (np.abs(northing - equator) > 1.6 * axes[0])
     far = ((np.abs(zone) != UPS) & (past_the_pole | _is_beyond(axes, easting))) | np.isinf(lat)
     far &= np.isfinite(easting + northing + zone)
-    journal.refuse(_TOO_FAR, far)
+    findings.refuse(_TOO_FAR, far)
     lat[far | np.isnan(zone)] = np.nan
     lon = proj.wrapped(across + meridian)
-    journal.count(_OUTSIDE, _is_outside(zone, lat, lon, across))
+    findings.count(_OUTSIDE, _is_outside(zone, lat, lon, across))
     return lat, lon
 
 

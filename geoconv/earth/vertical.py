@@ -9,9 +9,9 @@ import numpy as np
 
 from geoconv.body import Body, is_earth
 from geoconv.earth import geoid, proj, systems
-from geoconv.earth.journal import Journal, Remark
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array
 
 if TYPE_CHECKING:
@@ -94,37 +94,37 @@ class Surface:
             self._model = None
         except UsageError as error:
             if not self._model:
-                raise UsageError(f"{error} --geoid EGM96 comes within about 2 m.") from None
+                raise UsageError(f"{error.text} `--geoid EGM96` comes within about 2 m.") from None
             self._caveat = (
                 f"No grid for {name} is installed, so the geoid {self._model} stands in for it."
                 " They may differ by 2 m."
             )
 
-    def to_ellipsoid(self, lat: Array, lon: Array, level: Array, journal: Journal) -> Array:
+    def to_ellipsoid(self, lat: Array, lon: Array, level: Array, findings: Findings) -> Array:
         """The height above the datum's ellipsoid, from that above this surface."""
         h = level
         if self._to_wgs84:  # a shift's rise depends a little on the height that is sought
-            h = level + self._separation(lat, lon, h, Journal(lat.size))
-        return level + self._separation(lat, lon, h, journal)
+            h = level + self._separation(lat, lon, h, Findings(lat.size))
+        return level + self._separation(lat, lon, h, findings)
 
-    def from_ellipsoid(self, lat: Array, lon: Array, h: Array, journal: Journal) -> Array:
-        return h - self._separation(lat, lon, h, journal)
+    def from_ellipsoid(self, lat: Array, lon: Array, h: Array, findings: Findings) -> Array:
+        return h - self._separation(lat, lon, h, findings)
 
-    def _separation(self, lat: Array, lon: Array, h: Array, journal: Journal) -> Array:
+    def _separation(self, lat: Array, lon: Array, h: Array, findings: Findings) -> Array:
         lon, zero = proj.wrapped(lon), np.zeros(lat.size)
         north, east, rise = lat, lon, zero
         if self._to_wgs84:
-            north, east, rise = self._to_wgs84.geodetic((lat, lon, h), None, Journal(lat.size))
+            north, east, rise = self._to_wgs84.geodetic((lat, lon, h), None, Findings(lat.size))
             rise = rise - h
         if self._caveat:
-            journal.count(Remark("warning", self._caveat), np.isfinite(lat))
+            findings.count(Finding("warning", self._caveat), np.isfinite(lat))
         if self._chooser:
             found = self._chooser.apply(
-                lat, lon, lambda op, at: op.on_geodetic(lat[at], lon[at], zero[at], None), journal
+                lat, lon, lambda op, at: op.on_geodetic(lat[at], lon[at], zero[at], None), findings
             )[2]
             return found - rise
         assert self._model is not None
         found = geoid.undulation(geoid.load(self._model), north, east)
         why = f"the point is outside the geoid grid {self._model}. Use a wider one."
-        journal.refuse(why, np.isinf(found))
+        findings.refuse(why, np.isinf(found))
         return np.where(np.isinf(found), np.nan, found - rise)

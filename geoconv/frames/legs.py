@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geoconv.earth import proj, vertical
-from geoconv.earth.journal import Journal, Remark
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
 from geoconv.frames.sides import Side
 from geoconv.frames.steps import Context, Step, Turn
 from geoconv.frames.table import FRAMES, lineage
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 EPOCHS = (1900, 2200)
 _STRIDE = 100.0  # metres, over which a shift's turn and scale are measured
-_DRIFT = Remark(
+_DRIFT = Finding(
     "warning",
     "Velocities were turned with the datum, but the datums' own motion, a few centimetres a year,"
     " was not added to them.",
@@ -49,7 +49,7 @@ def _up(side: Side, name: str) -> Leg:
 def _epoch(context: Context) -> Array | None:
     if (epoch := context.given.get("epoch")) is not None:
         absurd = (epoch < EPOCHS[0]) | (epoch > EPOCHS[1])
-        context.journal.refuse("its epoch is not a year from {} to {}.".format(*EPOCHS), absurd)
+        context.findings.refuse("its epoch is not a year from {} to {}.".format(*EPOCHS), absurd)
         return np.where(absurd, np.nan, epoch)
     return None
 
@@ -58,9 +58,9 @@ def _shifted_velocity(shift: shifts.Shift, context: Context, *triples: Triple) -
     before, after, velocity = (np.array(triple) for triple in triples)
     scale = np.sqrt((velocity**2).sum(axis=0)) / _STRIDE
     x, y, z = before + velocity / np.where(scale == 0, 1, scale)
-    ahead = shift.ecef((x, y, z), _epoch(context), Journal(x.size), like=triples[0])
+    ahead = shift.ecef((x, y, z), _epoch(context), Findings(x.size), like=triples[0])
     if any(one.needs_epoch for one in shift.chooser.usable):
-        context.journal.count(_DRIFT, np.isfinite(scale))
+        context.findings.count(_DRIFT, np.isfinite(scale))
     u, v, w = (ahead - after) * scale
     return u, v, w
 
@@ -68,7 +68,7 @@ def _shifted_velocity(shift: shifts.Shift, context: Context, *triples: Triple) -
 def _across(side: Side, shift: shifts.Shift, level: str, keeps_height: bool) -> Leg:
     def move(context: Context, u: Array, v: Array, w: Array) -> Triple:
         found = (shift.ecef if level == "ecef" else shift.geodetic)(
-            (u, v, w), _epoch(context), context.journal
+            (u, v, w), _epoch(context), context.findings
         )
         return (found[0], found[1], w) if keeps_height else found
 
@@ -83,9 +83,9 @@ def _levelling(side: Side, surface: vertical.Surface | None, sign: int) -> list[
     def move(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
         other = proj.wrapped(lon + sign * meridian) if meridian else lon
         if sign > 0:
-            h = surface.to_ellipsoid(lat, other, up * h, context.journal) if surface else up * h
+            h = surface.to_ellipsoid(lat, other, up * h, context.findings) if surface else up * h
         else:
-            h = up * (surface.from_ellipsoid(lat, lon, h, context.journal) if surface else h)
+            h = up * (surface.from_ellipsoid(lat, lon, h, context.findings) if surface else h)
         return lat, other, h
 
     return [Leg(side, move)] if surface or meridian or up < 0 else []

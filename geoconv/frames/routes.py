@@ -1,7 +1,6 @@
 """The route from any frame to any other: what it needs, and the form of its results."""
 
 import functools
-import logging
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,8 +12,8 @@ from geoconv.arrays import blocks, kinds, targets
 from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body
 from geoconv.earth import iers, mgrs
-from geoconv.earth.journal import Journal
 from geoconv.errors import DataError, UsageError, choose
+from geoconv.findings import Findings, say
 from geoconv.frames import legs, sides
 from geoconv.frames.steps import ORIGIN, VELOCITY
 from geoconv.frames.steps import TIME as TIME
@@ -167,16 +166,16 @@ class Route:
 
     def __call__(self, arrays: Sequence[NDArray[Any]], threads: int | None) -> Sequence[Any]:
         """As the library returns them. A point without a result is an error."""
-        found, journal = self.solve(arrays, threads)
-        if journal.faults:
-            at = min(journal.faults)
+        found, findings = self.solve(arrays, threads)
+        if findings.faults:
+            at = min(findings.faults)
             shape = found[0].shape
             index = tuple(map(int, np.unravel_index(at, shape)))
             point = ", ".join(f"{np.broadcast_to(a, shape)[index]:.12g}" for a in arrays[:3])
             place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-            raise DataError(f"Cannot convert ({point}){place}: {journal.faults[at]}")
-        for remark, count in journal.remarks.items():
-            logging.getLogger("geoconv").log(remark.level, "%s", remark.about(count))
+            raise DataError(f"Cannot convert ({point}){place}: {findings.faults[at]}")
+        for remark, count in findings.counts.items():
+            say(remark, count)
         if self.target == "mgrs":
             return [self.references(found).astype(str).reshape(found[0].shape)]
         if self.target == "utm":
@@ -192,16 +191,16 @@ class Route:
 
     def solve(
         self, arrays: Sequence[NDArray[Any]], threads: int | None
-    ) -> tuple[Sequence[Array], Journal]:
-        """The result's three arrays and `extras`, NaN where the journal has a fault."""
-        journal = Journal()
+    ) -> tuple[Sequence[Array], Findings]:
+        """The result's three arrays and `extras`, NaN where the findings has a fault."""
+        findings = Findings()
         if self._direct:
             found = blocks.run_from(self._direct.fill, arrays[:3], arrays[3:], threads)
         else:
-            found = self._walk.run(arrays, threads, journal)
+            found = self._walk.run(arrays, threads, findings)
         if found is None:
             raise self._refusal(arrays)
-        return found, journal
+        return found, findings
 
     @functools.cached_property
     def _walk(self) -> "Walk":

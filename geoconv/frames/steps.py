@@ -7,9 +7,9 @@ import numpy as np
 
 from geoconv.earth import rotation, utm
 from geoconv.earth.iers import Orientation
-from geoconv.earth.journal import Journal
 from geoconv.earth.rotation import Rotation
 from geoconv.earth.systems import System
+from geoconv.findings import Findings
 from geoconv.methods import local
 from geoconv.methods.trig import pole
 from geoconv.methods.types import EPS, Array, Axes, Triple
@@ -34,7 +34,7 @@ class Context(Protocol):
     #: The arrays that come with the points, and those that steps add to the results.
     given: dict[str, Array]
     found: dict[str, Array]
-    journal: Journal
+    findings: Findings
     memory: dict[str, Any]
 
     def run(self, operation: str, *point: Array) -> Triple:
@@ -81,24 +81,24 @@ def enu_to_aer(context: Context, east: Array, north: Array, up: Array) -> Triple
 
 def from_utm(context: Context, easting: Array, northing: Array, h: Array) -> Triple:
     zone = context.given["zone"]
-    return *utm.unproject(context.axes, easting, northing, zone, context.journal), h
+    return *utm.unproject(context.axes, easting, northing, zone, context.findings), h
 
 
 def to_utm(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
     wanted = context.given.get("wanted_zone")
-    easting, northing, zone = utm.project(context.axes, lat, lon, wanted, context.journal)
+    easting, northing, zone = utm.project(context.axes, lat, lon, wanted, context.findings)
     context.found.update(zone=zone, lat=lat)
     return easting, northing, h
 
 
 def from_map(context: Context, easting: Array, northing: Array, h: Array) -> Triple:
     assert context.system
-    return *context.system.unproject(easting, northing, context.journal), h
+    return *context.system.unproject(easting, northing, context.findings), h
 
 
 def to_map(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
     assert context.system
-    return *context.system.project(lat, lon, context.journal), h
+    return *context.system.project(lat, lon, context.findings), h
 
 
 def horizon(context: Context, point: Triple) -> local.Site:

@@ -11,7 +11,7 @@ from geoconv import kernels
 from geoconv.arrays import blocks
 from geoconv.arrays.ranges import negative
 from geoconv.earth import iers
-from geoconv.earth.journal import Journal, Remark
+from geoconv.findings import Finding, Findings
 from geoconv.frames import legs
 from geoconv.frames.sides import Side
 from geoconv.frames.steps import ORIGIN, TIME, VELOCITY
@@ -29,8 +29,8 @@ class _RangeError(Exception):
 class _Context:
     """A `steps.Context`."""
 
-    def __init__(self, walk: "Walk", given: dict[str, Array], journal: Journal) -> None:
-        self._scale, self.given, self.journal = walk.time_scale, given, journal
+    def __init__(self, walk: "Walk", given: dict[str, Array], findings: Findings) -> None:
+        self._scale, self.given, self.findings = walk.time_scale, given, findings
         self.method, self.degrees = walk.method, walk.degrees or not walk.plain
         self.from_afar = walk.needs_origin
         self.found: dict[str, Array] = {}
@@ -44,7 +44,7 @@ class _Context:
                 lon = lon + walk.plan.home.datum.meridian
             if walk.plan.home_surface and walk.native:
                 lat, lon, h = np.broadcast_arrays(lat, lon, h)
-                h = walk.plan.home_surface.to_ellipsoid(lat, lon, h, journal)
+                h = walk.plan.home_surface.to_ellipsoid(lat, lon, h, findings)
             lat, lon, h = map(np.ascontiguousarray, np.broadcast_arrays(lat, lon, h))
             self.site = local.Site(lat, lon, self.run("to_ecef", lat, lon, h), self.degrees)
 
@@ -61,7 +61,7 @@ class _Context:
     @functools.cached_property
     def earth(self) -> iers.Orientation:
         day, seconds = np.broadcast_arrays(*(self.given[name] for name in TIME))
-        return iers.orientation(day, seconds, self._scale, self.journal)
+        return iers.orientation(day, seconds, self._scale, self.findings)
 
 
 def _in_degrees(radians: Array, quantity: str) -> Array:
@@ -87,7 +87,7 @@ class Walk(NamedTuple):
     time_scale: str
 
     def run(
-        self, arrays: Sequence[NDArray[Any]], threads: int | None, journal: Journal
+        self, arrays: Sequence[NDArray[Any]], threads: int | None, findings: Findings
     ) -> Sequence[Array] | None:
         """The three results and the extras, or None if a value is out of its range."""
         # What is the same for all the points, such as an origin or a time, is not broadcast.
@@ -98,11 +98,11 @@ class Walk(NamedTuple):
             if not part.ndim and name not in VELOCITY
         }
         moving = [name for name in given if name not in still]
-        journals: list[Journal] = []
+        gathered: list[Findings] = []
         count = 3 + len(self.extras)
 
         def fill(*parts: Array, start: int) -> bool:
-            journals.append(own := Journal(parts[0].size, start))
+            gathered.append(own := Findings(parts[0].size, start))
             named = still | dict(zip(moving, parts[3:-count], strict=True))
             try:
                 with np.errstate(all="ignore"):  # NaN flows through
@@ -113,8 +113,8 @@ class Walk(NamedTuple):
 
         inputs = [*arrays[:3], *(given[name] for name in moving)]
         found = blocks.run(fill, inputs, threads, whole=False, count=count, placed=True)
-        for one in journals:
-            journal.take(one)
+        for one in gathered:
+            findings.take(one)
         return found
 
     def _factors(self, side: Side) -> list[float]:
@@ -158,4 +158,4 @@ class Walk(NamedTuple):
                 output /= factor
         for side in self.sides:
             for note in side.system.notes if side.system else ():
-                context.journal.count(Remark("note", note), finite)
+                context.findings.count(Finding("note", note), finite)

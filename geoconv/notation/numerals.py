@@ -60,7 +60,7 @@ def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
         elif grouped["by"] == other and marks.basis == "assumed":
             raise DataError(
                 f'"{text}" could be {text.replace(other, "")} or {text.replace(other, ".")}.'
-                ' Name the decimal mark: --decimal "." or --decimal ",".'
+                ' Name the decimal mark: `--decimal "."` or `--decimal ","`.'
             )
     if grouped:
         text = f"{grouped[1].replace(grouped['by'], '')}.{grouped[3] or 0}"

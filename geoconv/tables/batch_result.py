@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv.earth.journal import Remark
-from geoconv.errors import DataError
+from geoconv.errors import DataError, marked
+from geoconv.findings import Finding
 from geoconv.frames.steps import VELOCITY
 from geoconv.frames.table import lineage
 from geoconv.methods.types import Array
@@ -30,7 +30,7 @@ class BatchResult(NamedTuple):
     complaints: list[str]
     #: Of a stand-in that the sample did not show.
     doubt: str
-    remarks: Counter[Remark]
+    remarks: Counter[Finding]
 
 
 def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> BatchResult:
@@ -50,19 +50,19 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     heightless = 0
     if "geodetic" in lineage(job.selection.frame) and empty.any():
         heightless = int((np.isnan(values[-1]) & ~np.isnan(values[0] + values[1])).sum())
-    results, journal = job.work.run(values, given)
+    results, findings = job.work.run(values, given)
     for row in np.flatnonzero(without_position(job.work.outputs, results) & ~empty).tolist():
-        why = journal.faults.get(row, "the result is too large for double precision.")
+        why = findings.faults.get(row, "the result is too large for double precision.")
         faults.setdefault(row, f": {why}")
     complaints = (f"{job.table.label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
     if faults and on_error == "fail":
         raise DataError(
-            f"{next(complaints)} To go on past bad rows, pass --on-error blank or skip."
+            f"{next(complaints)} To go on past bad rows, pass `--on-error blank` or skip."
         )
     keep = None
     if faults and on_error == "skip":
         keep = ~np.isin(np.arange(empty.size), list(faults))
-    rendered = render(Converted(batch, values, results, keep, given, journal, job.work))
+    rendered = render(Converted(batch, values, results, keep, given, findings, job.work))
     doubt = "" if job.warned else _stand_in(job, batch, values)
     return BatchResult(
         rendered,
@@ -71,7 +71,7 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
         heightless,
         list(complaints),
         doubt,
-        batch.asides() + journal.remarks + flat,
+        batch.asides() + findings.counts + flat,
     )
 
 
@@ -80,8 +80,9 @@ def _stand_in(job: Job, batch: Batch, values: list[Array]) -> str:
         return ""
     first = min(int(rows.argmax()) for rows in found.values())
     return (
-        f"{job.table.label}, from {batch.place(first)}: {missing_values.complaint(found)} If it means"
-        f" empty, pass --missing {','.join(found)}. To confirm it as read, add --missing none."
+        f"{job.table.label}, from {batch.place(first)}: {missing_values.complaint(found)} If it"
+        f" means empty, pass `--missing {','.join(found)}`. To confirm it as read, add `--missing"
+        " none`."
     )
 
 
@@ -132,17 +133,17 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
     return values, given, faults
 
 
-def _fill_heights(job: Job, values: list[Array]) -> Counter[Remark]:
+def _fill_heights(job: Job, values: list[Array]) -> Counter[Finding]:
     height, stated = job.work.options.default_height, job.table.sample.stated
     if height is None or len(values) != 3 or not job.selection.frame:
         return Counter()
     rows = np.isnan(values[2]) & ~np.isnan(values[0])
     values[2] = np.where(rows, height * size_of(job.selection.columns[2].reading.unit), values[2])
-    note = Remark("note", f"{{count}} point(s) have no height, so it was taken as {height:g}.")
+    note = Finding("note", f"{{count}} point(s) have no height, so it was taken as {height:g}.")
     return Counter({note: int(rows.sum()) if stated else 0})
 
 
 def _swap_hint(job: Job) -> str:
     first, second, *third = job.selection.picks
     swapped = flags.columns([second, first, *third], job.table.sample, job.selection.by_number)
-    return f" If the columns are swapped, pass {flags.spell(swapped)}."
+    return f" If the columns are swapped, pass {marked(swapped)}."

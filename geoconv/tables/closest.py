@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoconv.conventions.log import log
-from geoconv.earth.journal import Journal
+from geoconv.findings import Finding, Findings, say
 from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.methods.types import Array
 from geoconv.notation.output import Output
@@ -29,9 +28,9 @@ class _Closest:
         names = [*(f"closest_{axis}" for axis in axes), "distance"]
         self.outputs = [Output(name, "length", "m", decimals, False, False) for name in names]
 
-    def run(self, values: Sequence[Array], extras: object) -> tuple[list[Array], Journal]:
+    def run(self, values: Sequence[Array], extras: object) -> tuple[list[Array], Findings]:
         point, distance = self._shape.closest_point(np.stack(values, axis=-1))
-        return [*point.T.copy(), distance], Journal()
+        return [*point.T.copy(), distance], Findings()
 
 
 def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:
@@ -39,7 +38,7 @@ def plan(shape: Ellipsoid | Quadric, table: Table, options: Options) -> Job:
     with naming(table):
         selection = proposals.cartesian(evidence, options, shape.dimension)
     used = ", ".join(column.label for column in selection.columns)
-    log.info("%s: the points are in columns %s", table.label, used)
+    say(Finding("note", f"{table.label}: the points are in columns {used}"))
     return Job(
         table, selection, decimal_marks(evidence, selection, options), _Closest(shape, options)
     )

@@ -63,7 +63,7 @@ def _read_each(
         try:
             values[:, k] = companion.read("" if text in missing else text)
         except DataError as error:
-            faults[k] = str(error)
+            faults[k] = error.text
     return values, faults
 
 

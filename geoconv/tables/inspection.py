@@ -1,10 +1,11 @@
 """The decision about a table, as plain values."""
 
+from geoconv.errors import as_flags, marked
 from geoconv.frames.table import FRAMES
 from geoconv.options import Options
 from geoconv.tables import plan
 from geoconv.tables.formats import places
-from geoconv.tables.reading import flags, wording
+from geoconv.tables.reading import wording
 from geoconv.tables.report import Inspection
 
 
@@ -14,7 +15,11 @@ def inspect(path: places.Place, options: Options) -> Inspection:
         layout = {"format": kind.name, **table.layout}
     if not sample.header or sample.header.line:
         layout["header"] = f"{sample.noun} {sample.header.line}" if sample.header else "none"
-    said = list(found.notes), list(found.doubts), found.refusal or None, list(found.advice)
+    notes, doubts = (
+        [as_flags(finding.message()) for finding in found.findings if finding.level == level]
+        for level in ("note", "doubt")
+    )
+    said = notes, doubts, as_flags(found.refusal) or None, list(map(as_flags, found.advice))
     if not (case := found.case):
         return Inspection(layout, sample.names, None, {}, None, None, None, *said)
     if sample.delimiter:
@@ -27,8 +32,10 @@ def inspect(path: places.Place, options: Options) -> Inspection:
         wording.columns(case),
         dict(zip(FRAMES[frame].names, values, strict=False)) if values else None,
         wording.first_point(case) or None,
-        flags.spell(
-            {"source": case.options.source or frame, **case.choosing(), **wording.units(case)}
+        as_flags(
+            marked(
+                {"source": case.options.source or frame, **case.choosing(), **wording.units(case)}
+            )
         ),
         *said,
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from geoconv.conventions.conversion import Conversion, Extras
-from geoconv.earth.journal import Journal
+from geoconv.findings import Findings
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
@@ -26,7 +26,7 @@ class Work(Protocol):
     @property
     def awaits_origin(self) -> bool: ...
 
-    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Array], Journal]:
+    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Array], Findings]:
         """The results, and what there is to say of them."""
 
 

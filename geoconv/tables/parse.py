@@ -72,7 +72,7 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
                 {k: row[str(k)] for k in column.all_fields}.__getitem__, marks
             )
         except DataError as error:
-            faults[row["index"]] = str(error)
+            faults[row["index"]] = error.text
     return values, faults
 
 

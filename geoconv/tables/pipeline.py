@@ -12,9 +12,8 @@ import numpy as np
 
 from geoconv.arrays import blocks
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import log, say, warn
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding, say
 from geoconv.options import Options
 from geoconv.tables.batch_result import BatchResult, process
 from geoconv.tables.formats import places
@@ -38,19 +37,19 @@ class _Tally:
     def __init__(self, job: Job) -> None:
         self._job, self._warned = job, job.warned
         self.rows = self._empty = self._heightless = self._bad = 0
-        self._remarks: Counter[Remark] = Counter()
+        self._remarks: Counter[Finding] = Counter()
 
     def add(self, result: BatchResult) -> None:
         options = self._job.work.options
         for complaint in result.complaints:
-            log.warning("%s", complaint)
+            say(Finding("warning", complaint))
         if result.doubt and not self._warned:
             self._warned = True
-            warn(result.doubt, options)
+            say(Finding("doubt", result.doubt), strict=options.strict)
         for remark, count in result.remarks.items():
-            stops = options.strict and remark.kind == "doubt"
+            stops = options.strict and remark.level == "doubt"
             if stops or not (remark.is_counted or remark in self._remarks):
-                say(remark, count, options)
+                say(remark, count, options.strict)
         self._remarks += result.remarks
         self.rows += result.rows
         self._empty += result.empty
@@ -60,12 +59,12 @@ class _Tally:
     def note_asides(self) -> None:
         for remark, count in self._remarks.items():
             if remark.is_counted:
-                say(remark, count, self._job.work.options)
+                say(remark, count, self._job.work.options.strict)
 
     def close(self) -> Report:
         rows, empty, bad = self.rows, self._empty, self._bad
         self.note_asides()
-        fill = " If those without a height lie on the surface, pass --default-height 0."
+        fill = " If those without a height lie on the surface, pass `--default-height 0`."
         fill = fill if self._heightless else ""
         if rows and empty + bad == rows:
             raise DataError(
@@ -73,13 +72,16 @@ class _Tally:
                 f" have an empty coordinate, and {bad} are bad.{fill or ' Check --columns.'}"
             )
         if empty:
-            log.info(
-                "%d of %d rows have an empty coordinate, and so empty results.%s", empty, rows, fill
+            say(
+                Finding(
+                    "note",
+                    f"{empty} of {rows} rows have an empty coordinate, and so empty results.{fill}",
+                )
             )
         if bad:
             skipped = self._job.work.options.on_error == "skip"
             fate = "dropped" if skipped else "left with empty results"
-            log.warning("%d of %d rows were bad, and were %s.", bad, rows, fate)
+            say(Finding("warning", f"{bad} of {rows} rows were bad, and were {fate}."))
         return Report(rows, empty, bad)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from geoconv.conventions import constants
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import log, warn
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Finding, say
 from geoconv.notation import zones
 from geoconv.options import Options
 from geoconv.tables.job import Job
@@ -29,7 +29,7 @@ def naming(table: Table) -> Iterator[None]:
     try:
         yield
     except (DataError, UsageError) as error:
-        raise type(error)(about(table, str(error))) from None
+        raise type(error)(about(table, error.text)) from None
 
 
 def decision(table: Table, options: Options, any_frame: bool = False) -> Decision:
@@ -48,25 +48,25 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
         raise DataError(about(table, found.refusal))
     used = ", ".join(f"{name} = {place}" for name, place in wording.columns(case).items())
     titles = 0 if table.sample.header else sum(not row.comment for row in table.sample.above)
-    log.info(
-        "%s: %s%s",
-        table.label,
-        used,
-        f"; skipped {titles} line(s) above the data" if titles else "",
-    )
-    for note in found.notes:
-        log.info("%s", note)
+    skipped = f"; skipped {titles} line(s) above the data" if titles else ""
+    say(Finding("note", f"{table.label}: {used}{skipped}"))
+    for finding in found.findings:
+        if finding.level == "note":
+            say(finding)
     if case.selection.frame == "utm" and not case.selection.companion("zone"):
         code = constants.zone(options)
         if code is None or not zones.has_hemisphere(code):
             raise UsageError(
-                about(table, "no column holds the UTM zone. Pass it as in --zone 32north.")
+                about(table, "no column holds the UTM zone. Pass it as in `--zone 32north`.")
             )
     conversion = Conversion(case.options, case.selection.frame)
     if found.doubts and options.strict:
-        warn(about(table, " ".join(found.doubts)), options)
+        say(
+            Finding("doubt", about(table, " ".join(doubt.message() for doubt in found.doubts))),
+            strict=options.strict,
+        )
     for doubt in found.doubts:
-        warn(about(table, doubt), options)
+        say(doubt._replace(text=about(table, doubt.text)))
 
     @functools.cache
     def restated(stated: Stated) -> Conversion:

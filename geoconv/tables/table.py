@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
 from geoconv.tables.engines import pl
@@ -55,7 +55,7 @@ class Batch(ABC):
         """The rows whose fields may not stand under their names."""
         return {}
 
-    def asides(self) -> Counter[Remark]:
+    def asides(self) -> Counter[Finding]:
         """What there is to say of these rows, and of how many."""
         return Counter()
 

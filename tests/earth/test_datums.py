@@ -78,7 +78,7 @@ def test_a_null_shift_says_so_and_changes_nothing(caplog):
 
 def test_a_ballpark_shift_is_refused_unless_allowed(caplog):
     unknown = "+proj=longlat +ellps=intl"
-    with pytest.raises(UsageError, match="--allow-ballpark"):
+    with pytest.raises(UsageError, match="allow_ballpark=True"):
         convert(10, 20, 0, unknown, "geodetic")
     assert convert(10, 20, 0, unknown, "geodetic", allow_ballpark=True) == (10, 20, 0)
     assert caplog.records[-1].levelname == "WARNING"

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 from geoconv import DataError, UsageError, convert, convert_velocity
 from geoconv.earth import iers
-from geoconv.earth.journal import Journal
+from geoconv.findings import Findings
 
 WHEN = "2004-04-06T07:51:28.386009"
 FAR = (3e7, 2e7, 2.2e7)
@@ -65,7 +65,7 @@ def test_the_interpolation_is_within_a_millimetre_of_erfa():
     times = np.random.default_rng(4).integers(1.2e17, 1.73e18, 500).astype("datetime64[ns]")
     days = times.astype("datetime64[D]")
     day, seconds = days.astype(float) + 40587, (times - days).astype(float) / 1e9
-    earth = iers.orientation(day, seconds, "utc", Journal())
+    earth = iers.orientation(day, seconds, "utc", Findings())
     matrix = erfa.c2t06a(day + 2400000.5, earth.tt, day + 2400000.5, earth.ut1, earth.x, earth.y)
     found = convert(*FAR, "gcrs", "ecef", time=times)
     assert apart(found, (matrix @ FAR).T) < 2e-4

@@ -10,6 +10,8 @@ from geoconv import DataError, UsageError
 from geoconv.earth import shifts
 from geoconv.point import convert_point
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 NOON = "2020-07-01T12:00:00"
 
 

@@ -13,6 +13,8 @@ from reader import read
 import geoconv
 from geoconv import DataError, UsageError
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 PLACE = (60.39, 7.32, 12)
 E, N = "407405.3858", "6696026.2461"
 LONDON = "530034.1 180381.2"

@@ -49,5 +49,5 @@ def test_every_step_agrees_with_the_definition(seed):
         try:
             expected = repr(float(column.read(row.__getitem__, marks)) + 0.0)
         except DataError as error:
-            expected = str(error)
+            expected = error.text
         assert faults.get(k, repr(float(values[k]) + 0.0)) == expected, (row, column, marks)

@@ -13,6 +13,8 @@ from reader import read
 
 from geoconv import DataError, convert_file, ecef_to_geodetic, geodetic_to_ecef
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 # The input's frame, its delimiter, the fields of its coordinates, and the unit of its lengths.
 FILES = {
     "IGSNetwork.csv": ("ecef", ",", ["X", "Y", "Z"], 1),

@@ -5,8 +5,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits
@@ -26,7 +26,7 @@ _TEXTS = ("marker", "marker_number", "antenna", "time", "time_scale")
 _NUMBERS = ("x", "y", "z", "antenna_delta_h")
 _TYPES = {"M": "meteorological", "C": "clock"} | dict.fromkeys("NGHELJ", "navigation")
 _SYSTEMS = {"R": "GLO", "E": "GAL", "C": "BDT", "J": "QZS", "I": "IRN"}
-_MOVED = Remark(
+_MOVED = Finding(
     "note", "{count} event record(s) give a marker another position. Its first one was kept."
 )
 

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits
@@ -23,7 +23,7 @@ _FIXED = re.compile(_FIELD * 3 + rf"(?:{_FIELD}(?!\d)| {{14}}|$)", re.ASCII)
 _WORD = r"((?: ++[-+]?|-)(?:\d{0,9}+\.\d{6,}+|0\.0++(?= )))"
 _FREE = re.compile(_WORD * 3 + rf"(?:{_WORD}(?!\S)|$)", re.ASCII)
 _NO_VALUE = 999999  # with any decimals
-_UNANNOUNCED = Remark("warning", "{count} V record(s) were left out: line 1 announces none.")
+_UNANNOUNCED = Finding("warning", "{count} V record(s) were left out: line 1 announces none.")
 
 
 @contextlib.contextmanager

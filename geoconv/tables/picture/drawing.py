@@ -11,9 +11,8 @@ import numpy as np
 
 from geoconv.body import is_earth
 from geoconv.conventions.conversion import Conversion, Extras
-from geoconv.conventions.log import log
-from geoconv.earth.journal import Journal
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Finding, Findings, say
 from geoconv.frames.table import FRAMES
 from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array
@@ -60,7 +59,12 @@ class Picture:
         if self._rows > self._count:
             title += f"; {self._rows - self._count:,} row(s) without a position"
         if self._unplaced:
-            log.warning("%d converted point(s) have no place on the plot's map.", self._unplaced)
+            say(
+                Finding(
+                    "warning",
+                    f"{self._unplaced} converted point(s) have no place on the plot's map.",
+                )
+            )
         views.draw(self._canvas.figure, scene, points, title)
         self._stream.write(self._canvas.encoded(dpi=100))
 
@@ -127,9 +131,9 @@ def _coordinates(
         degrees = 1.0 if work.outputs[0].is_text else size_of(work.outputs[0].unit)
         return results[0] * degrees, results[1] * degrees, results[2]
     try:  # the picture's own remarks are dropped: they are not true of the table
-        lat, lon, h = work.to("geodetic", values, extras, Journal())
+        lat, lon, h = work.to("geodetic", values, extras, Findings())
     except (UsageError, DataError) as error:
-        raise UsageError(f"--plot cannot place the points on a map. {error}") from None
+        raise UsageError(f"--plot cannot place the points on a map. {error.text}") from None
     return signed_longitude(lon), lat, h
 
 

@@ -6,13 +6,20 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from geoconv.errors import UsageError
+from geoconv.findings import (
+    OUTSIDE_AREA,
+    STRAY_ROWS,
+    Finding,
+    Flags,
+    Level,
+    Remedy,
+)
 from geoconv.options import Options
 from geoconv.tables.reading import flags, guesses, named, proposals, wording
 from geoconv.tables.reading.checks import examine
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, Verdict
+from geoconv.tables.reading.checks.case import Case
 from geoconv.tables.reading.checks.values import GO_ON
 from geoconv.tables.reading.evidence import Evidence
-from geoconv.tables.reading.flags import Flags
 from geoconv.tables.reading.guesses import Guess
 from geoconv.tables.reading.references import SHOWN
 
@@ -31,18 +38,22 @@ class Trial(NamedTuple):
     flags: Flags
     condition: str = ""
 
-    def found(self, verdict: Verdict) -> list[Finding]:
-        return [finding for finding in self.findings if finding.verdict is verdict]
+    def found(self, level: Level) -> list[Finding]:
+        return [finding for finding in self.findings if finding.level == level]
 
-    def doubts(self, check: str) -> bool:
-        return any(finding.check == check for finding in self.found(Verdict.DOUBT))
+    def doubts(self, kind: str) -> bool:
+        return any(finding.kind == kind for finding in self.found("doubt"))
 
     @property
     def sentence(self) -> str:
         if self.flags == GO_ON.flags:
-            return "To go on past bad rows, pass --on-error blank or skip."
+            return "To go on past bad rows, pass `--on-error blank` or skip."
+        return self.remedy.sentence
+
+    @property
+    def remedy(self) -> Remedy:
         condition = self.condition or f"the first point is {wording.first_point(self.case)}"
-        return f"If {condition}, pass {flags.spell(self.flags)}."
+        return Remedy(condition, self.flags)
 
 
 def judge(case: Case, given: Flags | None = None) -> Trial:
@@ -81,7 +92,7 @@ class Adviser:
 
     def corrected(self, trial: Trial, depth: int = _DEPTH) -> Iterator[Trial]:
         """The trial itself if it stands, else whatever its remedies make stand."""
-        if not (against := trial.found(Verdict.CONTRADICTION)):
+        if not (against := trial.found("contradiction")):
             if not trial.case.hopeless or not trial.case.bad_rows:
                 yield self._likeliest(trial)
             return
@@ -90,8 +101,8 @@ class Adviser:
                 yield from self.corrected(tried, depth - 1)
 
     def _likeliest(self, trial: Trial) -> Trial:
-        for check in [f.check for f in trial.found(Verdict.DOUBT) if f.likely]:
-            for finding in (f for f in trial.findings if f.check == check):
+        for kind in [f.kind for f in trial.found("doubt") if f.likely]:
+            for finding in (f for f in trial.findings if f.kind == kind):
                 trial = next(self.answers(trial, finding), trial)
         return trial
 
@@ -99,9 +110,9 @@ class Adviser:
         """The remedies under which this doubt goes and nothing contradicts."""
         for remedy in finding.remedies:
             tried = self._apply(trial, remedy)
-            if not tried or tried.found(Verdict.CONTRADICTION) or not tried.case.complete.any():
+            if not tried or tried.found("contradiction") or not tried.case.complete.any():
                 continue
-            if not tried.doubts(finding.check):
+            if not tried.doubts(finding.kind):
                 yield tried
 
     def guessed(self) -> list[Trial]:
@@ -135,13 +146,13 @@ class Adviser:
         trial = first and next(self.corrected(first, _DEPTH - 1), None)
         if not trial or not trial.case.complete.any():
             return None
-        doubts = len(trial.found(Verdict.DOUBT))
+        doubts = len(trial.found("doubt"))
         # Any three numbers convert, so that proves nothing. Strays show that the rest fit.
-        if guess.frame == "ecef" and doubts > trial.doubts("no_row_strays_inside"):
+        if guess.frame == "ecef" and doubts > trial.doubts(STRAY_ROWS):
             return None
-        if trial.doubts("points_lie_in_the_area"):
+        if trial.doubts(OUTSIDE_AREA):
             return None
-        score = guess.score + 4 * len(trial.found(Verdict.SUPPORT)) - doubts - self._cost(guess)
+        score = guess.score + 4 * len(trial.found("support")) - doubts - self._cost(guess)
         if score + doubts + self._cost(guess) <= guesses.least_score(self._evidence):
             return None
         if len(trial.case.bad_rows) > max(1, len(self._evidence.rows) / 10):

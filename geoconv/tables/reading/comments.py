@@ -2,7 +2,7 @@
 
 import re
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.sample import Row, Sample
@@ -12,7 +12,7 @@ MARKERS = "#%"
 _SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
 #: The marker, matched at the start of a line.
 MARKER = rf"(?!{_SHEET_ERROR})[ \t]*+[{MARKERS}]++"
-LEFT_OUT = Remark(
+LEFT_OUT = Finding(
     "note", "{count} line(s) that start with # or % look like rows, but were left out as comments."
 )
 

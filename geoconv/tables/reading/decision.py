@@ -10,13 +10,20 @@ import numpy as np
 from geoconv.body import is_earth
 from geoconv.conventions import constants
 from geoconv.conventions.plausibility import GRID_FLAGS
+from geoconv.errors import marked
+from geoconv.findings import (
+    BAD_CELLS,
+    OFF_BODY,
+    OUTSIDE_AREA,
+    Finding,
+)
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
 from geoconv.tables.reading import flags, guesses, proposals, references, refusals
 from geoconv.tables.reading.advice import Adviser, Trial, judge
 from geoconv.tables.reading.binding import resolution
-from geoconv.tables.reading.checks.case import Case, Finding, Verdict
+from geoconv.tables.reading.checks.case import Case
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
 
@@ -31,11 +38,15 @@ _SURVEY = (
 class Decision(NamedTuple):
     #: The reading that stands. If none does, or several, `refusal` says so.
     case: Case | None
-    notes: Sequence[str] = ()
-    doubts: Sequence[str] = ()
+    #: Its notes and doubts, with the remedies that have passed the checks.
+    findings: Sequence[Finding] = ()
     refusal: str = ""
     #: The flags of every other reading that the messages offer, the likeliest first.
     advice: Sequence[str] = ()
+
+    @property
+    def doubts(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.level == "doubt"]
 
 
 def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
@@ -56,7 +67,7 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
             note = (
                 f"{claim.place} names {claimed.in_system.label}, so the points were read in that."
             )
-            return other._replace(notes=[note, *other.notes])
+            return other._replace(findings=[Finding("note", note), *other.findings])
         is_nameless_zone = claim.source == "utm" and not (evidence.labels or claim.place)
         is_futile = not (other.case or other.advice or guesses.holds_a_grid(evidence))
         if is_nameless_zone and is_futile and usual.advice:
@@ -66,7 +77,7 @@ def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
     if not usual.case and (fix := references.unsettled(evidence, options)) and not usual.advice:
         return usual._replace(refusal=fix)
     if usual.case and (doubt := _zones_passed_over(usual.case, options)):
-        return usual._replace(doubts=[*usual.doubts, doubt])
+        return usual._replace(findings=[*usual.findings, Finding("doubt", doubt)])
     return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(evidence, options) else usual
 
 
@@ -82,8 +93,8 @@ def _zones_passed_over(case: Case, options: Options) -> str:
     columns = ",".join(str(column.field + 1) for column in selection.columns)
     return (
         f"Column {first} holds numbers from {min(found)} to {max(found)}, but every row was read in"
-        f" --zone {options.zone}. If they are zones, pass --columns {first},{columns} with --zone"
-        f" north or --zone south. To confirm it as read, add --columns {columns}."
+        f" `--zone {options.zone}`. If they are zones, pass `--columns {first},{columns}` with"
+        f" `--zone north` or `--zone south`. To confirm it as read, add `--columns {columns}`."
     )
 
 
@@ -101,7 +112,7 @@ def _yields(usual: Decision, claimed: Options) -> bool:
     if claimed.source_frame == case.selection.frame:
         return True
     if case.selection.frame == "ecef" and FRAMES[claimed.default_source].grid:
-        return not judge(case).found(Verdict.SUPPORT) and bool(claimed.in_system or usual.doubts)
+        return not judge(case).found("support") and bool(claimed.in_system or usual.doubts)
     if FRAMES[case.selection.frame].local:
         return FRAMES[claimed.default_source].grid
     return not case.evidence.labels and claimed.source == "utm" and case.hopeless
@@ -114,16 +125,14 @@ def _decide(evidence: Evidence, options: Options, frames: Sequence[str]) -> Deci
         for tied in proposals.stated(evidence, options, frames)
     ]
     # Of two frames, such as a map grid and latitudes, the one that the checks like better.
-    tied = min(
-        groups, key=lambda g: (g[0].case.hopeless, g[0].doubts("points_fit_the_body")), default=[]
-    )
+    tied = min(groups, key=lambda g: (g[0].case.hopeless, g[0].doubts(OFF_BODY)), default=[])
     if len(tied) > 1:
         return _refuse_a_tie(tied, adviser)
-    if tied and not tied[0].found(Verdict.CONTRADICTION):
+    if tied and not tied[0].found("contradiction"):
         return _accept(tied[0], adviser)
 
     corrected = list(itertools.islice(adviser.corrected(tied[0]), _MOST)) if tied else []
-    corrected = [trial for trial in corrected if not trial.doubts("points_lie_in_the_area")]
+    corrected = [trial for trial in corrected if not trial.doubts(OUTSIDE_AREA)]
     trusted = bool(tied) and (bool(evidence.labels) or options.columns is not None)
     if trusted and corrected:
         return _refuse(evidence, options, _objection(evidence, tied, frames), corrected)
@@ -151,7 +160,7 @@ def _best(tied: list[Trial]) -> list[Trial]:
 
 
 def _plainness(trial: Trial) -> tuple[int, int, list[float]]:
-    return -int(trial.case.complete.sum()), len(trial.found(Verdict.DOUBT)), _steps(trial.case)
+    return -int(trial.case.complete.sum()), len(trial.found("doubt")), _steps(trial.case)
 
 
 def _steps(case: Case) -> list[float]:
@@ -172,7 +181,7 @@ def _agree(one: Case, other: Case) -> bool:
 
 def _borne_out(guessed: list[Trial], frames: Sequence[str]) -> Trial | None:
     """The guess that needs no flag but its columns, if the values support it and no other."""
-    supported = [trial for trial in guessed if trial.found(Verdict.SUPPORT)]
+    supported = [trial for trial in guessed if trial.found("support")]
     if not supported or supported[0] is not guessed[0]:
         return None
     best = supported[0]
@@ -195,19 +204,15 @@ def _borne_out(guessed: list[Trial], frames: Sequence[str]) -> Trial | None:
 
 
 def _accept(trial: Trial, adviser: Adviser) -> Decision:
-    advice: list[str] = []
+    def with_tried_remedies(finding: Finding) -> Finding:
+        others = itertools.islice(adviser.answers(trial, finding), 2)
+        return finding._replace(remedies=[other.remedy for other in others])
 
-    def say(finding: Finding) -> str:
-        others = list(itertools.islice(adviser.answers(trial, finding), 2))
-        advice.extend(flags.spell(o.flags) for o in others if finding.verdict is Verdict.DOUBT)
-        sentences = [finding.text, *(other.sentence for other in others)]
-        if finding.settle:
-            sentences.append(f"To confirm it as read, add {flags.spell(finding.settle)}.")
-        return " ".join(sentences)
-
-    doubts = [say(finding) for finding in trial.found(Verdict.DOUBT)]
-    notes = [*trial.case.evidence.sample.notes, *map(say, trial.found(Verdict.NOTE))]
-    return Decision(trial.case, notes, doubts, advice=advice)
+    doubts = list(map(with_tried_remedies, trial.found("doubt")))
+    notes = [Finding("note", text) for text in trial.case.evidence.sample.notes]
+    notes += map(with_tried_remedies, trial.found("note"))
+    advice = [marked(remedy.flags) for doubt in doubts for remedy in doubt.remedies]
+    return Decision(trial.case, [*notes, *doubts], advice=advice)
 
 
 def _refuse(
@@ -216,10 +221,10 @@ def _refuse(
     distinct: dict[str, Trial] = {}
     for trial in offered:
         distinct.setdefault(
-            flags.spell(dict(sorted({**trial.flags, **trial.case.choosing()}.items()))), trial
+            marked(dict(sorted({**trial.flags, **trial.case.choosing()}.items()))), trial
         )
     best = list(distinct.values())[:_MOST]
-    advice = [flags.spell(trial.flags) for trial in best]
+    advice = [marked(trial.flags) for trial in best]
     if options.skip_rows is None and (skip := refusals.commented_start(evidence)):
         objection = f"{objection} {skip}"
     text = " ".join([objection, *(trial.sentence for trial in best)])
@@ -243,7 +248,7 @@ def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:
         t._replace(flags=flags.columns(t.case.selection.picks, evidence.sample)) for t in tied[:6]
     )
     corrected = (next(adviser.corrected(trial), trial) for trial in chosen)
-    advice = [flags.spell(trial.flags) for trial in corrected]
+    advice = [marked(trial.flags) for trial in corrected]
     text = f"more than one column could be meant: {listed}. Pass {' or '.join(advice)}."
     return Decision(None, refusal=text, advice=advice)
 
@@ -253,10 +258,10 @@ def _objection(evidence: Evidence, tied: list[Trial], frames: Sequence[str]) -> 
     if not tied:
         wanted = ",".join(FRAMES[frames[-1]].names)
         return f"no columns for {wanted} were found. {flags.listing(evidence)}"
-    case, text = tied[0].case, tied[0].found(Verdict.CONTRADICTION)[0].text
+    case, text = tied[0].case, tied[0].found("contradiction")[0].text
     if evidence.width < 2:
         return "this is not a table of coordinates: its rows have one field each. Try --delimiter."
-    by_cells = tied[0].found(Verdict.CONTRADICTION)[0].check == "cells_are_readable"
+    by_cells = tied[0].found("contradiction")[0].kind == BAD_CELLS
     if evidence.labels or case.chosen_by_user or not (case.hopeless and by_cells):
         return text
     row = evidence.rows[case.bad_rows[0]]

@@ -95,7 +95,7 @@ class Evidence:
                 try:
                     numbers[k] = column.read(row.cell, marks)
                 except DataError as error:
-                    faults[k] = str(error)
+                    faults[k] = error.text
             for k in np.flatnonzero(column.reading.impossible(numbers)).tolist():
                 numbers[k] = np.nan
                 faults[k] = column.reading.complaint(column.text(self.rows[k].cell))

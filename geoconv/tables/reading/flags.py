@@ -1,16 +1,14 @@
 """Readings as flags: what --columns says, and how advice is written so that it can be pasted."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from geoconv.errors import UsageError, suggest
+from geoconv.findings import Flags
 from geoconv.options import Options
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
-
-#: Options by their keywords, with their values as they are typed.
-Flags = Mapping[str, str]
 
 
 class Pick(NamedTuple):
@@ -92,7 +90,7 @@ def columns(chosen: Sequence[Pick], sample: Sample, by_number: bool = False) -> 
 
     def word(field: int) -> str:
         name = "" if by_number else "".join(names[field : field + 1])
-        typable = name.isprintable() and re.fullmatch(r"[^\W\d][^,\"'+!]{0,40}", name)
+        typable = name.isprintable() and re.fullmatch(r"[^\W\d][^,\"'`+!]{0,40}", name)
         return name if typable and names.count(name) == 1 else str(field + 1)
 
     def entry(pick: Pick) -> str:
@@ -100,12 +98,3 @@ def columns(chosen: Sequence[Pick], sample: Sample, by_number: bool = False) -> 
         return f"{'-' if pick.negate else ''}{'+'.join(map(word, pick.fields))}{part}"
 
     return {"columns": ",".join(map(entry, chosen))}
-
-
-def spell(flags: Flags) -> str:
-    """As they are typed in a shell."""
-    import shlex
-
-    words = ("from" if key == "source" else key.replace("_", "-") for key in flags)
-    values = (v if re.fullmatch(r"[\w,.:+/-]+", v) else shlex.quote(v) for v in flags.values())
-    return " ".join(f"--{word} {value}" for word, value in zip(words, values, strict=True))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from geoconv.conventions.arguments import third_is_optional
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError, UsageError, marked
 from geoconv.frames.table import FRAMES
 from geoconv.notation.units import Reading
 from geoconv.options import Options
@@ -116,9 +116,7 @@ def cartesian(evidence: Evidence, options: Options, dimension: int) -> Selection
     ranks = named.ranks(evidence, "ecef", options, dimension) if dimension <= 3 else []
     if not chosen and ranks:
         if len(ranks[0]) > 1:
-            choices = " or ".join(
-                flags.spell(flags.columns(tied, evidence.sample)) for tied in ranks[0]
-            )
+            choices = " or ".join(marked(flags.columns(tied, evidence.sample)) for tied in ranks[0])
             raise DataError(f"more than one column could be meant. Pass {choices}.")
         chosen = ranks[0][0]
     elif not chosen and (not evidence.sample.names or evidence.sample.width == dimension):

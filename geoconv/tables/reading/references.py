@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconv.earth import systems, vertical
-from geoconv.earth.journal import Journal
 from geoconv.earth.systems import System
 from geoconv.errors import UsageError
+from geoconv.findings import Findings
 from geoconv.frames.table import FRAMES
 from geoconv.notation.numerals import shown
 from geoconv.notation.patterns import later
@@ -83,7 +83,7 @@ def is_wgs84(code: str) -> bool:
         area = found.area
         place = np.array([[(area.south + area.north) / 2], [area.west + area.width / 2], [0]])
         point = operations.to_ecef(found.body.axes, *place)
-        moved = shift.ecef(point, None, Journal()) if shift else point
+        moved = shift.ecef(point, None, Findings()) if shift else point
     except UsageError:  # it has no shift, or one that depends on time, as the newest datums do
         return True
     return not np.linalg.norm(np.subtract(moved, point)) > 3

@@ -44,7 +44,7 @@ def _dataflash(sample: Sample) -> str:
             columns = ",".join(str(fields.index(name) + 1) for name in ("Lat", "Lng", "Alt"))
             return (
                 "its rows are of several kinds, each with its own columns. Keep those with a"
-                f" position, as in grep '^{fields[0]},', and pass --columns {columns}."
+                f" position, as in grep '^{fields[0]},', and pass `--columns {columns}`."
             )
     return ""
 
@@ -61,9 +61,8 @@ def commented_start(evidence: Evidence) -> str:
     first = next((row for row in rows if not row.text.startswith(marker[0])), None)
     if not first:
         return ""
-    return (
-        f"If the lines that start with {marker[0]} are comments, pass --skip-rows {first.line - 1}."
-    )
+    skip = f"`--skip-rows {first.line - 1}`"
+    return f"If the lines that start with {marker[0]} are comments, pass {skip}."
 
 
 def last_resort(evidence: Evidence, options: Options) -> str:
@@ -71,8 +70,8 @@ def last_resort(evidence: Evidence, options: Options) -> str:
     if is_open and (columns := _zoned_columns(evidence)):
         other = "" if options.source else f" Other map coordinates need {GRID_FLAGS}."
         return (
-            f"If columns {columns} are a UTM zone, an easting and a northing, pass --from utm"
-            f" --columns {columns} with --zone north or --zone south.{other}"
+            f"If columns {columns} are a UTM zone, an easting and a northing, pass `--from utm"
+            f" --columns {columns}` with `--zone north` or `--zone south`.{other}"
         )
     is_grid = guesses.holds_a_grid(evidence) or named.ranks(evidence, "projected", options)
     if (is_grid or guesses.starts_with_a_site(evidence)) and not FRAMES[

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoconv.earth.journal import Journal
+from geoconv.findings import Findings
 from geoconv.frames.table import FRAMES
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.units import is_angle
@@ -32,7 +32,7 @@ def first_point(case: Case) -> str:
             words.append(f"{name} = {round(value, 3):z.12g}{unit}")
     if values and case.selection.frame == "projected" and (system := case.options.in_system):
         # Nobody knows a place by its easting, least of all in metres on a grid in feet.
-        lat, lon = system.unproject(np.array(values[:1]), np.array(values[1:2]), Journal(1))
+        lat, lon = system.unproject(np.array(values[:1]), np.array(values[1:2]), Findings(1))
         if np.isfinite(lat + lon).all():
             words.append(f"({_angle(lat[0], 'latitude')} {_angle(lon[0], 'longitude')})")
     return " ".join(words)

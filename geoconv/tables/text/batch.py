@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.numerals import MISSING, Marks
@@ -24,7 +24,7 @@ from geoconv.tables.text import aligned
 from geoconv.tables.text.quotes import Dialect, Positions, Quoted
 from geoconv.tables.text.scan import Scan, unquote, unquoted
 
-_STRAYS = Remark(
+_STRAYS = Finding(
     "note",
     '{count} quote(s) (") that would have joined whole rows into one field were taken as text.',
 )
@@ -70,7 +70,7 @@ class TextBatch(Batch):
                     self._asides[comments.LEFT_OUT] += 1
         return found
 
-    def asides(self) -> Counter[Remark]:
+    def asides(self) -> Counter[Finding]:
         return +self._asides
 
     def _find_blanks(self) -> Mask:
@@ -161,7 +161,7 @@ class TextBatch(Batch):
                     if is_number(self.cell(row, last + 1)):
                         faults[row] = (
                             "it has a third number, and the rows before it had no height."
-                            " Give every row one, or pass --columns 1,2."
+                            " Give every row one, or pass `--columns 1,2`."
                         )
             return faults
         if selection.by_number or (counts == sample.width).all():

@@ -3,8 +3,8 @@
 import contextlib
 import re
 
-from geoconv.conventions.log import log
 from geoconv.errors import DataError
+from geoconv.findings import Finding, say
 from geoconv.tables.engines import has_native, native
 from geoconv.tables.text.source import Source, count_lines
 
@@ -86,11 +86,10 @@ class Decoder:
                 return data.decode(self._guessed), self._guessed
         self._guessed = guess(data)
         if not self._keep_bytes:
-            log.info(
-                "%s is not UTF-8; its text was read as %s. If that is wrong, pass --encoding.",
-                self._source.label,
-                {"cp932": "Shift-JIS (cp932)", "cp1252": "Windows-1252 (cp1252)"}.get(
-                    self._guessed, self._guessed
-                ),
+            known = {"cp932": "Shift-JIS (cp932)", "cp1252": "Windows-1252 (cp1252)"}
+            text = (
+                f"{self._source.label} is not UTF-8; its text was read as"
+                f" {known.get(self._guessed, self._guessed)}. If that is wrong, pass --encoding."
             )
+            say(Finding("note", text))
         return data.decode(self._guessed), self._guessed

@@ -13,6 +13,8 @@ from geoconv.tables.formats.geojson import read as geojson_read
 from geoconv.tables.formats.geojson import scan as geojson_scan
 from geoconv.tables.text import source
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 RING = [[0, 0], [1, 0], [1, 1], [0, 0]]
 
 

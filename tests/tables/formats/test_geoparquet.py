@@ -15,6 +15,8 @@ from geoconv import convert_file
 from geoconv.errors import DataError
 from geoconv.tables.formats.shared import wkb
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 SHAPES = [
     "POINT Z (1 2 3)",
     "LINESTRING Z (1 2 3, 4 5 6)",

@@ -9,6 +9,8 @@ from geoconv.errors import DataError, UsageError
 from geoconv.tables.formats.shared import orbits
 from geoconv.tables.text import source
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 A = 6378137.0
 
 

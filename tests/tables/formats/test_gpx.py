@@ -10,6 +10,8 @@ import geoconv
 from geoconv.errors import DataError
 from geoconv.tables.formats.shared import xml_read, xml_table
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 POINT = '<wpt lat="0" lon="0"><ele>10</ele><geoidheight>17</geoidheight></wpt>'
 TOUR = """<metadata><name>no</name><time>2000-01-01T00:00:00Z</time></metadata>
 <trk><name>Walk</name>

@@ -13,6 +13,8 @@ from geoconv.errors import DataError
 from geoconv.tables.formats.kml import read as reader
 from geoconv.tables.formats.kml import write as kml_write
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 ABSOLUTE = "<altitudeMode>absolute</altitudeMode>"
 LOG = "time,lat,lon,h\n" + "".join(f"2020-01-01T00:00:0{k}Z,45.00{k},7,30{k}\n" for k in range(5))
 

@@ -17,6 +17,8 @@ from geoconv import convert_file
 from geoconv.errors import DataError, UsageError
 from geoconv.tables.formats.layers import files as layers_files
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):

@@ -16,6 +16,8 @@ from geoconv.errors import DataError
 from geoconv.tables.formats.nmea import read as nmea
 from geoconv.tables.text import source
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 PLACE = "4830.000,N,00715.000,W"
 UBX = b"\xb5b\x01\x07\x08\x00\x00$\xff\n\x1e*\x00\x24\x91\x07"
 

@@ -8,6 +8,8 @@ import geoconv
 from geoconv.errors import DataError, UsageError
 from geoconv.tables.formats.shared import orbits
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 erfa = pytest.importorskip("erfa")
 
 HEAD = "CCSDS_OEM_VERS = 2.0\nORIGINATOR = TEST\n"

@@ -25,6 +25,8 @@ from geoconv.tables.formats import places
 from geoconv.tables.formats.parquet import batches as parquet_input
 from geoconv.tables.formats.parquet import plain as parquet
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 RESULTS = {"x": 6378137.0, "y": 0.0, "z": 0.0}
 
 

@@ -23,6 +23,8 @@ from geoconv.tables.formats.xlsx import markup as xlsx_facts
 from geoconv.tables.formats.xlsx import read as xlsx_read
 from geoconv.tables.formats.xlsx import write as xlsx_write
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 SHEET = "xl/worksheets/sheet1.xml"
 PLAIN = [["id", "lat", "lon", "h"], ["a", 0, 90, 1]]
 DAY = datetime.datetime(2020, 1, 2)

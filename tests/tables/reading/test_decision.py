@@ -11,6 +11,8 @@ from geoconv import DataError, UsageError, ecef_to_enu, geodetic_to_ecef
 from geoconv.tables import inspect_file
 from geoconv.tables.text import source
 
+pytestmark = pytest.mark.usefixtures("command_wording")
+
 NE, SW, NW = (20.5, 45.25), (-20.5, -45.25), (20.5, -45.25)
 HIGH, FEET = (*NE, 100), (*NE, 304.8)
 XYZ = tuple(round(value, 3) for value in geodetic_to_ecef(*HIGH))

@@ -14,7 +14,7 @@ def ecef(lat=48.5, lon=2.25, h=330.5):
     return [f"{value:.6f}" for value in geodetic_to_ecef(lat, lon, h)]
 
 
-pytestmark = pytest.mark.usefixtures("both_writers")
+pytestmark = pytest.mark.usefixtures("both_writers", "command_wording")
 XYZ, CSV = ecef(), ",".join(ecef())
 
 # Each holds the point 48.5, 2.25, 330.5 in its last row.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.options import Options
 from geoconv.tables.formats.shared import xml_table
@@ -17,10 +17,11 @@ from geoconv.tables.text.source import Source
 
 _KINDS = {"wpt": "waypoint", "rtept": "route", "trkpt": "track"}
 _OWN = ("kind", "path", "segment", "ele", "geoidheight")
-_NO_GEOID = Remark(
+_NO_GEOID = Finding(
     "doubt",
     "GPX points without <geoidheight> had their <ele> taken as above the ellipsoid, but it is"
-    " probably above sea level, which differs by up to 107 m. To correct that, pass --geoid EGM96.",
+    " probably above sea level, which differs by up to 107 m. To correct that, pass `--geoid"
+    " EGM96`.",
 )
 
 

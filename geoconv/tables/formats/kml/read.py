@@ -13,8 +13,8 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from geoconv.body import as_body, is_earth
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
@@ -36,7 +36,7 @@ _GROUPS = {"MultiGeometry", "MultiTrack", "Polygon", "outerBoundaryIs", "innerBo
 _GROUPS |= {"GeometryCollection", "MultiPoint", "MultiLineString", "MultiPolygon"}  # before 2.1
 # The standard allows no blanks beside a comma, but Google Earth does.
 _TUPLE = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]*+)*+|,\S*+")
-_NO_HEIGHT = Remark(
+_NO_HEIGHT = Finding(
     "note",
     "{count} KML point(s) are clamped to the ground or relative to it, so their altitude is no"
     " height. To give them one, pass --default-height.",

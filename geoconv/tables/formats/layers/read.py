@@ -10,8 +10,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from geoconv.conventions.log import warn
 from geoconv.errors import DataError, UsageError, missing_extra
+from geoconv.findings import Finding, say
 from geoconv.options import Options
 from geoconv.tables.formats.layers import files as files
 from geoconv.tables.formats.parquet.values import to_series
@@ -32,7 +32,7 @@ def _choose(names: list[str], label: str, options: Options) -> str:
     if options.sheet is None:
         if len(names) > 1:
             text = f"{label} has the layers {listed}, and the first was read. Choose with --layer."
-            warn(text, options)
+            say(Finding("doubt", text), strict=options.strict)
         return names[0]
     asked = str(options.sheet)
     known = {str(number): name for number, name in enumerate(names, 1)}

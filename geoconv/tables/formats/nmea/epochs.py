@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
 from geoconv.tables.formats.nmea import sentences as sentences
@@ -24,11 +24,11 @@ _SCHEMA = {
     "separation": pl.Float64, "quality": pl.String, "satellites": pl.Int64, "hdop": pl.Float64,
     "knots": pl.Float64, "course": pl.Float64, "sentence": pl.String,
 }  # fmt: skip
-_DAMAGED = Remark("warning", "{count} damaged sentence(s) that no fix depends on were ignored.")
-_NO_SEPARATION = Remark(
+_DAMAGED = Finding("warning", "{count} damaged sentence(s) that no fix depends on were ignored.")
+_NO_SEPARATION = Finding(
     "doubt",
     "{count} fix(es) state no geoid separation, so their altitude was taken as above the"
-    " ellipsoid. It is probably above sea level: if so, pass --geoid egm96.",
+    " ellipsoid. It is probably above sea level: if so, pass `--geoid egm96`.",
 )
 
 #: A date as an ordinal, and the seconds into it.
@@ -88,7 +88,7 @@ class _Log:
         self._usual: set[str] = set()
         #: Whether there has been a GGA or GNS, one with a position, and one with a height.
         self._spatial = self._located = self._has_height = False
-        self.remarks: Counter[Remark] = Counter()
+        self.remarks: Counter[Finding] = Counter()
 
     def add(self, sentence: Sentence) -> None:
         kind, fields = sentence.kind, sentence.fields
@@ -103,7 +103,7 @@ class _Log:
                 f"A DTM sentence gives the datum {shown(fields[1])}, but the positions were taken"
                 " as WGS84. To shift them, pass --in-datum and --out-datum."
             )
-            self.remarks[Remark("doubt", text)] += 1
+            self.remarks[Finding("doubt", text)] += 1
 
     def _add_fix(self, sentence: Sentence) -> None:
         address, clock = sentence.fields[0], sentences.clock(sentence.fields[1])

@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Finding
 from geoconv.options import Options
 from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable, sample_of
 from geoconv.tables.formats.shared import wkb
@@ -130,12 +130,12 @@ def _vertices(batch: ArrowBatch, geometry: _Geometry, options: Options) -> Verti
 
 class _PointBatch(ArrowBatch):
     faults: Faults
-    remarks: Counter[Remark]
+    remarks: Counter[Finding]
 
     def misshapen(self, selection: Selection) -> Faults:
         return self.faults
 
-    def asides(self) -> Counter[Remark]:
+    def asides(self) -> Counter[Finding]:
         return self.remarks
 
 

@@ -9,8 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from geoconv.earth import systems
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError, UsageError
+from geoconv.findings import Finding
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array
 from geoconv.options import Options
@@ -90,7 +90,7 @@ def _system(crs: str, label: str) -> systems.System:
     except UsageError as error:
         raise DataError(
             f"{label} states a reference system that cannot be used. Name the right one with"
-            f" --from. {error}"
+            f" --from. {error.text}"
         ) from None
 
 
@@ -113,7 +113,7 @@ class Axes:
         source = options.source
         frame, system = options.source_frame, options.in_system
         #: To be said once of the file.
-        self.remarks: dict[Remark, int] = {}
+        self.remarks: dict[Finding, int] = {}
         if source is None:
             source = _source(crs, label)
             if source is None and options.columns is None:
@@ -129,7 +129,7 @@ class Axes:
                     f"{label} states {system.label}, but --columns sets that aside. If the columns"
                     " are in that system, name it with --from."
                 )
-                self.remarks[Remark("doubt", text)] = 1
+                self.remarks[Finding("doubt", text)] = 1
         assert frame is not None
         entry = FRAMES[frame]
         names = ["easting", "northing", "h"] if entry.grid else list(entry.names)

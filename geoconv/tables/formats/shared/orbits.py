@@ -9,8 +9,8 @@ from typing import Any
 
 import polars as pl
 
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.frames.table import FRAMES, needs_time
 from geoconv.notation.numerals import shown
 from geoconv.options import Options
@@ -65,8 +65,8 @@ class Lines:
     def cut(self, where: str) -> DataError:
         return self.error(f"the file breaks off {where}. Fetch it again.")
 
-    def doubt(self, why: str) -> Remark:
-        return Remark("doubt", f"{self._source.label} line {self.number}: {why}")
+    def doubt(self, why: str) -> Finding:
+        return Finding("doubt", f"{self._source.label} line {self.number}: {why}")
 
 
 class Batcher:
@@ -76,7 +76,7 @@ class Batcher:
         self._schema = {n: pl.String if kind is str else pl.Float64 for n, kind in columns.items()}
         self.rows: list[list[Any]] = []
         self.faults: dict[int, str] = {}
-        self.remarks: Counter[Remark] = Counter()
+        self.remarks: Counter[Finding] = Counter()
         self._numbers: list[int] = []
         self._stated: Stated | None = None
 
@@ -110,11 +110,11 @@ def datum(label: str) -> str | None:
     return None
 
 
-def unknown_datum(found: str | None, options: Options) -> Counter[Remark]:
+def unknown_datum(found: str | None, options: Options) -> Counter[Finding]:
     """The warning for a change of datum that has nothing to start from."""
     text = "The file names no datum that geoconv knows, so WGS84 was taken. Pass --in-datum."
     is_open = options.out_datum is not None and options.in_datum is None and not found
-    return Counter([Remark("doubt", text)] if is_open else [])
+    return Counter([Finding("doubt", text)] if is_open else [])
 
 
 def calendar(text: str) -> str | None:
@@ -145,13 +145,13 @@ class Clock:
 
     def __init__(self, system: str, frame: str | None, options: Options, lines: Lines) -> None:
         self.name, self._shifted = system, ""
-        self.remarks: Counter[Remark] = Counter()
+        self.remarks: Counter[Finding] = Counter()
         frame = options.default_source if options.source else frame or "ecef"
         is_open = options.time_scale is None and options.time is None
         turns = is_open and needs_time(frame, options.target_frame)
         if system in _RESTATED and (turns or (is_open and FRAMES[frame].inertial)):
             self.name, self._shifted = _RESTATED[system], system
-            self.remarks[Remark("note", f"The {system} times were restated in {self.name}.")] = 1
+            self.remarks[Finding("note", f"The {system} times were restated in {self.name}.")] = 1
         elif turns and system not in _SCALES:
             raise lines.error(
                 f"the times are in {shown(system)}, which geoconv cannot relate to the Earth's"
@@ -159,10 +159,10 @@ class Clock:
             )
         elif turns and system == "GLO":
             self.remarks[
-                Remark(
+                Finding(
                     "doubt",
                     "GLO times were taken as UTC, not as Moscow's, 3 hours ahead. To confirm"
-                    " that, add --time-scale utc.",
+                    " that, add `--time-scale utc`.",
                 )
             ] = 1
         self.scale = _SCALES.get(self.name)

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from geoconv.earth import geoid
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.options import Options
 from geoconv.tables.formats.shared.typed import FrameBatch, cell_text
@@ -30,7 +30,7 @@ class Rows(FrameBatch):
         numbers: Sequence[int],
         noun: str = "line",
         faults: Mapping[int, str] | None = None,
-        remarks: Mapping[Remark, int] | None = None,
+        remarks: Mapping[Finding, int] | None = None,
         stated: Stated | None = None,
     ) -> None:
         super().__init__(frame, numbers)
@@ -43,7 +43,7 @@ class Rows(FrameBatch):
     def misshapen(self, selection: Selection) -> Faults:
         return self._faults
 
-    def asides(self) -> Counter[Remark]:
+    def asides(self) -> Counter[Finding]:
         return +self._remarks
 
 

@@ -12,9 +12,8 @@ import numpy as np
 
 from geoconv.body import as_body
 from geoconv.conventions.conversion import Conversion
-from geoconv.conventions.log import log
-from geoconv.earth.journal import Journal
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings, say
 from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
@@ -33,13 +32,13 @@ class Converted(NamedTuple):
     keep: Mask | None
     extras: dict[str, Array]
     #: A writer that converts the points further adds its remarks here.
-    journal: Journal
+    findings: Findings
     work: Work
 
     def on_map(self) -> Sequence[Array]:
         """The latitude, signed longitude and ellipsoidal height of the rows to write."""
         assert isinstance(self.work, Conversion)
-        lat, lon, h = self.work.to("geodetic", *self.kept, self.journal)
+        lat, lon, h = self.work.to("geodetic", *self.kept, self.findings)
         return lat, signed_longitude(lon), h
 
     @property
@@ -56,12 +55,12 @@ def is_on_wgs84(job: Job, name: str) -> bool:
     body = job.work.map_body
     if math.dist(body.axes, as_body("WGS84").axes) <= 1e-3:  # GRS80 is within 0.1 mm
         return True
-    log.warning(
-        "%s positions mean WGS84, but these are on %s, so other programs will misplace them."
-        " Write .csv or .parquet, unless the reader knows the body.",
-        name,
-        body.name or f"the body {body.axes}",
+    text = (
+        f"{name} positions mean WGS84, but these are on {body.name or f'the body {body.axes}'}, so"
+        " other programs will misplace them. Write .csv or .parquet, unless the reader knows the"
+        " body."
     )
+    say(Finding("warning", text))
     return False
 
 

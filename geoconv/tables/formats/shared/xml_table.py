@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 import numpy as np
 import polars as pl
 
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import size_of
@@ -28,7 +28,7 @@ MAX_FIELDS = 1000
 _BATCH_ROWS, _BATCH_TEXT = 10_000, 4_000_000
 #: Keys that are no columns. XML cannot hold their first character.
 FAULT, NOUN = "\0fault", "\0noun"
-_TOO_WIDE = Remark(
+_TOO_WIDE = Finding(
     "warning", f"Only the first {MAX_FIELDS:,} different fields became columns. Others are dropped."
 )
 
@@ -42,7 +42,7 @@ class Cells:
 
     def __init__(self, frame: pl.DataFrame, faults: Faults, options: Options) -> None:
         self.frame, self.faults, self.options = frame, faults, options
-        self.remarks: Counter[Remark] = Counter()
+        self.remarks: Counter[Finding] = Counter()
 
     def text(self, name: str) -> pl.Series:
         if name in self.frame.columns:

@@ -12,7 +12,7 @@ import polars as pl
 
 from geoconv.body import is_earth
 from geoconv.conventions.conversion import Conversion
-from geoconv.earth.journal import Remark
+from geoconv.findings import Finding
 from geoconv.methods.types import Array, Mask
 from geoconv.options import Options
 from geoconv.tables.formats.shared.rows import undulation
@@ -44,8 +44,8 @@ _NAMES = [
         r"(?!file).*[ _]name|id|ident|code",
     )
 ]
-_LEFT_OUT = Remark("note", "{count} row(s) have no position, and were left off the map.")
-_REPLACED = Remark("note", "{count} cell(s) had control characters, which XML cannot hold.")
+_LEFT_OUT = Finding("note", "{count} row(s) have no position, and were left off the map.")
+_REPLACED = Finding("note", "{count} cell(s) had control characters, which XML cannot hold.")
 
 
 class Points(NamedTuple):
@@ -189,7 +189,7 @@ class MapWriter(Writer):
         h = np.where(self._heightless(converted) | np.isinf(h), np.nan, h)
         placed = np.isfinite(lat) & np.isfinite(lon)
         lat, lon, h = lat[placed], lon[placed], h[placed]
-        remarks = converted.journal.remarks
+        remarks = converted.findings.counts
         remarks[_LEFT_OUT] += placed.size - lat.size
         columns = {}
         for column in flattened(self.typed_frame(converted, self.typed_results(converted))):

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from geoconv.conventions.log import warn
 from geoconv.errors import DataError
+from geoconv.findings import Finding, say
 from geoconv.options import Options
 from geoconv.tables.formats.xlsx.book import Book, Sheet, column_letters, damaged
 from geoconv.tables.formats.xlsx.markup import WHOLE, Facts
@@ -146,7 +146,8 @@ def choose_sheet(book: Book, options: Options) -> tuple[Grid, Sample]:
             sample, doubt = grid.sample(options), doubt or grid.uncalculated()
             if sample and sample.recognised:
                 if refusal:
-                    warn(f'{refusal} Sheet "{sheet.name}" was read instead.', options)
+                    text = f'{refusal.text} Sheet "{sheet.name}" was read instead.'
+                    say(Finding("doubt", text), strict=options.strict)
                 return grid, sample
             if sample and not best:
                 best = grid, sample

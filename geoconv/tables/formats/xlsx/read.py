@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from geoconv.conventions.log import log, warn
-from geoconv.earth.journal import Remark
 from geoconv.errors import DataError, missing_extra
+from geoconv.findings import Finding, say
 from geoconv.notation.numerals import Marks
 from geoconv.options import Options
 from geoconv.tables.formats.xlsx.book import Book, column_letters
@@ -42,16 +41,20 @@ class SheetTable(Table):
         self.grid, self.sample = choose_sheet(book, options)
         sheet, count = self.grid.sheet, sum(sheet.grid for sheet in book.sheets)
         if options.sheet is None and sheet.hidden:
-            warn(
-                f'{self.label}: no visible sheet holds a table, so the hidden sheet "{sheet.name}"'
-                " was read. To confirm it, name it with --sheet.",
-                options,
+            say(
+                Finding(
+                    "doubt",
+                    f"{self.label}: no visible sheet holds a table, so the hidden sheet"
+                    f' "{sheet.name}"'
+                    " was read. To confirm it, name it with --sheet.",
+                ),
+                strict=options.strict,
             )
         elif options.sheet is None and count > 1:
-            text = '%s has %d sheets; "%s" was read. For another, pass --sheet.'
-            log.info(text, self.label, count, sheet.name)
+            text = f'has {count} sheets; "{sheet.name}" was read. For another, pass --sheet.'
+            say(Finding("note", f"{self.label} {text}"))
         if doubt := self.grid.uncalculated():
-            warn(doubt, options)
+            say(Finding("doubt", doubt), strict=options.strict)
         above = self.sample.units or self.sample.header
         self._above = above.line if above else self.sample.rows[0].line - 1
 
@@ -181,7 +184,7 @@ class SheetBatch(Batch):
             if column in fields
         }
 
-    def asides(self) -> Counter[Remark]:
+    def asides(self) -> Counter[Finding]:
         return +Counter({comments.LEFT_OUT: self._left_out})
 
 

@@ -1,5 +1,6 @@
 """The checks. To add one, write a function in the module of its subject and mark it `@check`."""
 
+from geoconv.findings import Finding
 from geoconv.tables.reading.checks import (
     angles,
     cartesian,
@@ -10,7 +11,7 @@ from geoconv.tables.reading.checks import (
     unnamed,
     values,
 )
-from geoconv.tables.reading.checks.case import CHECKS, Case, Finding
+from geoconv.tables.reading.checks.case import CHECKS, Case
 
 __all__ = [
     "angles",
@@ -28,8 +29,8 @@ __all__ = [
 def examine(case: Case) -> list[Finding]:
     """What every check that applies makes of a reading."""
     return [
-        finding._replace(check=function.__name__)
-        for function, frames in CHECKS
+        finding._replace(kind=finding.kind or kind)
+        for function, frames, kind in CHECKS
         if not frames or case.selection.frame in frames
         for finding in function(case)
     ]

@@ -5,21 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoconv.findings import (
+    Finding,
+    Remedy,
+)
 from geoconv.frames.table import FRAMES
 from geoconv.tables.reading import named, names, sign_columns
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import is_signed_already
 from geoconv.tables.reading.cells import WAYS
-from geoconv.tables.reading.checks.case import (
-    Case,
-    Finding,
-    Remedy,
-    caution,
-    check,
-    contradiction,
-    doubt,
-    support,
-)
+from geoconv.tables.reading.checks.case import Case, check, contradiction, doubt, support
 
 _ANGULAR = ("geodetic", "spherical")
 #: So many independent pairs of digits are all below 60 by chance once in a thousand tables.
@@ -44,7 +39,7 @@ def order_follows_the_names(case: Case) -> Iterator[Finding]:
                 and not (frame.local or frame.grid)
             ):
                 return
-            yield caution(
+            yield doubt(
                 f"Column {column.label} was taken as {frame.names[position]}: --columns goes in"
                 f" the order {','.join(frame.names)}, not the file's."
             )
@@ -64,7 +59,7 @@ def order_in_one_cell(case: Case) -> Iterator[Finding]:
             f"Nothing says which angle comes first in column {case.evidence.label(lat.field)}, and"
             f" {first} was taken to.",
             Remedy("it is the other", case.swapped()),
-            settle=case.choosing(),
+            confirm=case.choosing(),
         )
 
 
@@ -105,7 +100,7 @@ def hemispheres_are_used(case: Case) -> Iterator[Finding]:
                     f"Column {evidence.label(field)} holds hemispheres, which were not applied to"
                     f" column {column.label}.",
                     Remedy("its values are all south or west", case.negated(position)),
-                    settle=case.choosing(),
+                    confirm=case.choosing(),
                 )
 
 
@@ -123,7 +118,7 @@ def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
         yield doubt(
             f"Column {evidence.label(field)} was taken as the hemisphere of column {column.label}."
             " If it is something else, move it.",
-            settle=case.choosing(),
+            confirm=case.choosing(),
         )
 
 
@@ -140,7 +135,7 @@ def names_and_signs_agree(case: Case) -> Iterator[Finding]:
                 f"Column {column.label} is named for the {way}, but its values are negative"
                 f" already, so they were taken as {way}.",
                 Remedy(f"{way} is positive there", case.negated(position)),
-                settle=case.choosing(),
+                confirm=case.choosing(),
             )
 
 
@@ -158,7 +153,7 @@ def packed_angles_have_signs(case: Case) -> Iterator[Finding]:
             "No sign or letter gives the hemispheres, so they were taken as north and east.",
             Remedy("longitudes are west", case.negated(1)),
             Remedy("latitudes are south", case.negated(0)),
-            settle=case.choosing(),
+            confirm=case.choosing(),
         )
 
 
@@ -172,7 +167,7 @@ def degrees_are_not_radians(case: Case) -> Iterator[Finding]:
         yield doubt(
             "Every point lies in the Gulf of Guinea, as angles in radians would.",
             Remedy("they are radians", {"in_angle": "rad"}),
-            settle={"in_angle": "deg"},
+            confirm={"in_angle": "deg"},
             likely=True,
         )
 
@@ -201,6 +196,6 @@ def decimals_are_not_minutes(case: Case) -> Iterator[Finding]:
         yield doubt(
             "The decimals of the angles never reach 60, as in DD.MMSS.",
             Remedy("they are minutes and seconds", {"in_angle": "dd.mmss"}),
-            settle={"in_angle": "deg"},
+            confirm={"in_angle": "deg"},
             likely=True,
         )

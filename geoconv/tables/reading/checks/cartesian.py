@@ -6,6 +6,12 @@ import numpy as np
 
 from geoconv.body import Body, is_earth
 from geoconv.conventions import plausibility
+from geoconv.findings import (
+    OFF_BODY,
+    STRAY_ROWS,
+    Finding,
+    Remedy,
+)
 from geoconv.frames import routes
 from geoconv.methods.types import Array
 from geoconv.notation.patterns import later
@@ -14,15 +20,7 @@ from geoconv.options import Options
 from geoconv.tables.reading import guesses, named
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import bind, resolution
-from geoconv.tables.reading.checks.case import (
-    INERTIAL,
-    Case,
-    Finding,
-    Remedy,
-    check,
-    doubt,
-    support,
-)
+from geoconv.tables.reading.checks.case import INERTIAL, Case, check, doubt, support
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 _METRES_IN_A_DEGREE = 111_000
@@ -40,7 +38,7 @@ def _points(case: Case) -> list[Array]:
     return [values.numbers[case.complete] for values in case.values]
 
 
-@check("ecef")
+@check("ecef", kind=OFF_BODY)
 def points_fit_the_body(case: Case) -> Iterator[Finding]:
     points, options = _points(case), case.options
     if not points[0].size:
@@ -56,15 +54,15 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
         return
     if found.cause in LENGTHS:
         remedy = Remedy(f"they are in {found.cause}", {"in_unit": found.cause})
-        yield doubt(found.text, remedy, settle={"in_unit": "m"}, likely=True)
+        yield doubt(found.text, remedy, confirm={"in_unit": "m"}, likely=True)
         return
     x, y, z = case.selection.picks
     degrees = {"source": "geodetic", **case.choosing([y, x, z])}
     remedies = [Remedy("they are", degrees)] if found.cause == "degrees" else []
-    yield doubt(found.text, *remedies, settle={"source": "ecef"})
+    yield doubt(found.text, *remedies, confirm={"source": "ecef"})
 
 
-@check("ecef")
+@check("ecef", kind=STRAY_ROWS)
 def no_row_strays_inside(case: Case) -> Iterator[Finding]:
     """A list of stations may mix x, y, z with rows in another frame or unit."""
     if case.options.in_unit is not None or not case.body.name:
@@ -76,9 +74,9 @@ def no_row_strays_inside(case: Case) -> Iterator[Finding]:
     if deep.size and np.count_nonzero(np.abs(levels - 1) < 0.0015) > max(deep.size, 4):
         yield doubt(
             f"Most points lie on {case.body.name}, but at least {deep.size} lie(s) deep inside it,"
-            f" first on {case.evidence.sample.noun} {case.evidence.rows[deep[0]].line}. Such rows may be in"
-            " another frame or unit: convert them apart.",
-            settle={"in_unit": case.columns[0].reading.unit},
+            f" first on {case.evidence.sample.noun} {case.evidence.rows[deep[0]].line}. Such rows"
+            " may be in another frame or unit: convert them apart.",
+            confirm={"in_unit": case.columns[0].reading.unit},
         )
 
 
@@ -91,7 +89,7 @@ def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
             f"The name of column {column.label} suggests other axes or another centre than"
             f" {frame}'s. Export the points in ECEF, TEME, GCRS or EME2000, about the Earth; or, if"
             " they are, rename the columns.",
-            settle={"source": "ecef"} if frame == "ecef" else {},
+            confirm={"source": "ecef"} if frame == "ecef" else {},
         )
 
 
@@ -102,7 +100,7 @@ def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
         found := plausibility.buried(_points(case), case.body, unit)
     ):
         remedies = [Remedy("they are in km", {"in_unit": "km"})] if found.cause == "km" else []
-        yield doubt(found.text, *remedies, settle={"in_unit": unit}, likely=True)
+        yield doubt(found.text, *remedies, confirm={"in_unit": unit}, likely=True)
 
 
 @check("ecef")
@@ -125,7 +123,7 @@ def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
             "The points keep to one plane, as an orbit does in an inertial frame. Read as ECEF,"
             " their longitudes are not a ground track. If they are inertial, name the frame with"
             " --from: teme, gcrs or eme2000.",
-            settle={"source": "ecef"},
+            confirm={"source": "ecef"},
         )
 
 
@@ -171,7 +169,7 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
             yield doubt(
                 f"The heights differ from those of x, y and z by {typical:.0f} m.",
                 *(Remedy(f"they are in {unit}", {"in_unit": unit}) for unit in units[:1]),
-                settle={"in_unit": case.columns[2].reading.unit},
+                confirm={"in_unit": case.columns[2].reading.unit},
                 likely=True,
             )
     elif case.options.source_frame != "geodetic":
@@ -181,6 +179,6 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
             Remedy("the angles are radians", {"in_angle": "rad"}),
             Remedy("the columns are swapped", case.swapped()),
             Remedy("longitude grows westwards", case.negated(1)),
-            settle={"source": "geodetic"},
+            confirm={"source": "geodetic"},
             likely=True,
         )

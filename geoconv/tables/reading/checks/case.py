@@ -1,14 +1,13 @@
 """What a check is given, and what it returns."""
 
-import enum
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from geoconv.body import Body
+from geoconv.findings import Finding, Flags, Remedy
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import Marks
@@ -17,56 +16,29 @@ from geoconv.tables.reading import flags, missing_values
 from geoconv.tables.reading.binding import Selection, decimal_marks, named_unit, stated_unit
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.reading.evidence import Evidence, Values
-from geoconv.tables.reading.flags import Flags, Pick
-
-
-class Verdict(enum.Enum):
-    #: The values bear the reading out, so that it may be taken though nothing states it.
-    SUPPORT = enum.auto()
-    #: An assumption that the user should know of, though nothing speaks against it.
-    NOTE = enum.auto()
-    DOUBT = enum.auto()
-    CONTRADICTION = enum.auto()
-
-
-class Remedy(NamedTuple):
-    """Flags to try. They are offered only if the reading that they give passes the checks."""
-
-    #: What follows "If". Without one, the advice shows the first point that the flags give.
-    condition: str
-    flags: Flags
-
-
-class Finding(NamedTuple):
-    verdict: Verdict
-    text: str
-    remedies: Sequence[Remedy] = ()
-    #: The flags that say the reading is right as it stands.
-    settle: Flags | None = None
-    #: Whether a doubt is likelier than not, so that advice should include its remedy.
-    likely: bool = False
-    check: str = ""
+from geoconv.tables.reading.flags import Pick
 
 
 def support(text: str) -> Finding:
-    return Finding(Verdict.SUPPORT, text)
+    """The values bear the reading out, so that it may be taken though nothing states it."""
+    return Finding("support", text)
 
 
 def note(text: str, *remedies: Remedy) -> Finding:
-    return Finding(Verdict.NOTE, text, remedies)
+    """An assumption that the user should know of, though nothing speaks against it."""
+    return Finding("note", text, remedies)
 
 
-def doubt(text: str, *remedies: Remedy, settle: Flags | None, likely: bool = False) -> Finding:
-    return Finding(Verdict.DOUBT, text, remedies, settle, likely)
-
-
-def caution(text: str) -> Finding:
-    """A doubt about the user's own flags, which no other flag can settle."""
-    return Finding(Verdict.DOUBT, text)
+def doubt(
+    text: str, *remedies: Remedy, confirm: Flags | None = None, likely: bool = False
+) -> Finding:
+    """A remedy is offered only if the reading that it gives passes the checks. If it has no
+    condition, the advice shows the first point of that reading."""
+    return Finding("doubt", text, remedies, confirm, likely)
 
 
 def contradiction(text: str, *remedies: Remedy) -> Finding:
-    return Finding(Verdict.CONTRADICTION, text, remedies)
+    return Finding("contradiction", text, remedies)
 
 
 @dataclass
@@ -170,14 +142,17 @@ WITH_HEIGHT = ("geodetic", "mgrs", *GRIDS)
 INERTIAL = tuple(name for name, frame in FRAMES.items() if frame.inertial)
 
 Check = Callable[[Case], Iterator[Finding]]
-CHECKS: list[tuple[Check, tuple[str, ...]]] = []
+CHECKS: list[tuple[Check, tuple[str, ...], str]] = []
 
 
-def check(*frames: str) -> Callable[[Check], Check]:
-    """Register a check, for readings in these frames; with none, for all."""
+def check(*frames: str, kind: str = "") -> Callable[[Check], Check]:
+    """Register a check, for readings in these frames; with none, for all.
+
+    Its findings get `kind`, if the decision needs to know them; else a kind of their own.
+    """
 
     def register(function: Check) -> Check:
-        CHECKS.append((function, frames))
+        CHECKS.append((function, frames, kind or f"check {len(CHECKS)}"))
         return function
 
     return register

@@ -6,12 +6,16 @@ from collections.abc import Iterator
 from geoconv import catalog
 from geoconv.body import is_earth
 from geoconv.earth.vertical import is_geocentric
+from geoconv.findings import (
+    Finding,
+    Remedy,
+)
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import ANGLE_UNITS, is_angle
 from geoconv.tables.reading import names, references
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import WAYS
-from geoconv.tables.reading.checks.case import INERTIAL, Case, Finding, Remedy, check, doubt
+from geoconv.tables.reading.checks.case import INERTIAL, Case, check, doubt
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 
@@ -74,7 +78,7 @@ def units_in_prose_are_used(case: Case) -> Iterator[Finding]:
                     f"{place} says {shown(text)}, but column {column.label} was read in"
                     f" {column.reading.unit}.",
                     Remedy("that is its unit", {flag: str(unit)}),
-                    settle={flag: column.reading.unit},
+                    confirm={flag: column.reading.unit},
                     likely=True,
                 )
                 break
@@ -96,7 +100,7 @@ def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
                 yield doubt(
                     f"{place} says {shown(text)}, but {way} was taken as negative.",
                     Remedy(f"{way} is positive", case.negated(position)),
-                    settle=case.choosing(),
+                    confirm=case.choosing(),
                 )
                 break
 
@@ -111,7 +115,7 @@ def frame_is_earth_fixed(case: Case) -> Iterator[Finding]:
                 f"{place} names an inertial frame in {shown(text)}, but the points were read as"
                 f" ECEF, so their longitudes are not a ground track.{which}",
                 *(Remedy("they are in that frame", {"source": frame}) for frame in named),
-                settle={"source": "ecef"},
+                confirm={"source": "ecef"},
             )
             return
 
@@ -133,7 +137,7 @@ def datum_is_the_usual_one(case: Case) -> Iterator[Finding]:
                 f"{place} names another reference system in {shown(text)}, but the points were"
                 " taken as WGS84.",
                 *remedies,
-                settle={"in_datum": "WGS84"} if is_grid else {"source": frame},
+                confirm={"in_datum": "WGS84"} if is_grid else {"source": frame},
             )
             return
 
@@ -157,7 +161,7 @@ def body_is_the_one_named(case: Case) -> Iterator[Finding]:
             yield doubt(
                 f"{place} says {shown(text)}, but the points were placed on Earth.",
                 Remedy("they are not", {"body": bodies[word]}),
-                settle={"source": case.selection.frame},
+                confirm={"source": case.selection.frame},
             )
             return
 
@@ -172,6 +176,6 @@ def latitude_is_geodetic(case: Case) -> Iterator[Finding]:
                     "they are geocentric",
                     {"source": "spherical", **case.choosing(case.selection.picks[:2])},
                 ),
-                settle={"source": "geodetic"},
+                confirm={"source": "geodetic"},
             )
             return

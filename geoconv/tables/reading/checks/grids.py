@@ -9,9 +9,14 @@ import numpy as np
 
 from geoconv.conventions import constants
 from geoconv.earth import utm
-from geoconv.earth.journal import Journal
 from geoconv.earth.systems import System
 from geoconv.errors import DataError
+from geoconv.findings import (
+    OUTSIDE_AREA,
+    Finding,
+    Findings,
+    Remedy,
+)
 from geoconv.methods.types import Array
 from geoconv.notation import zones
 from geoconv.tables.reading import companions, guesses
@@ -20,9 +25,6 @@ from geoconv.tables.reading.binding import is_our_foot
 from geoconv.tables.reading.checks.case import (
     GRIDS,
     Case,
-    Finding,
-    Remedy,
-    caution,
     check,
     contradiction,
     doubt,
@@ -56,14 +58,14 @@ def _inside(case: Case, swapped: bool = False) -> tuple[float, float] | None:
         rows = rows & ~np.isnan(codes) & np.array(list(map(zones.has_hemisphere, codes)), bool)
     if not (count := int(rows.sum())):
         return None
-    journal = Journal(count)
+    findings = Findings(count)
     with np.errstate(invalid="ignore"):
         if system:
-            system.unproject(easting[rows], northing[rows], journal)
+            system.unproject(easting[rows], northing[rows], findings)
         else:
-            utm.unproject(case.body.axes, easting[rows], northing[rows], codes[rows], journal)
-    lost = sum("could be band" not in why for why in journal.faults.values())
-    return 1 - (lost + journal.remarks.total()) / count, 1 - lost / count
+            utm.unproject(case.body.axes, easting[rows], northing[rows], codes[rows], findings)
+    lost = sum("could be band" not in why for why in findings.faults.values())
+    return 1 - (lost + findings.counts.total()) / count, 1 - lost / count
 
 
 @functools.lru_cache(maxsize=8)  # a search by name is slow
@@ -83,7 +85,7 @@ def _in_feet(system: System | None) -> tuple[Remedy, ...]:
     return tuple(remedies)
 
 
-@check(*GRIDS)
+@check(*GRIDS, kind=OUTSIDE_AREA)
 def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     if not (shares := _inside(case)):
         return
@@ -102,9 +104,7 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     if shares[1] == 0 or (is_guess and shares[0] == 0):
         yield contradiction(f"none of the first points lies in {area}.", *remedies)
     else:
-        yield doubt(
-            f"Most of the first points lie outside {area}.", *remedies, settle=None, likely=True
-        )
+        yield doubt(f"Most of the first points lie outside {area}.", *remedies, likely=True)
 
 
 @check(*GRIDS)
@@ -122,7 +122,7 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
                 "There is no header, and the first field was taken as the easting, but it looks"
                 " like an id.",
                 *(Remedy("", case.choosing(guess.picks)) for guess in others),
-                settle=case.choosing(),
+                confirm=case.choosing(),
             )
             return
     if (_inside(case, swapped=True) or (0, 0))[0] < 0.5:
@@ -132,7 +132,7 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
             f"Column {case.columns[0].label} was taken as the easting, but in {system.label} x is"
             " the northing, and comes first.",
             swap,
-            settle=case.choosing(),
+            confirm=case.choosing(),
         )
     elif not case.evidence.labels:
         yield note("There is no header, so the first field was taken as the easting.", swap)
@@ -148,7 +148,7 @@ def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
             f"Column {column.label} was read in international feet, but {system.label} is in"
             " metres, and its zone has a system in feet.",
             *twins,
-            settle={"in_unit": "ft"},
+            confirm={"in_unit": "ft"},
             likely=True,
         )
     elif system.unit == "us-ft":
@@ -156,7 +156,7 @@ def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
             f"Column {column.label} was read in international feet, but {system.label} is in US"
             " survey feet.",
             Remedy("it is in those", {"in_unit": "us-ft"}),
-            settle={"in_unit": "ft"},
+            confirm={"in_unit": "ft"},
         )
 
 
@@ -177,7 +177,7 @@ def zones_agree(case: Case) -> Iterator[Finding]:
         }
         if other := [cell for cell in sorted(cells) if zones.parse_zone(cell) % 100 != flag % 100]:
             used = "that column" if column else f"--zone {case.options.zone}"
-            yield caution(
+            yield doubt(
                 f"Column {case.evidence.label(fields[0])} has zone {other[0]}, which is not --zone"
                 f" {case.options.zone}; {used} was used."
             )

@@ -8,19 +8,14 @@ import numpy as np
 
 from geoconv.body import is_earth
 from geoconv.conventions.plausibility import quantile
+from geoconv.findings import (
+    Finding,
+    Remedy,
+)
 from geoconv.tables.reading import named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import unit_of
-from geoconv.tables.reading.checks.case import (
-    WITH_HEIGHT,
-    Case,
-    Finding,
-    Remedy,
-    caution,
-    check,
-    doubt,
-    note,
-)
+from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, doubt, note
 from geoconv.tables.reading.evidence import Evidence, remembered
 
 _HIGHEST_GROUND = 8900  # metres
@@ -62,7 +57,7 @@ def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
         yield doubt(
             f"Heights were taken as 0, though there is a column {evidence.label(unused[0])}.",
             *(Remedy(f"{evidence.label(k)} is the height", case.with_third(k)) for k in unused[:3]),
-            settle={"default_height": "0"},
+            confirm={"default_height": "0"},
         )
     elif depths:
         flags = dict(case.with_third(depths[0], negate=True))
@@ -113,7 +108,7 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
             f"Column {column.label} was taken as the height of each point, but may be something"
             " else, such as the size of what stands there.",
             Remedy("it is", case.choosing(case.selection.picks[:2])),
-            settle=case.choosing(),
+            confirm=case.choosing(),
         )
     for field, other in enumerate(case.evidence.names):
         if other.has(v.HEIGHT) and field != column.field and not case.evidence.is_numeric(field):
@@ -122,7 +117,7 @@ def height_is_a_position(case: Case) -> Iterator[Finding]:
                 yield doubt(
                     f"Column {case.evidence.label(field)} says that heights are above the ground or"
                     " the start, but they were taken as above the ellipsoid.",
-                    settle=case.choosing(),
+                    confirm=case.choosing(),
                 )
 
 
@@ -146,10 +141,10 @@ def mission_heights_are_absolute(case: Case) -> Iterator[Finding]:
         ]
         if rows:
             yield doubt(
-                f"Column {evidence.label(field)} says that heights are above home or the ground, first"
-                f" on {evidence.sample.noun} {rows[0].line}, but they were taken as above the"
+                f"Column {evidence.label(field)} says that heights are above home or the ground,"
+                f" first on {evidence.sample.noun} {rows[0].line}, but they were taken as above the"
                 " ellipsoid. Add the height of home or the ground to those rows.",
-                settle=case.choosing(),
+                confirm=case.choosing(),
             )
 
 
@@ -163,16 +158,16 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
     if name.has(v.DEPTH) and not name.has(v.HEIGHT):
         if not column.reading.negate and (case.known(2) > 0).any():
             text = f"Column {label} was taken as a height."
-            yield doubt(text, Remedy("it grows downwards", case.negated(2)), settle=None)
+            yield doubt(text, Remedy("it grows downwards", case.negated(2)))
         if not case.has_unit(2):
             text = f"Column {label} was read in metres."
-            yield doubt(text, Remedy("it is in kilometres", {"in_unit": "km"}), settle=_IN_METRES)
+            yield doubt(text, Remedy("it is in kilometres", {"in_unit": "km"}), confirm=_IN_METRES)
     elif geoid is not None and name.has(v.ELLIPSOIDAL):
-        yield caution(f"Column {label} says ellipsoid, but --geoid takes it as above sea level.")
+        yield doubt(f"Column {label} says ellipsoid, but --geoid takes it as above sea level.")
     elif geoid is None and name.has(v.SEA_LEVEL):
         yield note(
             f"{label} is above sea level, but was taken as above the ellipsoid: on Earth they"
-            " differ by up to 107 m. To correct that, pass --geoid EGM96."
+            " differ by up to 107 m. To correct that, pass `--geoid EGM96`."
         )
     elif (
         geoid is None
@@ -180,7 +175,7 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
         and not name.has(v.ELLIPSOIDAL | {"wgs"})
         and is_earth(case.body)
     ):
-        yield note(f"If {label} is above sea level, not the ellipsoid, pass --geoid EGM96.")
+        yield note(f"If {label} is above sea level, not the ellipsoid, pass `--geoid EGM96`.")
 
 
 @check("geodetic")
@@ -194,7 +189,7 @@ def metres_are_plausible(case: Case) -> Iterator[Finding]:
         yield doubt(
             f"Column {case.columns[2].label} was read in metres, but {reason}.",
             Remedy(f"it is in {word}", {"in_unit": unit}),
-            settle=_IN_METRES,
+            confirm=_IN_METRES,
             likely=likely,
         )
 

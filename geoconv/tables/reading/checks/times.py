@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+from geoconv.findings import (
+    Finding,
+    Remedy,
+)
 from geoconv.notation.patterns import later
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
+from geoconv.tables.reading.checks.case import Case, check, doubt, note
 
 _SCALES = {"gps": "gps", "gpst": "gps", "tai": "tai", "tt": "tt", "tdt": "tt", "tdb": "tt"}
 _SCALES |= {f"{word}g": _SCALES[word] for word in ("gps", "tai", "tdt", "tdb")}  # STK's "TAIG"
@@ -20,6 +24,6 @@ def times_are_in_their_scale(case: Case) -> Iterator[Finding]:
     named = [_SCALES[word] for word in words if word in _SCALES]
     if scale is None and (named or _OTHERS.search(column.label)):
         remedies = (Remedy(f"they are {one.upper()}", {"time_scale": one}) for one in named)
-        yield doubt(f"{text} Its name says otherwise.", *remedies, settle={"time_scale": "utc"})
+        yield doubt(f"{text} Its name says otherwise.", *remedies, confirm={"time_scale": "utc"})
     else:
         yield note(text)

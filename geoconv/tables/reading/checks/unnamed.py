@@ -5,9 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.conventions import plausibility
+from geoconv.findings import (
+    Finding,
+    Remedy,
+)
 from geoconv.tables.reading import guesses, names, references
 from geoconv.tables.reading import vocabulary as v
-from geoconv.tables.reading.checks.case import Case, Finding, Remedy, check, doubt, note
+from geoconv.tables.reading.checks.case import Case, check, doubt, note
 
 _MANY = 5  # numeric fields: with so many, the first three are a mere guess
 
@@ -50,7 +54,7 @@ def first_fields_are_coordinates(case: Case) -> Iterator[Finding]:
     yield doubt(
         f"There is no header, and the first fields were taken as the coordinates, but {reason}.",
         *_others(case),
-        settle=case.choosing(),
+        confirm=case.choosing(),
     )
 
 
@@ -70,11 +74,11 @@ def latitude_comes_first(case: Case) -> Iterator[Finding]:
             return
         if order[:2] == [True, False]:
             text = f"{case.evidence.sample.noun.capitalize()} {row.line} puts longitude first."
-            yield doubt(text, swap, settle=case.choosing())
+            yield doubt(text, swap, confirm=case.choosing())
             return
         if references.codes(text) or "proj=" in text:
             text = "The file names a reference system, and such files often put longitude first."
-            yield doubt(text, swap, settle=case.choosing())
+            yield doubt(text, swap, confirm=case.choosing())
             return
     yield note(
         "There is no header, so latitude was taken to come first.",

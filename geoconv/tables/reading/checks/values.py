@@ -6,6 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoconv.findings import (
+    BAD_CELLS,
+    Finding,
+    Remedy,
+)
 from geoconv.notation.numerals import decimal_mark_of, shown
 from geoconv.notation.patterns import later
 from geoconv.notation.units import is_angle
@@ -13,16 +18,7 @@ from geoconv.tables.reading import flags, missing_values, named, names
 from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
-from geoconv.tables.reading.checks.case import (
-    WITH_HEIGHT,
-    Case,
-    Finding,
-    Remedy,
-    caution,
-    check,
-    contradiction,
-    doubt,
-)
+from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, contradiction, doubt
 
 GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
 _SUMMARY_ROWS = 4  # at the end: a mean may have its minimum, maximum and deviation below it
@@ -57,15 +53,16 @@ def units_are_known(case: Case) -> Iterator[Finding]:
         flag = "--in-angle" if is_angle(quantity) else "--in-unit"
         if not stated and (unit == "?" or not names.suits(unit, quantity)):
             yield contradiction(
-                f'the unit of "{case.evidence.labels[column.field]}" is none that geoconv reads for a'
+                f'the unit of "{case.evidence.labels[column.field]}" is none that geoconv reads'
+                " for a"
                 f" {quantity}. Check --columns and --from, or state the unit with {flag}."
             )
         elif stated and unit not in (None, "?", stated) and (unit != "deg" or stated == "rad"):
             text = f"{column.label} names the unit {unit}, but was read in {stated} as asked."
-            yield caution(text)
+            yield doubt(text)
 
 
-@check()
+@check(kind=BAD_CELLS)
 def cells_are_readable(case: Case) -> Iterator[Finding]:
     """A few bad rows are the stream's to report, unless the first of them would end the run."""
     fails = case.options.on_error == "fail"
@@ -73,12 +70,15 @@ def cells_are_readable(case: Case) -> Iterator[Finding]:
         return
     at = case.bad_rows[0]
     position = next(k for k, values in enumerate(case.values) if at in values.faults)
-    place = f"{case.evidence.sample.noun} {case.evidence.rows[at].line}, column {case.columns[position].label}"
+    place = (
+        f"{case.evidence.sample.noun} {case.evidence.rows[at].line}, column"
+        f" {case.columns[position].label}"
+    )
     text = f"{place}: {case.values[position].faults[at]}"
     if fails:
         yield contradiction(text, *_remedies(case, position))
     else:
-        yield doubt(f"Most rows are bad, from {text}", *_remedies(case, position), settle=None)
+        yield doubt(f"Most rows are bad, from {text}", *_remedies(case, position))
 
 
 def _remedies(case: Case, position: int) -> Iterator[Remedy]:
@@ -156,7 +156,7 @@ def some_row_is_complete(case: Case) -> Iterator[Finding]:
         yield contradiction(f"{cause} in every row, so no row can be converted.", *remedies)
     elif remedies and len(case.evidence.rows) > 20:
         text = f"Column {case.columns[2].label} is empty in the first rows, so they get no results."
-        yield doubt(text, *remedies, settle=None, likely=True)
+        yield doubt(text, *remedies, likely=True)
 
 
 @check()
@@ -165,7 +165,7 @@ def no_stand_ins(case: Case) -> Iterator[Finding]:
         yield doubt(
             missing_values.complaint(found),
             Remedy("it means empty", _missing(case, [])),
-            settle={"missing": "none"},
+            confirm={"missing": "none"},
             likely=True,
         )
 
@@ -183,7 +183,7 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
                 f'In column {column.label}, "{grouped[0]}" was read as'
                 f" {grouped[0].replace(other, '')}, because other columns have the decimal mark"
                 f' "{case.marks.mark}". If that is wrong, give the file one decimal mark.',
-                settle={"decimal": case.marks.mark},
+                confirm={"decimal": case.marks.mark},
             )
 
 
@@ -204,9 +204,10 @@ def last_rows_are_points(case: Case) -> Iterator[Finding]:
         # Where earlier rows have such a label too, it is a kind of row, as "total" ozone is.
         if not any(_is_summary(other.cell(field)) for other in evidence.rows[:start]):
             yield doubt(
-                f"{evidence.sample.noun.capitalize()} {row.line} is labelled {shown(row.cells[field])},"
-                " but was converted as a point. If it sums up the others, remove it.",
-                settle=case.choosing(),
+                f"{evidence.sample.noun.capitalize()} {row.line} is labelled"
+                f" {shown(row.cells[field])}, but was converted as a point. If it sums up the"
+                " others, remove it.",
+                confirm=case.choosing(),
             )
             return
 
