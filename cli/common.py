@@ -30,11 +30,12 @@ _POINT = r"""(?xs)
     [(\[\s]*+[NSEW]?\W*+\d(?=.*?[\s,;])[^/\\]*    # numbers with something between them
     | \s*[-+]?[\d.]+ | \s*[-+][\d.]+[-+][\d.]+.*       # one number, or ISO 6709
     | [NSEW]?[\d.°'"]+/?[NSEW]/?[\d.°'"]+[NSEW]?        # two angles, run together
+    | (?=.*(\d[.,]\d|°|º))([-+\d.,°º'"′″ NSEWO]*\d[-+\d.,°º'"′″ NSEWO]*(/|$)){2,3}   # with slashes
     | (?i: (\d\d?\ ?[A-Z]|[ABYZ])\ ?[A-Z]{2}[\d\ ]*   # MGRS
       | (geo:|srid=|point\W*[zm]*\W*\(|\{|(zone|utm|north|south)\ ).*
       | [^/\\]*[=:]\W*\d[^/\\]*[=:][^/\\]* )            # values with names
 """
-_MAP_LINK = r"https?://.*(@|=|/)-?\d+\.\d+(,|%2C|/)\+?-?\d+\.\d.*"
+_MAP_LINK = r"https?://.*-?\d+\.\d+(,|%2C|/|~|%7E|_|!4d|&mlon=)(\+|%20)?-?\d+\.\d.*"
 
 
 def is_file(argument: str) -> bool:

@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING
 
 from geoconv.body import Body
 from geoconv.earth.geoid import geoid_height
+from geoconv.engine.system import CoordinateSystem
+from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError
-from geoconv.frames.general import convert, convert_velocity, enu_rotation
-from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
-from geoconv.frames.grids import (
+from geoconv.functions.general import convert, convert_velocity, enu_rotation
+from geoconv.functions.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.functions.grids import (
     geodetic_to_mgrs,
     geodetic_to_utm,
     mgrs_to_geodetic,
     utm_to_geodetic,
 )
-from geoconv.frames.pairs import (
+from geoconv.functions.pairs import (
     aer_to_ecef,
     aer_to_geodetic,
     ecef_to_aer,
@@ -30,9 +32,9 @@ from geoconv.frames.pairs import (
     ned_to_geodetic,
     spherical_to_ecef,
 )
-from geoconv.frames.sight import line_of_sight
+from geoconv.functions.sight import line_of_sight
 from geoconv.notation.angles import format_dms, parse_angle
-from geoconv.tables import convert_file
+from geoconv.tables import convert_file, convert_table
 
 if TYPE_CHECKING:
     from geoconv import geometry as geometry
@@ -45,16 +47,22 @@ else:
         raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
 
 
-__version__ = "0.2.0"
+# Pickles name a class by its module, and only this one is sure to keep its name.
+CoordinateSystem.__module__ = Transformer.__module__ = __name__
+
+__version__ = "0.3.0"
 
 __all__ = [
     "Body",
+    "CoordinateSystem",
     "DataError",
+    "Transformer",
     "UsageError",
     "aer_to_ecef",
     "aer_to_geodetic",
     "convert",
     "convert_file",
+    "convert_table",
     "convert_velocity",
     "ecef_to_aer",
     "ecef_to_enu",

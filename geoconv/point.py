@@ -1,23 +1,32 @@
 """One point, from typed text to printed text."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Unpack
 
-from geoconv.conventions import pasted, plausibility
-from geoconv.conventions.arguments import read_point, read_with_zone
-from geoconv.conventions.conversion import Conversion
-from geoconv.errors import DataError, UsageError
+import numpy as np
+
+from geoconv.earth import datums, mgrs
+from geoconv.engine.keywords import idle
+from geoconv.errors import DataError, UsageError, marked
 from geoconv.findings import Finding, say
-from geoconv.frames.steps import VELOCITY
-from geoconv.frames.table import FRAMES
-from geoconv.methods.types import Array
+from geoconv.frames import names
+from geoconv.frames.steps import TIME, VELOCITY
+from geoconv.meaning import outputs, plausibility, positions, typed
+from geoconv.meaning.facts import Fact, resolve
+from geoconv.meaning.points import Points
+from geoconv.meaning.positions import Written
+from geoconv.meaning.request import FIRST, Request
+from geoconv.meaning.settings import Settings, take_apart
+from geoconv.notation import zones
+from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
-from geoconv.notation.units import LENGTHS
-from geoconv.options import Keywords, Options
+from geoconv.notation.units import Axis
+from geoconv.options import Keywords
 
 __all__ = ["convert_named", "convert_point"]
 
+_PACKED = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
 _AS_A_TABLE = "give a table, or pipe the point in: echo 48.86 2.29 | geoconv …"
 
 
@@ -35,7 +44,7 @@ def convert_point(
     >>> convert_point("45°N, 0°E", "ecef", out_unit="km")
     ['4517.590878849', '0.000000000', '4487.348408866']
     """
-    settings = Options(target, **options)
+    settings = take_apart(target, **options)
     texts = [text for _, text in _convert(point, settings, output)]
     _write(" ".join(texts), output)
     return texts
@@ -57,7 +66,7 @@ def convert_named(
 
     found = {
         column.name: None if text == "NaN" else text if column.is_text else float(text)
-        for column, text in _convert(point, Options(target, **options), output)
+        for column, text in _convert(point, take_apart(target, **options), output)
     }
     _write(json.dumps(found, ensure_ascii=False), output, ".json")
     return found
@@ -69,101 +78,118 @@ def _write(line: str, output: str | None, also: str = "") -> None:
     from geoconv.tables.atomic import replacing
     from geoconv.tables.formats import places
 
-    is_text = places.is_text(output, Options("ecef")) or (also and output.lower().endswith(also))
+    is_text = places.is_text(output, None) or (also and output.lower().endswith(also))
     if not is_text or output.lower().endswith(".gz"):
         raise UsageError(f"One point is written as text. For {output}, {_AS_A_TABLE}")
     with replacing(output) as stream:
         stream.write(f"{line}\n".encode())
 
 
-def _as_pasted(arguments: Sequence[str], options: Options) -> tuple[Sequence[str], Options]:
-    """The values in the frame's order, and the options that their notation implies."""
-    found = pasted.recognise(arguments, options)
-    if found.source and options.source is None:
-        options = replace(options, source=found.source)
-    elif found.source not in (None, options.source_frame):
-        raise UsageError(
-            f"The point is written as {found.source}, not {options.source}. Drop --from."
-        )
-    if found.in_angle and (options.in_angle is None or found.in_angle == "deg"):
-        words = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
-        if found.in_angle in words:
-            say(Finding("note", f"The angles were read as {words[found.in_angle]}, run together."))
-        options = replace(options, in_angle=found.in_angle)
-    return found.texts, options
-
-
 def _convert(
-    point: str | Sequence[str], settings: Options, output: str | None
+    point: str | Sequence[str], settings: Settings, output: str | None
 ) -> list[tuple[Output, str]]:
-    if settings.columns is not None:
-        raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
-    if settings.format is not None:
-        raise UsageError(
-            f"One point is printed as text, or with --json. For --format, {_AS_A_TABLE}"
-        )
-    arguments, settings = _as_pasted([point] if isinstance(point, str) else point, settings)
-    conversion = Conversion(settings, settings.default_source)
-    if conversion.awaits_origin:
-        raise UsageError("--origin first needs a file. For one point, give --origin LAT,LON,H.")
-    try:
-        values, extras = read_with_zone(arguments, conversion.source, settings)
-    except DataError as error:
-        # A datum's name, such as ITRF2014, is also that of its geographic system.
-        if settings.in_system and "is not a latitude" in str(error):
-            fix = f'For x, y and z, pass --from ecef --in-datum "{settings.in_system.text[:80]}".'
-            raise DataError(f"{error} {fix}") from None
-        raise
-    _require_constants(conversion, extras)
-    if settings.velocity is not None:
-        extras |= _velocity(settings)
-    _warn_if_misplaced(conversion, values)
-    results, findings = conversion.run(values, extras)
-    if findings.faults:
-        raise DataError(f"Cannot convert: {findings.faults[0]}")
-    for remark, count in findings.counts.items():
-        say(remark, count, settings.strict)
-    if settings.plot is not None:
+    _refuse_table_options(settings)
+    written = positions.parse([point] if isinstance(point, str) else point, settings.request.kind)
+    settings = settings.with_facts(_facts(written, settings.request))
+    request, kind = settings.request, settings.request.default_kind
+    transformer, findings = settings.transformer(kind)
+    findings += resolve(request.source, {"frame": kind})[1]
+    if written.angle in _PACKED and request.value("angle") == written.angle:
+        text = f"The angles were read as {_PACKED[written.angle]}, run together."
+        findings.insert(0, Finding("note", text))
+    points = _read(written, settings)._replace(transformers=[transformer])
+    for finding in (*findings, *plausibility.doubts(kind, points.values, request)):
+        say(finding, strict=settings.reading.strict)
+    solved, of_point = points.solve()
+    if of_point.faults:
+        raise DataError(f"Cannot convert: {of_point.faults[0]}")
+    for finding, count in of_point.counts.items():
+        say(finding, count, settings.reading.strict)
+    writing = settings.writing
+    columns = outputs.columns(transformer.target, writing, settings.reading.velocity is not None)
+    results = outputs.values(columns, solved, writing.digits)
+    if writing.plot is not None:
         from geoconv.tables.picture import draw_point
 
-        draw_point(conversion, values, extras, results, output)
-    pairs = zip(conversion.outputs, results, strict=True)
+        draw_point(writing.plot, points, columns, results, output)
+    pairs = zip(columns, results, strict=True)
     return [(column, column.text(result[0].item())) for column, result in pairs]
 
 
-def _warn_if_misplaced(conversion: Conversion, values: Sequence[Array]) -> None:
-    options, found = conversion.options, None
-    if conversion.source == "ecef":
-        found = plausibility.misplaced(values, conversion.body, options.in_unit or "m")
-    elif FRAMES[conversion.source].inertial and options.in_unit is None:
-        found = plausibility.buried(values, conversion.body, "m")
-    if found and not plausibility.is_confirmed(found, options):
-        unit = f" If they are in {found.cause}, pass --in-unit {found.cause}."
-        say(
-            Finding("doubt", found.text + (unit if found.cause in LENGTHS else "")),
-            strict=options.strict,
-        )
-
-
-def _require_constants(conversion: Conversion, extras: dict[str, Array]) -> None:
+def _refuse_table_options(settings: Settings) -> None:
     """A point has no columns, so the options must hold the values themselves."""
-    options, given = conversion.options, conversion.constants
-    if conversion.source == "utm" and "zone" not in extras | given:
-        raise UsageError("UTM needs its zone, as in 32north 297230 6700510, or `--zone 32north`.")
-    both = "zone" in extras and "zone" in given and conversion.target != "utm"
-    if both and extras["zone"] % 100 != given["zone"] % 100:
-        raise UsageError(f"The point names another zone than --zone {options.zone}. Drop one.")
-    if options.time is not None and "day" not in given:
-        raise UsageError(f'--time "{options.time}" is not a time, such as 2004-04-06T07:51:28.386.')
-    if options.epoch is not None and "epoch" not in given:
-        raise UsageError(f'--epoch "{options.epoch}" is not a year, such as 2020.5.')
+    reading = settings.reading
+    if reading.columns is not None:
+        raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
+    if settings.writing.format is not None:
+        raise UsageError(
+            f"One point is printed as text, or with --json. For --format, {_AS_A_TABLE}"
+        )
+    if settings.request.option("origin") == FIRST:
+        raise UsageError("`--origin first` needs a file. For one point, give `--origin LAT,LON,H`.")
+    if reading.time is not None:
+        raise UsageError(f'--time "{reading.time}" is not a time, such as 2004-04-06T07:51:28.386.')
+    if reading.epoch is not None:
+        raise UsageError(f'--epoch "{reading.epoch}" is not a year, such as 2020.5.')
+    for name in ("sheet", "delimiter", "encoding", "skip_rows"):
+        if getattr(reading, name) is not None:
+            say(idle(name))
 
 
-def _velocity(options: Options) -> dict[str, Array]:
-    given = options.velocity
-    texts = [given] if isinstance(given, str) else list(map(str, given or ()))
+def _facts(written: Written, request: Request) -> list[Fact]:
+    """What the point's notation says."""
+    if written.frame and request.kind not in (None, written.frame):
+        raise UsageError(
+            f"The point is written as {written.frame}, not {request.value('frame')}. Drop --from."
+        )
+    if written.crs and not datums.frame_of(written.crs) and not request.kind:
+        names.find(written.crs)  # which says why it is unknown
+    is_small = all(re.fullmatch(r"[-+]?[0-3]?\d?\d(\.\d*)?", text) for text in written.texts[:2])
+    if written.x_first and is_small and not (written.frame or request.kind):
+        written = written._replace(frame="geodetic")
+    if request.kind:  # they agree, and "projected" is no frame without its CRS
+        written = written._replace(frame=None)
+    return list(written.facts("The point"))
+
+
+def _read(written: Written, settings: Settings) -> Points:
+    request, reading, kind = settings.request, settings.reading, settings.request.default_kind
+    axes, given = request.axes(kind), dict(zip(TIME, settings.time or (), strict=False))
+    marks = Marks(reading.decimal, "stated") if reading.decimal else Marks()
+    square: list[float] = []
+    if kind == "mgrs":
+        *square, given["zone"] = mgrs.decode(written.texts[0])
+        written = Written(["0", "0", *written.texts[1:]])
+    elif written.zone:
+        given["zone"] = code = zones.parse_zone(written.zone)
+        flag = request.option("zone")
+        if flag and request.target_kind != "utm" and not zones.agree(code, zones.parse_zone(flag)):
+            raise UsageError(f"The point names another zone than `--zone {flag}`. Drop one.")
     try:
-        values = read_point(texts, "ecef", replace(options, source="ecef", default_height=None))
+        values = typed.read(written, kind, axes, marks, reading.missing_values)
+    except DataError as error:
+        # A datum's name, such as ITRF2014, is also that of its geographic system.
+        if request.crs and "is not a latitude" in error.text:
+            fix = marked({"source": "ecef", "in_datum": request.crs.text[:80]})
+            raise DataError(f"{error.text} For x, y and z, pass {fix}.") from None
+        raise
+    values[: len(square)] = square
+    if reading.default_height is not None and np.isnan(values[2:]).any():
+        del values[2]
+    arrays = {name: np.array(value) for name, value in given.items()}
+    if reading.velocity is not None:
+        arrays |= zip(VELOCITY, np.reshape(_velocity(settings, marks), (3, 1)), strict=True)
+    height = axes[2].scale(reading.default_height or 0.0)
+    return Points([np.array([value]) for value in values], arrays, default_height=height)
+
+
+def _velocity(settings: Settings, marks: Marks) -> list[float]:
+    given = settings.reading.velocity
+    axes = [Axis("length", settings.request.value("unit") or "m")] * 3
+    try:
+        written = positions.parse(
+            [given] if isinstance(given, str) else list(map(str, given or ()))
+        )
+        return typed.read(written, "ecef", axes, marks, settings.reading.missing_values)
     except ValueError:
         raise UsageError(f'For one point, --velocity is three numbers, not "{given}".') from None
-    return dict(zip(VELOCITY, values, strict=True))

@@ -8,13 +8,13 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from geoconv.body import Body, as_body
-from geoconv.conventions.conversion import Conversion
-from geoconv.frames.geodetic import ecef_to_geodetic, geodetic_to_ecef
 from geoconv.frames.table import METHODS
+from geoconv.functions.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.meaning.settings import Settings, take_apart
 from geoconv.methods import doubled
 from geoconv.methods.secular import power_of_two
 from geoconv.methods.types import EPS, Array
-from geoconv.options import Keywords, Options
+from geoconv.options import Keywords
 
 __all__ = ["Comparison", "verify"]
 
@@ -55,8 +55,8 @@ def verify(
     **options: Unpack[Keywords],
 ) -> list[Comparison]:
     """Compare on the points of a table, read as `convert_file` does, or on samples of each band."""
-    settings = Options("geodetic", **options)
-    body = as_body(settings.body)
+    settings = take_apart("geodetic", **options)
+    body = as_body(settings.request.option("body") or "WGS84")
     methods = methods or (METHODS if body.a == body.b else METHODS[:1])
     batches: Iterable[Sequence[Array]] = _samples(body)
     if path is not None:
@@ -76,14 +76,11 @@ def verify(
     return sorted(worst.values(), key=lambda row: list(_BANDS).index(row.band))
 
 
-def _read(path: str | os.PathLike[str], options: Options) -> Iterator[Sequence[Array]]:
+def _read(path: str | os.PathLike[str], settings: Settings) -> Iterator[Sequence[Array]]:
     from geoconv.tables import pipeline, plan
 
-    for job, (values, extras) in pipeline.read(
-        path, options, functools.partial(plan.plan, any_frame=True)
-    ):
-        assert isinstance(job.work, Conversion)
-        yield job.work.to("ecef", values, extras)
+    for points in pipeline.read(path, settings, functools.partial(plan.plan, any_frame=True)):
+        yield points.to("ecef")[0]
 
 
 def _samples(body: Body) -> Iterator[Sequence[Array]]:

@@ -12,6 +12,7 @@ __all__ = [
     "TEME",
     "UTM",
     "Geodetic",
+    "Operation",
     "Projected",
     "Sight",
     "Spherical",
@@ -95,6 +96,22 @@ class Projected(NamedTuple, Generic[T]):
     easting: T
     northing: T
     h: T
+
+
+class Operation(NamedTuple):
+    """One of PROJ's ways from one datum to another."""
+
+    name: str
+    #: Such as "EPSG:1314". The codes of several steps are joined by "+"; empty if it has none.
+    code: str
+    #: In metres; None if none is stated.
+    accuracy: float | None
+    #: West, south, east and north, in degrees.
+    area: tuple[float, float, float, float]
+    #: The names of the files that it needs.
+    grids: tuple[str, ...]
+    #: Whether those are installed.
+    available: bool
 
 
 class TEME(NamedTuple, Generic[T]):

@@ -12,8 +12,9 @@ from geoconv.body import Body
 from geoconv.errors import UsageError, unreadable
 from geoconv.geometry import Ellipsoid, Quadric
 from geoconv.geometry.points import require_dimension
+from geoconv.meaning.settings import take_apart
 from geoconv.methods.types import Array
-from geoconv.options import Keywords, Options
+from geoconv.options import Keywords
 from geoconv.tables import Report
 
 __all__ = ["closest_in_file", "parse_shape", "read_points"]
@@ -91,7 +92,7 @@ def closest_in_file(
     from geoconv.tables import closest, pipeline
 
     planner = functools.partial(closest.plan, shape)
-    return pipeline.convert(path, output or "-", Options("ecef", **options), planner)
+    return pipeline.convert(path, output or "-", take_apart("ecef", **options), planner)
 
 
 def read_points(shape: Shape, path: str, **options: Unpack[Keywords]) -> Array:
@@ -99,6 +100,6 @@ def read_points(shape: Shape, path: str, **options: Unpack[Keywords]) -> Array:
     from geoconv.tables import closest, pipeline
 
     batches = pipeline.read(
-        path, Options("ecef", **options), functools.partial(closest.plan, shape)
+        path, take_apart("ecef", **options), functools.partial(closest.plan, shape)
     )
-    return np.concatenate([np.stack(values, axis=-1) for _, (values, _) in batches])
+    return np.concatenate([np.stack(points.values, axis=-1) for points in batches])

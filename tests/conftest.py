@@ -19,7 +19,8 @@ from geoconv_cli.main import cli
 
 import geoconv
 from geoconv import errors, findings, kernels
-from geoconv.frames import general, geodetic, routes, sight
+from geoconv.functions import general, geodetic, sight
+from geoconv.meaning import points
 
 sys.dont_write_bytecode = False
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
@@ -38,7 +39,7 @@ def pytest_collection():
 
 def _forget_kernel():
     usual = geodetic._usual_inverse, geodetic._usual_forward, general.shortcut, sight._whole
-    for cached in (kernels.active, routes.find, routes._routine, *usual):
+    for cached in (kernels.active, general.cached, points._aside, *usual):
         cached.cache_clear()
 
 

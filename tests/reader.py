@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconv import DataError
-from geoconv.options import Options
+from geoconv.meaning.settings import take_apart
 from geoconv.tables import pipeline, plan
 
 _ADVICE = re.compile(r"[Pp]ass (--(?:'[^']*'|[^'])*?)(?:\.(?: |$)| or )")
@@ -41,8 +41,8 @@ def read(text, target="ecef", **options):
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
-        batches = pipeline.read(io.BytesIO(data), Options(target, **options), plan.plan)
-        points = np.concatenate([np.stack(values, axis=-1) for _, (values, _) in batches])
+        batches = pipeline.read(io.BytesIO(data), take_apart(target, **options), plan.plan)
+        points = np.concatenate([np.stack(points.values, axis=-1) for points in batches])
     except DataError as error:
         return Result(None, [error.for_command], "")
     finally:

@@ -17,7 +17,10 @@ from platforms import needs
 import geoconv
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = [found.name for found in pkgutil.walk_packages(geoconv.__path__, "geoconv.")]
+MODULES = [
+    "geoconv",
+    *(found.name for found in pkgutil.walk_packages(geoconv.__path__, "geoconv.")),
+]
 
 
 def blocks(page, language):

@@ -48,15 +48,29 @@ def check(value: Any, quantity: str = "", degrees: bool | None = None) -> None:
                 f"The values are still packed, with {key} {attributes[key]}. Unpack them first,"
                 " as xarray.decode_cf does."
             )
-    label = attributes.get("units", attributes.get("unit"))
-    if kind == "plain" and label is None:
-        label = getattr(value, "units", None)  # of a netCDF4 variable
+    label = _label(value, attributes)
     if isinstance(label, Mapping):  # a pandas table's, by column
         for column in getattr(value, "columns", [getattr(value, "name", None)]):
             _check_label(label.get(column), quantity, degrees)
     else:
         # A pandas column inherits its table's attrs, which may speak of the other columns.
         _check_label(label, quantity, degrees, shared=kind == "pandas")
+
+
+def _label(value: Any, attributes: dict[str, Any]) -> Any:
+    label = attributes.get("units", attributes.get("unit"))
+    if label is None and kind_of(value) == "plain":
+        return getattr(value, "units", None)  # of a netCDF4 variable
+    return label
+
+
+def unit_of(value: Any) -> str:
+    """The unit that one array is labelled with; empty if it states none."""
+    label = _label(value, attributes_of(value))
+    if isinstance(label, Mapping):
+        label = label.get(getattr(value, "name", None))
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label or "")
+    return "" if _UNSTATED.fullmatch(text.lower().strip()) else text
 
 
 def attributes_of(value: Any) -> dict[str, Any]:

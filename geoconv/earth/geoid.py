@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds
 from geoconv.arrays.ranges import out_of_range
+from geoconv.body import Body, is_earth
 from geoconv.errors import DataError, UsageError
 from geoconv.methods.types import Array, Numbers
 
@@ -122,6 +123,19 @@ def load(geoid: Geoid) -> pyproj.Transformer | None:
         return None
     status = path.stat()
     return _open(path, (status.st_ino, status.st_size, status.st_mtime_ns), os.getpid())
+
+
+def name_of(geoid: Geoid) -> str:
+    """A model's name in its usual spelling, or a path."""
+    name = os.fspath(geoid)
+    return name.upper() if name.upper() in _GRIDS else name
+
+
+def require_on(geoid: Geoid, body: Body) -> None:
+    """Refuse a grid that cannot be read, or that is Earth's on another body."""
+    if not is_earth(body) and is_earths(geoid):
+        raise UsageError(f"{geoid} is Earth's geoid. Drop --geoid or --body.")
+    load(geoid)
 
 
 def is_earths(geoid: Geoid) -> bool:

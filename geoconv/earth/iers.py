@@ -8,11 +8,11 @@ import numpy as np
 from geoconv.errors import missing_extra
 from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array
-from geoconv.notation.instants import DAY, as_date
+from geoconv.notation.instants import DAY, EXACT_TAI, OWN, SCALES, as_date
 
 MJD = 2400000.5
 _TT_MINUS_TAI = 32.184
-_TAI_MINUS = {"tai": 0.0, "tt": -_TT_MINUS_TAI, "gps": 19.0}
+_TAI_MINUS = {"utc": np.nan, "tai": 0.0, "tt": -_TT_MINUS_TAI, "gps": 19.0}
 _ARCSECOND = np.pi / 648000
 _FIRST_UTC = 36934  # 1960
 _YEARS = (-21504, 161000)  # about 1800 to 2300, where the models of precession hold
@@ -91,24 +91,42 @@ def _table() -> _Table:
     return _Table(day[0], np.array([x, y, ut1 - _tai_minus_utc(day, 0 * day)]), predicted)
 
 
-def orientation(day: Array, seconds: Array, scale: str, findings: Findings) -> Orientation:
-    """NaN where a time is missing or impossible."""
+def _scales(own: Array, stated: str | None, findings: Findings) -> Array:
+    """The index in `SCALES` of each time's scale: its own, else the one stated, else UTC."""
+    usual = OWN[stated or "utc"]
+    for scale, index in OWN.items() if stated else ():
+        text = (
+            f"{{count}} time(s) say that they are in {scale.upper()}, and were read so. The time"
+            f" scale {str(stated).upper()} was not applied to them."
+        )
+        findings.count(Finding("warning", text), (own == index) & (index != usual))
+    return np.where(own == EXACT_TAI, OWN["tai"], np.where(own >= 0, own, usual))
+
+
+def orientation(
+    day: Array, seconds: Array, own: Array, scale: str | None, findings: Findings
+) -> Orientation:
+    """NaN where a time is missing or impossible. The arrays are as `instants` gives them."""
     erfa()
+    scales = _scales(own, scale, findings).astype(np.intp)
+    is_utc = scales == OWN["utc"]
     table = _table()
     unknown = ~np.isfinite(day + seconds)
     absurd = (day < _YEARS[0]) | (day > _YEARS[1])
     findings.refuse("its time is not between 1800 and 2300.", absurd)
     day, seconds = (np.where(unknown | absurd, 51544.0, part) for part in (day, seconds))
-    ahead = _tai_minus_utc(day, seconds) if scale == "utc" else np.full(1, _TAI_MINUS[scale])
+    leaps = _tai_minus_utc(day, seconds)
+    ahead = np.where(is_utc, leaps, np.take([_TAI_MINUS[name] for name in SCALES], scales))
     if (late := seconds >= DAY).any():
-        leap = _tai_minus_utc(day + 1, 0 * day) - ahead if scale == "utc" else 0
-        late &= seconds >= DAY + leap
-        findings.refuse(f"that day has no leap second in {scale.upper()}. Check the time.", late)
+        late &= seconds >= DAY + np.where(is_utc, _tai_minus_utc(day + 1, 0 * day) - ahead, 0)
+        for name, index in OWN.items():
+            why = f"that day has no leap second in {name.upper()}. Check the time."
+            findings.refuse(why, late & (scales == index))
     poison = np.where(unknown | absurd | late, np.nan, 0)
     tai = seconds + ahead
 
     last = table.values.shape[1] - 1
-    utc = seconds if scale == "utc" else tai - _tai_minus_utc(day, seconds)
+    utc = np.where(is_utc, seconds, tai - leaps)
     at = day - table.first + utc / DAY
     row = np.clip(at, 0, last - 1).astype(np.intp)
     weight = np.clip(at - row, 0, 1)

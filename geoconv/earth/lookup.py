@@ -26,6 +26,7 @@ def as_text(crs: object) -> str:
             raise unreadable(crs, error) from None
     if isinstance(crs, str | int):
         text = str(crs).strip()
+        text = re.sub("(?i)^epsg:", "EPSG:", text)
         return f"EPSG:{text}" if text.isdecimal() else re.sub("(?i)^IAU:", "IAU_2015:", text)
     if hasattr(crs, "to_wkt"):
         return str(crs.to_wkt())

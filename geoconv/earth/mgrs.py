@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,12 @@ def encode(easting: Array, northing: Array, zone: Array, lat: Array, digits: int
         text[polar, 3:-2], text[polar, -2:] = text[polar, 5:], 0
     text[~known] = 0
     return text.view(f"S{text.shape[1]}").ravel()
+
+
+def references(results: Sequence[Array], digits: int) -> NDArray[Any]:
+    """`encode`, for a conversion's easting, northing, height, zone and latitude."""
+    easting, northing, _, zone, lat = (part.ravel() for part in results)
+    return encode(easting, northing, zone, lat, digits)
 
 
 def is_reference(text: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv import kernels
+from geoconv import kernels, results
 from geoconv.earth import proj
 from geoconv.methods.types import Array, Axes, Triple
 
@@ -134,6 +134,18 @@ class Operation(NamedTuple):
             getattr(found, "definition", ""),
             missing,
         )
+
+    def public(self) -> results.Operation:
+        from geoconv.earth import database
+
+        query = (
+            "SELECT auth_name || ':' || code FROM coordinate_operation_view WHERE name = ? LIMIT 1"
+        )
+        parts = (part.removeprefix("Inverse of ") for part in self.name.split(" + "))
+        code = "+".join(row[0] for part in parts for row in database.ask_proj(query, part))
+        grids = self.missing or tuple(re.findall(r"grids=(\S+)", self.pipeline))
+        accuracy = self.accuracy if np.isfinite(self.accuracy) else None
+        return results.Operation(self.name, code, accuracy, self.area[:], grids, not self.missing)
 
     @property
     def is_ballpark(self) -> bool:

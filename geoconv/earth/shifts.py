@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geoconv import results
 from geoconv.body import is_earth
 from geoconv.earth import operations, proj
 from geoconv.earth.operations import Operation
-from geoconv.earth.systems import System
+from geoconv.earth.systems import Crs
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array, Mask, Triple
@@ -113,6 +114,18 @@ class Chooser:
                 f" metres. {cause} To accept it as it is, pass --allow-ballpark."
             )
 
+    def offered(self) -> list[results.Operation]:
+        return [one.public() for one in dict.fromkeys([*self._ranked, *self.usable])]
+
+    def require_timeless(self) -> None:
+        """Refuse if every operation needs an epoch."""
+        if self._all_need_epoch:
+            self.require_epoch(self.usable[0])
+
+    @functools.cached_property
+    def _all_need_epoch(self) -> bool:
+        return all(one.needs_epoch for one in self.usable)
+
     def require_epoch(self, operation: Operation) -> None:
         if operation.needs_epoch:
             raise UsageError(
@@ -196,7 +209,7 @@ class Chooser:
 class Shift:
     """Between the datums of two systems. Longitudes are degrees east of Greenwich."""
 
-    def __init__(self, source: System, target: System, allow_ballpark: bool) -> None:
+    def __init__(self, source: Crs, target: Crs, allow_ballpark: bool) -> None:
         self._source, self._target = source, target
         a, b = source.body.a, target.body.a
         if is_earth(source.body) != is_earth(target.body) or abs(a - b) > 0.1 * a:
@@ -246,5 +259,5 @@ class Shift:
 
 
 @functools.lru_cache(maxsize=32)
-def between(source: System, target: System, allow_ballpark: bool) -> Shift | None:
+def between(source: Crs, target: Crs, allow_ballpark: bool) -> Shift | None:
     return None if source.shares_datum(target) else Shift(source, target, allow_ballpark)

@@ -1,6 +1,7 @@
 """A coordinate reference system, taken apart: its frame, datum, units and projection."""
 
 import functools
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,9 +38,9 @@ _DEGREES = {
 
 
 @functools.lru_cache(maxsize=64)
-def system(text: str, also: tuple[str, ...] = ()) -> "System":
+def system(text: str, also: tuple[str, ...] = ()) -> "Crs":
     """For what `lookup.as_text` gives."""
-    return System(text, lookup.find(text, also))
+    return Crs(text, lookup.find(text, also))
 
 
 def _unbound(crs: "pyproj.CRS") -> Any:
@@ -66,9 +67,9 @@ def _geographic(crs: "pyproj.CRS") -> "pyproj.CRS":
     return found  # type: ignore[no-any-return]
 
 
-class System:
+class Crs:
     def __init__(self, text: str, crs: "pyproj.CRS") -> None:
-        self.text, self.crs = text, crs
+        self.text, self.proj = text, crs
         self.label = _label(text, crs)
         parts = _unbound(crs).sub_crs_list or [crs]
         self._plane = plane = _unbound(parts[0])
@@ -94,6 +95,7 @@ class System:
         up = _unbound(self.vertical).axis_info[0] if self.vertical else [*axes, None][2]
         self.unit = "m" if angular else _unit(axes[0])
         self.height_unit = _unit(up) if up else self.unit
+        self.units = self.unit, self.unit, self.height_unit
         self.down = bool(up and up.direction == "down")
         self.west = angular and any(axis.direction == "west" for axis in axes)
         meridian = base.prime_meridian
@@ -105,7 +107,7 @@ class System:
     def __reduce__(self) -> tuple[Any, ...]:
         return system, (self.text,)
 
-    def shares_datum(self, other: "System") -> bool:
+    def shares_datum(self, other: "Crs") -> bool:
         return self is other or self.geographic.equals(other.geographic, ignore_axis_order=True)
 
     @property
@@ -155,6 +157,12 @@ class System:
         except pyproj.exceptions.ProjError:
             raise UsageError(f"PROJ cannot compute the projection of {self.label}.") from None
         return str(found)
+
+    @property
+    def utm_zone(self) -> str | None:
+        """Such as "32north", if its projection is UTM's."""
+        found = self.frame == "projected" and re.search(r"utm zone=(\d+)( south)?", self.projection)
+        return f"{found[1]}{(found[2] or 'north').strip()}" if found else None
 
     def project(self, lat: Array, lon: Array, findings: Findings) -> tuple[Array, Array]:
         """Easting and northing in metres, from degrees east of Greenwich."""

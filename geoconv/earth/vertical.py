@@ -9,7 +9,7 @@ import numpy as np
 
 from geoconv.body import Body, is_earth
 from geoconv.earth import geoid, proj, systems
-from geoconv.earth.systems import System
+from geoconv.earth.systems import Crs
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, Findings
 from geoconv.methods.types import Array
@@ -26,7 +26,7 @@ def is_geocentric(body: Body) -> bool:
     return abs(body.a - 6378137) < 0.01 and abs(body.c - 6356752.314) < 0.01
 
 
-def datum_name(system: System | None) -> str | None:
+def datum_name(system: Crs | None) -> str | None:
     vertical: Any = system and system.vertical
     if not vertical:
         return None
@@ -35,7 +35,7 @@ def datum_name(system: System | None) -> str | None:
 
 
 @functools.lru_cache(maxsize=32)
-def _chooser(system: System, hub: System, allow_ballpark: bool) -> shifts.Chooser:
+def _chooser(system: Crs, hub: Crs, allow_ballpark: bool) -> shifts.Chooser:
     import pyproj
 
     assert system.vertical
@@ -52,8 +52,8 @@ class Surface:
     def __init__(
         self,
         model: str | None,
-        system: System | None,
-        datum: System | None,
+        system: Crs | None,
+        datum: Crs | None,
         body: Body,
         allow_ballpark: bool,
     ) -> None:
@@ -77,15 +77,13 @@ class Surface:
         if system and hub and (name := datum_name(system)):
             self._follow(name, system, hub, allow_ballpark)
         if self._model is not None:
-            if not is_earth(body) and geoid.is_earths(self._model):
-                raise UsageError(f"{self._model} is Earth's geoid. Drop --geoid or --body.")
             if not is_earth(body):
                 self._caveat = (
                     f"The body is not Earth. Check that the geoid grid {model} is that body's own."
                 )
             geoid.load(self._model)
 
-    def _follow(self, name: str, system: System, hub: System, allow_ballpark: bool) -> None:
+    def _follow(self, name: str, system: Crs, hub: Crs, allow_ballpark: bool) -> None:
         if name in _MODELS:
             self._model = _MODELS[name]
             return

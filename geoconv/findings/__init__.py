@@ -18,6 +18,7 @@ Level = Literal["support", "note", "warning", "doubt", "contradiction"]
 
 #: The kinds that a decision depends on. Any other text only tells findings apart.
 OUTSIDE_AREA, OFF_BODY, STRAY_ROWS, BAD_CELLS = "outside area", "off body", "strays", "bad cells"
+MISSING_VALUES = "missing values"
 
 
 class Remedy(NamedTuple):

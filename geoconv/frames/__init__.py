@@ -1,1 +1,1 @@
-"""The table of frames, the routes between them, and the public conversions."""
+"""The tree of frames, and the steps between each frame and its base."""

@@ -8,44 +8,48 @@ import numpy as np
 from geoconv.earth import rotation, utm
 from geoconv.earth.iers import Orientation
 from geoconv.earth.rotation import Rotation
-from geoconv.earth.systems import System
+from geoconv.earth.systems import Crs
 from geoconv.findings import Findings
 from geoconv.methods import local
 from geoconv.methods.trig import pole
 from geoconv.methods.types import EPS, Array, Axes, Triple
 
-#: The names, in `Context.given`, of the arrays that may come with the points.
+#: The names, in `Context.given`, of the arrays that may come with the points. The others are
+#: "zone", "wanted_zone" (the results') and "epoch".
 ORIGIN = ("origin_lat", "origin_lon", "origin_h")
-TIME = ("day", "seconds")
+TIME = ("day", "seconds", "own_scale")
 VELOCITY = ("v0", "v1", "v2")
 
 
 class Context(Protocol):
-    """What the steps of a route share while they convert one block."""
+    """What the steps of a conversion share while they convert one block."""
 
     #: Whether the points have come by way of ECEF.
     from_afar: bool
     method: str
     degrees: bool
-    site: local.Site
-    #: Of the side that the points are on.
+    #: Of the system that the points are in.
     axes: Axes
-    system: System | None
+    crs: Crs | None
     #: The arrays that come with the points, and those that steps add to the results.
     given: dict[str, Array]
     found: dict[str, Array]
     findings: Findings
-    memory: dict[str, Any]
+    memory: dict[Any, Any]
 
     def run(self, operation: str, *point: Array) -> Triple:
-        """A kernel's operation, on this side's body."""
+        """A kernel's operation, on that system's body."""
+
+    @property
+    def site(self) -> local.Site:
+        """The origin of that system."""
 
     @property
     def earth(self) -> Orientation:
         """At the points' times."""
 
 
-Step = Callable[[Context, Array, Array, Array], Triple]
+Move = Callable[[Context, Array, Array, Array], Triple]
 #: (context, the point in the frame, the point in its base, the velocity) -> the velocity.
 Turn = Callable[[Context, Triple, Triple, Triple], Triple]
 
@@ -92,13 +96,13 @@ def to_utm(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
 
 
 def from_map(context: Context, easting: Array, northing: Array, h: Array) -> Triple:
-    assert context.system
-    return *context.system.unproject(easting, northing, context.findings), h
+    assert context.crs
+    return *context.crs.unproject(easting, northing, context.findings), h
 
 
 def to_map(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
-    assert context.system
-    return *context.system.project(lat, lon, context.findings), h
+    assert context.crs
+    return *context.crs.project(lat, lon, context.findings), h
 
 
 def horizon(context: Context, point: Triple) -> local.Site:

@@ -1,13 +1,13 @@
 """The table of frames. Commands, options and conversions all follow from it.
 
-The frames form a tree with ECEF at its root. A route goes down to where two branches meet, and up.
+The frames form a tree with ECEF at its root. A chain goes down to where two branches meet, and up.
 """
 
 from typing import Any, NamedTuple
 
 from geoconv import results
 from geoconv.frames import steps
-from geoconv.frames.steps import Step, Turn
+from geoconv.frames.steps import Move, Turn
 
 METHODS = ("eberly", "maisonobe", "bowring")
 
@@ -28,8 +28,8 @@ class Frame(NamedTuple):
     #: azimuth or elevation.
     quantities: tuple[str, str, str]
     base: str
-    to_base: Step
-    from_base: Step
+    to_base: Move
+    from_base: Move
     motion: Motion | None = None
     #: What its steps need besides the point: "origin", "time" or "zone".
     needs: str = ""
@@ -49,6 +49,21 @@ class Frame(NamedTuple):
     @property
     def grid(self) -> bool:
         return self.base == "geodetic"
+
+    @property
+    def has_height(self) -> bool:
+        """Whether its third coordinate is a geodetic height."""
+        return self.names[2] == "h"
+
+    @property
+    def has_angles(self) -> bool:
+        """Among its coordinates, or in its origin."""
+        return self.local or self.quantities[0] != "length"
+
+    @property
+    def fewest(self) -> int:
+        """How many coordinates a point needs. Without a third, it lies on the surface."""
+        return 2 if self.has_height or self.quantities[0] == "latitude" else 3
 
 
 _LENGTHS = ("length", "length", "length")
@@ -122,6 +137,29 @@ FRAMES = {
 
 #: Those that are asked for by name.
 NAMED = tuple(name for name in FRAMES if name != "projected")
+
+
+#: Names for exactly that frame, which files and columns may use.
+ALIASES = {
+    "ecef": ("ecef", "ecf", "ecr", "itrf", "itrs"),
+    "mgrs": ("mgrs", "usng"),
+    "teme": ("teme",),
+    "gcrs": ("gcrs", "gcrf", "icrs", "icrf", "icrf2", "icrf3"),
+    "eme2000": ("eme2000", "j2000", "mj2000", "eme00", "eme2k"),
+}
+#: Looser words, which are only good for a suggestion.
+_NEAR = {
+    "geodetic": "lla llh blh ll latlon latlong latlng lonlat geo geod geographic wgs84 wgs gps",
+    "ecef": "xyz cart cartesian geocentric",
+    "spherical": "sph polar planetocentric",
+    "enu": "local topocentric",
+    "aer": "azel altaz",
+    "utm": "ups",
+    "crs": "epsg proj projected grid",
+}
+#: The frame that a user may mean by each word; or "crs", for any reference system.
+SYNONYMS = {word: frame for frame, words in _NEAR.items() for word in words.split()}
+SYNONYMS |= {word: frame for frame, words in ALIASES.items() for word in words}
 
 
 def lineage(name: str) -> list[str]:

@@ -1,15 +1,13 @@
-"""How one column of results is expressed and spelt."""
+"""How one column of results is spelt."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.angles import HEMISPHERES, format_dms
 from geoconv.notation.numerals import format_number
-from geoconv.notation.units import size_of
 from geoconv.notation.zones import format_zone
 
 
@@ -31,22 +29,15 @@ class Output(NamedTuple):
         """Whether it is written in words. The values of "zone" are signed, and of "mgrs" bytes."""
         return self.unit == "dms" or self.quantity in ("zone", "mgrs")
 
-    def express(self, values: Array) -> Array:
-        """Metres or east-positive degrees, in this column's convention."""
-        size = 1.0 if self.is_text else size_of(self.unit)
-        if self.west:
-            values = 0.0 - values
-        if self.wraps:
-            values = np.where((values < 0) | (values >= 360), values % 360, values)
-            step = 0 if self.decimals is None else 10.0**-self.decimals * size
-            step /= 3600 if self.unit == "dms" else 1
-            values = np.where(360 - values <= step / 2, 0, values)
-        elif self.quantity == "longitude":
-            values = signed_longitude(values)
-        return values if size == 1 else values / size
+    def rounded(self, values: Array) -> Array:
+        """With 0 for an angle that would be printed as a full turn."""
+        if not self.wraps or self.decimals is None:
+            return values
+        step = 10.0**-self.decimals / (3600 if self.unit == "dms" else 1)
+        turn = 2 * np.pi if self.unit == "rad" else 360
+        return np.where(turn - values <= step / 2, 0, values)
 
     def text(self, value: Any) -> str:
-        """A value that `express` gave."""
         if self.quantity == "mgrs":
             return str(value.decode() or "NaN")
         if self.quantity == "zone" and not np.isnan(value):

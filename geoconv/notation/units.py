@@ -1,4 +1,4 @@
-"""Units of length and angle, and how the conventions of one coordinate are undone on input."""
+"""Units of length and angle, and the one place that applies them to a coordinate."""
 
 import math
 import re
@@ -68,15 +68,47 @@ def _unpack(numbers: Array, unit: str) -> Array:
         return np.where((s > 60) | (m + s / 60 > 60) | (size > 1e100), np.inf, degrees)
 
 
+def _pack(degrees: Array, unit: str) -> Array:
+    # Rounded first, or 10.3 would be 10°17'59.99…" and 60 seconds could appear.
+    whole, seconds = np.divmod(np.round(np.abs(degrees) * 3600, 8), 3600)
+    minutes, rest = np.divmod(seconds, 60)
+    if unit == "ddmm":
+        return np.asarray(np.copysign(whole * 100 + seconds / 60, degrees))
+    packed = whole * 10000 + minutes * 100 + rest
+    return np.asarray(np.copysign(packed if unit == "ddmmss" else packed / 10000, degrees))
+
+
 @dataclass(frozen=True)
-class Reading:
-    """How the numbers of one input coordinate become metres or east-positive degrees."""
+class Axis:
+    """The unit and sign of one coordinate: how its numbers become metres or east-positive degrees,
+    and back."""
 
     quantity: str
     unit: str
     #: Positive numbers lie to the west; for a latitude, to the south.
     west: bool = False
     negate: bool = False
+
+    @property
+    def is_standard(self) -> bool:
+        return self.unit in ("m", "deg") and self.west == self.negate
+
+    def express(self, values: Array, turn: float = 360, from_zero: bool = False) -> Array:
+        """The reverse of `scale`. A longitude lies within half a `turn` of 0, or `from_zero` up."""
+        if self.west:
+            values = 0.0 - values
+        if self.quantity == "azimuth" or (self.quantity == "longitude" and from_zero):
+            values = np.where((values < 0) | (values >= turn), values % turn, values)
+            values = np.where(values == turn, 0, values)
+        elif self.quantity == "longitude" and (beyond := np.abs(values) > turn / 2).any():
+            values = np.where(beyond, values - turn * np.rint(values / turn), values)
+        if self.unit in SCALED:
+            values = values * SCALED[self.unit]
+        elif self.unit in PACKED:
+            values = _pack(values, self.unit)
+        elif self.unit not in ("m", "deg"):
+            values = values / size_of(self.unit)
+        return np.asarray(values)
 
     def scale(self, numbers: N) -> N:
         """Metres or degrees, from plain numbers."""
@@ -104,7 +136,7 @@ class Reading:
                 raise
         value, lettered = parse_dms(text, self.quantity)
         if self.unit not in ANGLES and _WITH_LETTER.fullmatch(tidy(text).upper()):  # 4807.038N
-            value = Reading(self.quantity, self.unit).scale(value)
+            value = Axis(self.quantity, self.unit).scale(value)
         return value * self.sign(lettered)
 
     def impossible(self, values: Array) -> Mask:

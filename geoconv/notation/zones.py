@@ -93,7 +93,7 @@ def signed(code: Array, northing: Array) -> tuple[Array, list[tuple[str, Mask]]]
         if kind == _NOTHING:
             faults.append((f"zone {number % UPS} has no hemisphere. {_spelt(number)}", rows))
         elif kind == _LETTER_S:
-            unsure = (northing >= _BAND_S[0]) & (northing <= _BAND_S[1])
+            unsure = is_unsure(code, northing)
             faults.append((f"at this northing, {_unsure(number)}", rows & unsure))
         else:
             band, low = BANDS[kind - _BAND], 8 * (kind - _BAND) - 80
@@ -111,6 +111,32 @@ def signed(code: Array, northing: Array) -> tuple[Array, list[tuple[str, Mask]]]
 def code_of(zone: float) -> float:
     """Of a signed zone."""
     return abs(zone) + 100 * (_NORTH if zone > 0 else _SOUTH)
+
+
+def spell(code: float) -> str:
+    """The plainest text that `parse_zone` reads as this code."""
+    kind, number = divmod(int(code), 100)
+    ends = {_NORTH: "north", _SOUTH: "south", _NOTHING: "", _LETTER_S: "S"}
+    band = BANDS[max(kind - _BAND, 0)]
+    end = ends.get(kind, f" band {band}" if band in "NS" else band)
+    return f"{'' if number == UPS else number}{end}"
+
+
+def agree(one: float, other: float) -> bool:
+    """Whether two codes may be one zone. A bare number, or 32S, may lie in either hemisphere."""
+    kinds = [int(code // 100) for code in (one, other)]
+    sides = {
+        kind == _NORTH or kind >= _BAND + BANDS.index("N")
+        for kind in kinds
+        if kind not in (_NOTHING, _LETTER_S)
+    }
+    return one % 100 == other % 100 and len(sides) < 2
+
+
+def is_unsure(code: Array, northing: Array) -> Mask:
+    """Where the letter S could be the band or the south."""
+    in_band = (northing >= _BAND_S[0]) & (northing <= _BAND_S[1])
+    return np.asarray((code // 100 == _LETTER_S) & in_band)
 
 
 def format_zone(zone: float) -> str:

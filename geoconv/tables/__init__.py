@@ -1,12 +1,12 @@
 """Tables: bytes → rows → coordinates → results → bytes. Only this module is public."""
 
 import os
-from typing import BinaryIO, Unpack
+from typing import Any, BinaryIO, Unpack
 
-from geoconv.options import Keywords, Options
+from geoconv.options import Keywords
 from geoconv.tables.report import Inspection, Progress, Report
 
-__all__ = ["Inspection", "Report", "convert_file", "inspect_file"]
+__all__ = ["Inspection", "Report", "convert_file", "convert_table", "inspect_file"]
 
 
 def convert_file(
@@ -24,10 +24,46 @@ def convert_file(
     go to the logger "geoconv". `progress` is called with the fraction done, if that is known, and
     the number of rows.
     """
-    from geoconv.tables import pipeline, plan  # one point does without these
+    from geoconv.meaning.settings import take_apart  # the array functions do without these
+    from geoconv.tables import pipeline, plan
 
-    settings, place = Options(target, **options), "-" if output is None else output
+    settings, place = take_apart(target, **options), "-" if output is None else output
     return pipeline.convert(path, place, settings, plan.plan, progress)
+
+
+def convert_table(table: Any, target: str, **options: Unpack[Keywords]) -> Any:
+    """Convert a table in memory, with the reader and the checks of `convert_file`.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame, polars.DataFrame, path or binary stream
+        Its coordinates are found by their names, with the units and signs that those state.
+    target : str
+        The frame or the CRS to convert to.
+    **options
+        Those of `convert_file`.
+
+    Returns
+    -------
+    pandas.DataFrame or polars.DataFrame
+        The input's columns, types and index, with the results appended. A file gives polars.
+
+    Raises
+    ------
+    DataError
+        If no reading passes the checks, or a row is bad and `on_error` is "fail".
+
+    Examples
+    --------
+    >>> import polars as pl
+    >>> table = pl.DataFrame({"lng": [90.0], "lat": [0.0], "alt_ft": [1000]})
+    >>> convert_table(table, "ecef").row(0)
+    (90.0, 0.0, 1000, 0.0, 6378441.8, 0.0)
+    """
+    from geoconv.meaning.settings import take_apart
+    from geoconv.tables import in_memory
+
+    return in_memory.convert(table, take_apart(target, **options))
 
 
 def inspect_file(
@@ -37,6 +73,7 @@ def inspect_file(
 
     A file that holds no table at all raises `DataError`.
     """
+    from geoconv.meaning.settings import take_apart
     from geoconv.tables import inspection
 
-    return inspection.inspect(path, Options("ecef", **options))
+    return inspection.inspect(path, take_apart("ecef", **options))

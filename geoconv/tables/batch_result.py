@@ -8,16 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconv.errors import DataError, marked
-from geoconv.findings import Finding
+from geoconv.findings import MISSING_VALUES, Finding, Remedy
 from geoconv.frames.steps import VELOCITY
 from geoconv.frames.table import lineage
-from geoconv.methods.types import Array
+from geoconv.meaning.points import Points
+from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import without_position
 from geoconv.notation.units import size_of
 from geoconv.tables.engines import pl
 from geoconv.tables.formats.shared.write import Converted
 from geoconv.tables.job import Job
 from geoconv.tables.reading import flags, missing_values
+from geoconv.tables.reading.binding import Selection
+from geoconv.tables.reading.cells import Column
 from geoconv.tables.table import Batch, Faults
 
 
@@ -28,21 +31,17 @@ class BatchResult(NamedTuple):
     empty: int
     heightless: int
     complaints: list[str]
-    #: Of a stand-in that the sample did not show.
-    doubt: str
-    remarks: Counter[Finding]
+    findings: Counter[Finding]
 
 
 def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> BatchResult:
     """Any thread may call it. What it finds is said later, in the order of the rows."""
     batch.load()
-    if batch.stated and job.restated and job.table.sample.stated != batch.stated:
-        job = job._replace(work=job.restated(batch.stated))
-    on_error = job.work.options.on_error
-    values, given, faults = _coordinates(job, batch)
-    flat = _fill_heights(job, values)
-    needed = [*values, *(column for name, column in given.items() if name not in VELOCITY)]
-    empty = np.logical_or.reduce([np.isnan(column) for column in needed])
+    on_error = job.settings.on_error
+    points, faults, found = _points(job, batch)
+    values = points.values
+    own = (part for name, part in points.given.items() if part.ndim and name not in VELOCITY)
+    empty = np.logical_or.reduce([np.isnan(column) for column in (*values, *own)])
     if faults:
         empty[list(faults)] = False
         for column in values:
@@ -50,8 +49,12 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     heightless = 0
     if "geodetic" in lineage(job.selection.frame) and empty.any():
         heightless = int((np.isnan(values[-1]) & ~np.isnan(values[0] + values[1])).sum())
-    results, findings = job.work.run(values, given)
-    for row in np.flatnonzero(without_position(job.work.outputs, results) & ~empty).tolist():
+    if job.groups:
+        if job.groups.awaits_origin:
+            job.groups.take_origin(points)
+        points = points._replace(given=points.given | job.groups.constants)
+    results, findings = job.compute(points)
+    for row in np.flatnonzero(without_position(job.outputs, results) & ~empty).tolist():
         why = findings.faults.get(row, "the result is too large for double precision.")
         faults.setdefault(row, f": {why}")
     complaints = (f"{job.table.label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
@@ -62,44 +65,75 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     keep = None
     if faults and on_error == "skip":
         keep = ~np.isin(np.arange(empty.size), list(faults))
-    rendered = render(Converted(batch, values, results, keep, given, findings, job.work))
-    doubt = "" if job.warned else _stand_in(job, batch, values)
-    return BatchResult(
-        rendered,
-        empty.size,
-        int(empty.sum()),
-        heightless,
-        list(complaints),
-        doubt,
-        batch.asides() + findings.counts + flat,
-    )
+    rendered = render(Converted(batch, points, results, keep, findings))
+    found += batch.asides() + findings.counts + _missing_values(job, batch, values)
+    return BatchResult(rendered, empty.size, int(empty.sum()), heightless, list(complaints), found)
 
 
-def _stand_in(job: Job, batch: Batch, values: list[Array]) -> str:
-    if not (found := missing_values.find(job.selection, values, job.work.options)):
-        return ""
+def _missing_values(job: Job, batch: Batch, values: list[Array]) -> Counter[Finding]:
+    if not (found := missing_values.find(job.selection, values, job.settings.reading)):
+        return Counter()
     first = min(int(rows.argmax()) for rows in found.values())
-    return (
-        f"{job.table.label}, from {batch.place(first)}: {missing_values.complaint(found)} If it"
-        f" means empty, pass `--missing {','.join(found)}`. To confirm it as read, add `--missing"
-        " none`."
-    )
+    text = f"{job.table.label}, from {batch.place(first)}: {missing_values.complaint(found)}"
+    remedy = Remedy("it means empty", {"missing": ",".join(found)})
+    return Counter([Finding("doubt", text, [remedy], {"missing": "none"}, kind=MISSING_VALUES)])
 
 
-def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array], Faults]:
-    """Metres and degrees, their extras, and what follows each bad row's place in a message."""
+def _points(job: Job, batch: Batch) -> tuple[Points, Faults, Counter[Finding]]:
+    """The rows' points, each read as its group is; what follows each bad row's place in a message;
+    and what else there is to say."""
     cells = functools.cache(lambda: batch.cells(job.selection, job.marks))
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
-    values, given, options = [], dict[str, Array](), job.work.options
-    for companion in job.selection.companions:
-        from geoconv.tables import extras
+    if not job.groups:
+        return Points(*_coordinates(job, batch, cells, job.selection, faults)), faults, Counter()
+    groups, which, findings = job.groups.of(batch, cells)
+    # Groups mostly differ in their transformer alone, and then the cells are parsed once.
+    readings: dict[tuple[Column, ...], list[int]] = {}
+    for k, group in enumerate(groups):
+        readings.setdefault(tuple(group.selection.columns), []).append(k)
+    values: list[Array] = []
+    for members in readings.values():
+        selection, bad = groups[members[0]].selection, Faults()
+        own, given = _coordinates(job, batch, cells, selection, bad)
+        rows = np.isin(which, members) if which is not None else np.ones(own[0].size, bool)
+        findings += _fill_heights(job, selection, own, rows)
+        values = (
+            [np.where(rows, *pair) for pair in zip(own, values, strict=True)] if values else own
+        )
+        faults = {row: why for row, why in bad.items() if rows[row]} | faults
+    for k, group in enumerate(groups):
+        if group.fault:
+            members = (
+                list(range(values[0].size))
+                if which is None
+                else np.flatnonzero(which == k).tolist()
+            )
+            faults |= dict.fromkeys(members, f": {group.fault}")
+    transformers = [group.transformer or job.transformer for group in groups]
+    height = job.settings.request.axes(job.selection.frame)[2].scale(
+        job.settings.reading.default_height or 0.0
+    )
+    return Points(values, given, transformers, which, height), faults, findings
 
-        few = extras.parse_few(batch, companion, options.stand_ins)
-        found, bad = few or extras.parse(cells(), companion, options.stand_ins)
+
+def _coordinates(
+    job: Job,
+    batch: Batch,
+    cells: Callable[[], dict[int, "pl.Series"]],
+    selection: Selection,
+    faults: Faults,
+) -> tuple[list[Array], dict[str, Array]]:
+    """Metres and degrees, and what goes with them. The bad rows are added to `faults`."""
+    values, given, options = [], dict[str, Array](), job.settings.reading
+    for side_column in selection.side_columns:
+        from geoconv.tables import parse_side
+
+        few = parse_side.parse_few(batch, side_column, options.missing_values)
+        found, bad = few or parse_side.parse(cells(), side_column, options.missing_values)
         given |= found
         for row, why in bad.items():
-            faults.setdefault(row, f", column {companion.label}: {why}")
-    for column in (*job.selection.columns, *job.selection.velocity):
+            faults.setdefault(row, f", column {side_column.label}: {why}")
+    for column in (*selection.columns, *selection.velocity):
         if column.in_reference:
             values.append(given.pop("northing" if column.part else "easting"))
             continue
@@ -114,12 +148,12 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
                     " Check --columns."
                 )
             numbers, bad = parse(cells(), column, job.marks)
-        for row in np.flatnonzero(column.reading.impossible(numbers)).tolist():
-            bad[row] = column.reading.complaint(column.text(functools.partial(batch.cell, row)))
+        for row in np.flatnonzero(column.axis.impossible(numbers)).tolist():
+            bad[row] = column.axis.complaint(column.text(functools.partial(batch.cell, row)))
             if (
-                column.reading.quantity == "latitude"
+                column.axis.quantity == "latitude"
                 and abs(numbers[row]) <= 360
-                and options.on_error == "fail"
+                and job.settings.on_error == "fail"
             ):
                 bad[row] += _swap_hint(job)
         for row, why in bad.items():
@@ -127,20 +161,22 @@ def _coordinates(job: Job, batch: Batch) -> tuple[list[Array], dict[str, Array],
         values.append(numbers)
     if job.selection.velocity:
         values, given = values[:-3], given | dict(zip(VELOCITY, values[-3:], strict=True))
-    if missing_values.ZEROS in options.stand_ins:
-        zeros = missing_values.zeros(job.selection, values)
+    if missing_values.ZEROS in options.missing_values:
+        zeros = missing_values.zeros(selection, values)
         values = [np.where(zeros, np.nan, column) for column in values]
-    return values, given, faults
+    return values, given
 
 
-def _fill_heights(job: Job, values: list[Array]) -> Counter[Finding]:
-    height, stated = job.work.options.default_height, job.table.sample.stated
-    if height is None or len(values) != 3 or not job.selection.frame:
+def _fill_heights(
+    job: Job, selection: Selection, values: list[Array], rows: Mask
+) -> Counter[Finding]:
+    height = job.settings.reading.default_height
+    if height is None or len(values) != 3:
         return Counter()
-    rows = np.isnan(values[2]) & ~np.isnan(values[0])
-    values[2] = np.where(rows, height * size_of(job.selection.columns[2].reading.unit), values[2])
+    rows = rows & np.isnan(values[2]) & ~np.isnan(values[0])
+    values[2] = np.where(rows, height * size_of(selection.columns[2].axis.unit), values[2])
     note = Finding("note", f"{{count}} point(s) have no height, so it was taken as {height:g}.")
-    return Counter({note: int(rows.sum()) if stated else 0})
+    return Counter({note: int(rows.sum()) if job.table.sample.declared else 0})
 
 
 def _swap_hint(job: Job) -> str:

@@ -2,53 +2,50 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, TypeVar
 
-from geoconv.conventions.conversion import Conversion, Extras
-from geoconv.findings import Findings
+from geoconv.engine.transformer import Transformer
+from geoconv.findings import Finding, Findings
+from geoconv.meaning.points import Points
+from geoconv.meaning.settings import Settings
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
-from geoconv.options import Options
+from geoconv.tables.groups import Groups
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table, unused
 
 T = TypeVar("T")
-
-
-class Work(Protocol):
-    """What is done to each row: a `Conversion`, or the search for a shape's closest point."""
-
-    options: Options
-    outputs: list[Output]
-
-    @property
-    def awaits_origin(self) -> bool: ...
-
-    def run(self, values: Sequence[Array], extras: Extras) -> tuple[list[Array], Findings]:
-        """The results, and what there is to say of them."""
 
 
 class Job(NamedTuple):
     table: Table
     selection: Selection
     marks: Marks
-    work: Work
-    #: Whether the user has been warned of stand-ins already.
-    warned: bool = False
-    #: The work for a batch that states its own frame.
-    restated: Callable[[Stated], Work] | None = None
+    settings: Settings
+    outputs: list[Output]
+    #: One array for each output, and what there is to say of them.
+    compute: Callable[[Points], tuple[list[Array], Findings]]
+    #: None if the points are not positions on a body, as for a shape's closest points.
+    groups: Groups | None = None
+    #: What the user has been told of the first rows, which later rows need not repeat.
+    said: Sequence[Finding] = ()
+
+    @property
+    def transformer(self) -> Transformer:
+        """That of the first rows."""
+        assert self.groups
+        return self.groups.first
 
     @property
     def in_place(self) -> bool:
         """Whether the results replace the coordinates, as they do in a frame without a header."""
-        return not self.table.sample.names and isinstance(self.work, Conversion)
+        return not self.table.sample.names and self.groups is not None
 
     @property
     def result_names(self) -> list[str]:
         found = []
-        for _, group in itertools.groupby(self.work.outputs, lambda output: output.moving):
+        for _, group in itertools.groupby(self.outputs, lambda output: output.moving):
             found += unused([output.name for output in group], self.table.sample.names, "_out")
         return found
 

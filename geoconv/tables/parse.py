@@ -10,16 +10,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.numerals import MISSING, Marks
-from geoconv.notation.units import LENGTHS, Reading, is_angle, size_of
+from geoconv.notation.units import LENGTHS, Axis, is_angle, size_of
 from geoconv.tables.engines import pl
-from geoconv.tables.reading.cells import Column, is_empty, unit_of
+from geoconv.tables.reading.cells import Column, is_empty
 from geoconv.tables.table import Faults
 from geoconv.tables.text.scan import unquoted
+from geoconv.words.values import unit_of
 
 _DMS = (
     r"^([0-9]{1,3})(?:[°ºd:] ?| )([0-9]{1,2})(?:['′’m:] ?| )([0-9]{1,2}(?:[.,][0-9]+)?)"
@@ -27,11 +29,15 @@ _DMS = (
 )
 _DECIMAL = r"(-?[0-9]{1,20}(?:\.[0-9]{1,20})?)"
 _FRACTION = r"(-?[0-9]{1,20}\.[0-9]{1,20})"
-_PAIRS = (
-    rf"^POINT ?Z? ?\({_DECIMAL} {_DECIMAL}(?: {_DECIMAL})?\)$",
-    rf"^[(\[]?{_FRACTION}, {_FRACTION}()[)\]]?$",
-    rf"^[(\[]?{_FRACTION},{_FRACTION}()[)\]]?$",
-)
+#: The usual positions in one cell, by their `Written.x_first`.
+_PAIRS = {
+    True: [rf"^(?:SRID=[0-9]+;)?POINT ?Z? ?\({_DECIMAL} {_DECIMAL}(?: {_DECIMAL})?\)$"],
+    None: [
+        rf"^[(\[]?{_FRACTION}, {_FRACTION}()[)\]]?$",
+        rf"^[(\[]?{_FRACTION},{_FRACTION}()[)\]]?$",
+    ],
+    False: ["^$()()()"],
+}
 
 
 def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple[Array, Faults]:
@@ -40,13 +46,13 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
     alone = len(column.all_fields) == 1 and column.part is None
     if alone and first.dtype.is_numeric():
         numbers = first.cast(pl.Float64).to_numpy()
-        return column.reading.scale(column.without_stand_ins(numbers)), {}
+        return column.axis.scale(column.without_missing(numbers)), {}
     values = np.full(len(first), np.nan)
     rows = pl.DataFrame(
         {str(k): _spelt(cells[k], marks) for k in column.all_fields}
     ).with_row_index()
     if alone and not column.missing:  # most text is plain numbers, so try before tidying
-        values = column.reading.scale(_numbers(rows[str(column.field)], marks))
+        values = column.axis.scale(_numbers(rows[str(column.field)], marks))
         rows = rows.filter(~np.isfinite(values))
         if rows.is_empty():
             return values, {}
@@ -85,6 +91,15 @@ def joined(cells: Mapping[int, pl.Series], fields: Sequence[int]) -> pl.Series:
     return pl.DataFrame(parts).select(text).to_series()
 
 
+def distinct(text: pl.Series) -> tuple[list[str], NDArray[np.intp]]:
+    """The different texts, and the index of each row's."""
+    texts = text.unique(maintain_order=True)
+    if len(texts) < 2:
+        return texts.to_list(), np.zeros(len(text), np.intp)
+    rows = text.replace_strict(texts, range(len(texts)), return_dtype=pl.Int64)
+    return texts.to_list(), rows.to_numpy()
+
+
 def _spelt(cells: pl.Series, marks: Marks) -> pl.Series:
     text = cells.cast(pl.String)
     return text.str.replace(".", marks.mark, literal=True) if cells.dtype.is_float() else text
@@ -108,12 +123,16 @@ Step = Callable[["pl.Series", Column, Marks], Array]
 
 def _with_signs_and_units(step: Step, rows: pl.DataFrame, column: Column, marks: Marks) -> Array:
     """A step's values, under each row's sign and unit."""
-    text, reading = rows["text"], column.reading
+    text, axis = rows["text"], column.axis
     if column.part is not None:
-        found = (pl.col("text").str.extract(pattern, column.part + 1) for pattern in _PAIRS)
+        patterns = _PAIRS[column.x_first]
+        found = (pl.col("text").str.extract(pattern, column.part + 1) for pattern in patterns)
         text = rows.select(pl.coalesce(found)).to_series()
     if column.sign is None and column.unit is None:
         return step(text, column, marks)
+
+    if column.unit is not None and is_angle(axis.quantity):  # too rare for a step of its own
+        return np.full(len(text), np.nan)
 
     def each(field: int, meaning: Callable[[str], float | None], usual: float) -> Array:
         cells = rows[str(field)]
@@ -122,49 +141,49 @@ def _with_signs_and_units(step: Step, rows: pl.DataFrame, column: Column, marks:
         return cells.replace_strict(sure, default=None, return_dtype=pl.Float64).to_numpy()
 
     text = text.set(text.str.contains("[A-Za-z]").fill_null(True), None)  # it may say otherwise
-    bare = Reading(reading.quantity, reading.unit if column.unit is None else "m")
-    values = step(text, replace(column, reading=bare), marks)
+    bare = Axis(axis.quantity, axis.unit if column.unit is None else "m")
+    values = step(text, replace(column, axis=bare), marks)
     if column.unit is not None:
-        usual = size_of(reading.unit)
+        usual = size_of(axis.unit)
         values = values * each(
             column.unit, lambda c: LENGTHS.get(unit_of(c, "length") or ""), usual
         )
     ways = np.zeros(1) if column.sign is None else each(column.sign, column.sign_of, 0.0)
     unsure = np.isinf(values) | ((ways > 0) & (values < 0))
     lettered = np.where(unsure, np.nan, np.abs(values)) * ways
-    return np.where(ways == 0, values * reading.sign(False), lettered * reading.sign(True))
+    return np.where(ways == 0, values * axis.sign(False), lettered * axis.sign(True))
 
 
 def _plain(text: pl.Series, column: Column, marks: Marks) -> Array:
-    return column.reading.scale(column.without_stand_ins(_numbers(text, marks)))
+    return column.axis.scale(column.without_missing(_numbers(text, marks)))
 
 
 def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
     """A number and then its unit or hemisphere: 98.4 m, 49.07N."""
-    reading = column.reading
-    if is_angle(reading.quantity):
-        letters = HEMISPHERES.get(reading.quantity, "") if reading.unit != "rad" else ""
-        plain = Reading(reading.quantity, reading.unit, negate=reading.negate)
-        readings = dict(zip(letters, (plain, replace(plain, west=True)), strict=False))
+    axis = column.axis
+    if is_angle(axis.quantity):
+        letters = HEMISPHERES.get(axis.quantity, "") if axis.unit != "rad" else ""
+        plain = Axis(axis.quantity, axis.unit, negate=axis.negate)
+        axes = dict(zip(letters, (plain, replace(plain, west=True)), strict=False))
     else:
-        readings = {unit: replace(reading, unit=unit) for unit in LENGTHS}
-    sign = "" if is_angle(reading.quantity) else "-?"
+        axes = {unit: replace(axis, unit=unit) for unit in LENGTHS}
+    sign = "" if is_angle(axis.quantity) else "-?"
     parts = text.str.extract_groups(
         rf"^({sign}[0-9]{{1,20}}(?:[.,][0-9]{{1,20}})?) ?([A-Za-z]{{1,2}})$"
     )
-    numbers = column.without_stand_ins(_numbers(parts.struct.field("1"), marks))
+    numbers = column.without_missing(_numbers(parts.struct.field("1"), marks))
     values = np.full(len(text), np.nan)
-    for suffix, meant in readings.items():
+    for suffix, meant in axes.items():
         rows = (parts.struct.field("2") == suffix).fill_null(False).to_numpy()
         values[rows] = meant.scale(numbers[rows])
     return values
 
 
 def _sexagesimal(text: pl.Series, column: Column, marks: Marks) -> Array:
-    reading = column.reading
-    if not is_angle(reading.quantity):
+    axis = column.axis
+    if not is_angle(axis.quantity):
         return np.full(len(text), np.nan)
-    plus, minus = tuple(HEMISPHERES.get(reading.quantity, "++"))
+    plus, minus = tuple(HEMISPHERES.get(axis.quantity, "++"))
     cell = pl.col("text")
     signs = pl.DataFrame({"text": text.fill_null("")}).select(
         plus=cell.str.ends_with(plus) | cell.str.starts_with(plus),
@@ -182,6 +201,6 @@ def _sexagesimal(text: pl.Series, column: Column, marks: Marks) -> Array:
     lettered = (is_plus | is_minus) & (plus != minus)
     stripped = (signs["size"] - signs["bare"].str.len_bytes()).to_numpy()
     sound = (m < 60) & (s < 60) & (stripped == (lettered | dash))
-    sign = np.where(lettered, reading.sign(True), reading.sign(False))
+    sign = np.where(lettered, axis.sign(True), axis.sign(False))
     sign[(lettered & is_minus) | dash] *= -1
     return np.where(sound, sign * ((d * 3600 + m * 60 + s) / 3600), np.nan)

@@ -6,19 +6,20 @@ import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geoconv.arrays import blocks
-from geoconv.conventions.conversion import Conversion
 from geoconv.errors import DataError
 from geoconv.findings import Finding, say
-from geoconv.options import Options
+from geoconv.meaning.points import Points
+from geoconv.meaning.settings import Settings
 from geoconv.tables.batch_result import BatchResult, process
 from geoconv.tables.formats import places
 from geoconv.tables.formats.places import Place
-from geoconv.tables.formats.shared.write import Converted
+from geoconv.tables.formats.shared.write import Converted, Writer
 from geoconv.tables.job import Job
 from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Table
@@ -28,42 +29,39 @@ if TYPE_CHECKING:
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
 
-Planner = Callable[[Table, Options], Job]
+Planner = Callable[[Table, Settings], Job]
 
 
 class _Tally:
     """Counts the rows, and reports what is found among them."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._warned = job, job.warned
+        self._job, self._strict = job, job.settings.reading.strict
         self.rows = self._empty = self._heightless = self._bad = 0
-        self._remarks: Counter[Finding] = Counter()
+        self._counts: Counter[Finding] = Counter()
+        self._said = set(map(_subject, job.said))
 
     def add(self, result: BatchResult) -> None:
-        options = self._job.work.options
         for complaint in result.complaints:
             say(Finding("warning", complaint))
-        if result.doubt and not self._warned:
-            self._warned = True
-            say(Finding("doubt", result.doubt), strict=options.strict)
-        for remark, count in result.remarks.items():
-            stops = options.strict and remark.level == "doubt"
-            if stops or not (remark.is_counted or remark in self._remarks):
-                say(remark, count, options.strict)
-        self._remarks += result.remarks
+        for finding, count in result.findings.items():
+            if finding.is_counted and not (self._strict and finding.level == "doubt"):
+                self._counts[finding] += count
+            elif _subject(finding) not in self._said:
+                self._said.add(_subject(finding))
+                say(finding, count, self._strict)
         self.rows += result.rows
         self._empty += result.empty
         self._heightless += result.heightless
         self._bad += len(result.complaints)
 
-    def note_asides(self) -> None:
-        for remark, count in self._remarks.items():
-            if remark.is_counted:
-                say(remark, count, self._job.work.options.strict)
+    def say_counts(self) -> None:
+        for finding, count in self._counts.items():
+            say(finding, count)
 
     def close(self) -> Report:
         rows, empty, bad = self.rows, self._empty, self._bad
-        self.note_asides()
+        self.say_counts()
         fill = " If those without a height lie on the surface, pass `--default-height 0`."
         fill = fill if self._heightless else ""
         if rows and empty + bad == rows:
@@ -79,73 +77,80 @@ class _Tally:
                 )
             )
         if bad:
-            skipped = self._job.work.options.on_error == "skip"
+            skipped = self._job.settings.on_error == "skip"
             fate = "dropped" if skipped else "left with empty results"
             say(Finding("warning", f"{bad} of {rows} rows were bad, and were {fate}."))
         return Report(rows, empty, bad)
 
 
+def _subject(finding: Finding) -> object:
+    """Of the findings of one kind about one place, the first is enough."""
+    return (finding.kind, finding.place, finding.level) if finding.kind else finding
+
+
 def convert(
-    path: Place, output: Place, options: Options, planner: Planner, progress: Progress | None = None
-) -> Report:
-    if options.plot is None:
-        return _convert(path, output, options, planner, progress, None)
-    from geoconv.tables.picture.drawing import drawing
-
-    # The picture is refused before any row is read, and takes its place after the table.
-    with drawing(options.plot, options.target_frame, path, output) as picture:
-        return _convert(path, output, options, planner, progress, picture)
-
-
-def _convert(
     path: Place,
     output: Place,
-    options: Options,
+    settings: Settings,
     planner: Planner,
-    progress: Progress | None,
-    picture: "Picture | None",
+    progress: Progress | None = None,
 ) -> Report:
+    form = settings.writing.format
     # The input closes before the output takes its place, for they may be one file.
     with (
+        drawing(settings, path, output) as picture,
         contextlib.ExitStack() as outputs,
-        places.reading(path, options, places.is_text(output, options)) as (kind, table),
+        places.reading(path, settings, places.is_text(output, form)) as (kind, table),
     ):
-        places.protect(path, kind, output, options)
-        job = planner(table, options)
-        writer, tally = outputs.enter_context(places.writing(output, job)), _Tally(job)
-
-        def render(converted: Converted) -> tuple[Any, Any]:
-            if not picture:
-                return writer.render(converted), None
-            from geoconv.tables.picture.drawing import points_of
-
-            return writer.render(converted), points_of(converted)
-
-        with contextlib.closing(_results(job, render)) as results:
-            for result in results:
-                tally.add(result)
-                rendered, points = result.rendered
-                writer.write(rendered)
-                if picture:
-                    picture.add(points, result.rows)
-                if progress:
-                    progress(table.fraction, tally.rows)
-        report = tally.close()
-        if picture:
-            assert isinstance(job.work, Conversion)
-            picture.draw(job.work, os.path.basename(table.label), len(job.selection.columns) == 3)
-        return report
+        places.protect(path, kind, output, form)
+        job = planner(table, settings)
+        return run(job, outputs.enter_context(places.writing(output, job)), picture, progress)
 
 
-def read(path: Place, options: Options, planner: Planner) -> Iterator[tuple[Job, Any]]:
-    """The coordinates of a table in metres and degrees, and their extras, in batches."""
-    with places.reading(path, options, keep_bytes=True) as (_, table):
-        job = planner(table, options)
+def drawing(settings: Settings, path: Any, output: Any) -> AbstractContextManager["Picture | None"]:
+    """The picture is refused before any row is read, and takes its place after the table."""
+    if settings.writing.plot is None:
+        return contextlib.nullcontext()
+    from geoconv.tables.picture.drawing import drawing
+
+    return drawing(settings.writing.plot, settings.request.target_kind, path, output)
+
+
+def run(job: Job, writer: Writer, picture: "Picture | None", progress: Progress | None) -> Report:
+    """Convert every row of a job."""
+    for finding in job.groups.findings if job.groups and not writer.shows_times else ():
+        if finding.kind == "time_scale":
+            say(finding)
+
+    def render(converted: Converted) -> tuple[Any, Any]:
+        return writer.render(converted), picture and picture.points_of(converted, job.outputs)
+
+    tally = _Tally(job)
+    with contextlib.closing(_results(job, render)) as results:
+        for result in results:
+            tally.add(result)
+            rendered, points = result.rendered
+            writer.write(rendered)
+            if picture:
+                picture.add(points, result.rows)
+            if progress:
+                progress(job.table.fraction, tally.rows)
+    report = tally.close()
+    if picture:
+        name, has_heights = os.path.basename(job.table.label), len(job.selection.columns) == 3
+        picture.draw(job.transformer, job.outputs, name, has_heights)
+    return report
+
+
+def read(path: Place, settings: Settings, planner: Planner) -> Iterator[Points]:
+    """The points of a table, in batches."""
+    with places.reading(path, settings, keep_bytes=True) as (_, table):
+        job = planner(table, settings)
         tally = _Tally(job)
         for result in _results(job, lambda converted: converted.kept):
             tally.add(result)
-            yield job, result.rendered
-        tally.note_asides()
+            yield result.rendered
+        tally.say_counts()
 
 
 def _results(job: Job, render: Callable[[Converted], Any]) -> Generator[BatchResult, None, None]:
@@ -164,7 +169,7 @@ def _results(job: Job, render: Callable[[Converted], Any]) -> Generator[BatchRes
     with ThreadPoolExecutor(threads) as pool:
         for batch in batches:
             pending.append(pool.submit(work, batch))
-            hold = 0 if job.table.live or job.work.awaits_origin else threads
+            hold = 0 if job.table.live or (job.groups and job.groups.awaits_origin) else threads
             while len(pending) > hold:
                 yield pending.popleft().result()
         while pending:

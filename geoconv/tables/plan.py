@@ -1,20 +1,20 @@
 """Makes a job of a table: asks for the decision, and tells the user of it."""
 
 import contextlib
-import functools
 from collections.abc import Iterator
 
-from geoconv.conventions import constants
-from geoconv.conventions.conversion import Conversion
 from geoconv.errors import DataError, UsageError
-from geoconv.findings import Finding, say
+from geoconv.findings import Finding, Findings, say
+from geoconv.meaning import outputs
+from geoconv.meaning.points import Points
+from geoconv.meaning.settings import Settings
+from geoconv.methods.types import Array
 from geoconv.notation import zones
-from geoconv.options import Options
+from geoconv.tables.groups import Groups
 from geoconv.tables.job import Job
 from geoconv.tables.reading import wording
+from geoconv.tables.reading.claims import possible_frames, with_declared
 from geoconv.tables.reading.decision import Decision, decide
-from geoconv.tables.reading.references import SHOWN, with_stated
-from geoconv.tables.sample import Stated
 from geoconv.tables.table import Table
 
 
@@ -32,18 +32,15 @@ def naming(table: Table) -> Iterator[None]:
         raise type(error)(about(table, error.text)) from None
 
 
-def decision(table: Table, options: Options, any_frame: bool = False) -> Decision:
+def decision(table: Table, settings: Settings, any_frame: bool = False) -> Decision:
     """The table may show its frame, unless the target implies one and not `any_frame`."""
-    options = with_stated(options, table.sample.stated, table.sample)
-    frames = [options.default_source]
-    if not options.source and (any_frame or options.target not in ("ecef", "geodetic")):
-        frames = [*(frame for frame in SHOWN if any_frame or frame != options.target), *frames]
+    settings = with_declared(settings, table.sample.declared, table.sample)
     with naming(table):
-        return decide(table.sample, options, frames)
+        return decide(table.sample, settings, possible_frames(settings.request, any_frame))
 
 
-def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
-    found = decision(table, options, any_frame)
+def plan(table: Table, settings: Settings, any_frame: bool = False) -> Job:
+    found = decision(table, settings, any_frame)
     if not (case := found.case):
         raise DataError(about(table, found.refusal))
     used = ", ".join(f"{name} = {place}" for name, place in wording.columns(case).items())
@@ -51,27 +48,28 @@ def plan(table: Table, options: Options, any_frame: bool = False) -> Job:
     skipped = f"; skipped {titles} line(s) above the data" if titles else ""
     say(Finding("note", f"{table.label}: {used}{skipped}"))
     for finding in found.findings:
-        if finding.level == "note":
+        if finding.level != "doubt":
             say(finding)
-    if case.selection.frame == "utm" and not case.selection.companion("zone"):
-        code = constants.zone(options)
-        if code is None or not zones.has_hemisphere(code):
+    if case.selection.frame == "utm" and not case.selection.side_column("zone"):
+        zone = settings.request.option("zone")
+        if zone is None or not zones.has_hemisphere(zones.parse_zone(zone)):
             raise UsageError(
                 about(table, "no column holds the UTM zone. Pass it as in `--zone 32north`.")
             )
-    conversion = Conversion(case.options, case.selection.frame)
-    if found.doubts and options.strict:
-        say(
-            Finding("doubt", about(table, " ".join(doubt.message() for doubt in found.doubts))),
-            strict=options.strict,
-        )
+    groups = Groups(case, settings, table.label)
+    for finding in groups.findings:
+        if finding.kind != "time_scale":  # a writer may have use for that, so the pipeline says it
+            say(finding)
+    if found.doubts and settings.reading.strict:
+        every = " ".join(doubt.message() for doubt in found.doubts)
+        say(Finding("doubt", about(table, every)), strict=True)
     for doubt in found.doubts:
         say(doubt._replace(text=about(table, doubt.text)))
+    columns = outputs.columns(groups.first.target, settings.writing, bool(case.selection.velocity))
 
-    @functools.cache
-    def restated(stated: Stated) -> Conversion:
-        own = with_stated(options, stated, table.sample)
-        with naming(table):
-            return Conversion(own, own.default_source)
+    def compute(points: Points) -> tuple[list[Array], Findings]:
+        results, findings = points.solve()
+        return outputs.values(columns, results, settings.writing.digits), findings
 
-    return Job(table, case.selection, case.marks, conversion, bool(case.stand_ins), restated)
+    selection, said = case.selection, found.findings
+    return Job(table, selection, case.marks, case.settings, columns, compute, groups, said)

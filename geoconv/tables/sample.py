@@ -1,10 +1,14 @@
-"""The start of a table, in the form that every format yields. No later step knows the format."""
+"""The start of a table, in the form that every format yields. The reader knows no format."""
 
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from geoconv.meaning.facts import Fact, Rank
+
+#: The place of a fact that a format's header, or the names of the columns, state.
+HEADER = "The header"
 Span = tuple[int, int]
 
 #: In a table of any format.
@@ -26,23 +30,28 @@ class Row(NamedTuple):
         return self.cells[field] if field < len(self.cells) else ""
 
 
-class Stated(NamedTuple):
-    """What a format fixes about its columns. The user's flags come before any of it."""
+def header_facts(**values: str | None) -> tuple[Fact, ...]:
+    """A frame or CRS, a body, a time scale, or an ITRF for a datum. None is no fact."""
+    return tuple(
+        Fact(key, value, Rank.HEADER, HEADER, standing="slight" if key == "datum" else "sure")
+        for key, value in values.items()
+        if value
+    )
 
-    #: What --from would say: a frame or a CRS. None if the file does not tell.
-    source: str | None
+
+class Declared(NamedTuple):
+    """What a format fixes about its columns."""
+
+    facts: tuple[Fact, ...]
     #: The fields of the coordinates, in the frame's order. Their names give any unit: x_km.
     fields: tuple[int, ...]
     #: Whether a row without a height has --default-height or 0, rather than empty results.
     flat: bool = False
-    #: The field of the times, in ISO 8601, and their scale.
+    #: The field of the times, in ISO 8601.
     time: int | None = None
-    time_scale: str | None = None
-    body: str | None = None
-    #: These two count only beside --out-datum. The epoch is a field of years or dates.
-    datum: str | None = None
+    #: The field of the epochs, as years or dates. It counts only beside --out-datum.
     epoch: int | None = None
-    #: Whether later batches may state another source, time scale or body.
+    #: Whether later batches may state other facts.
     varies: bool = False
 
 
@@ -73,7 +82,9 @@ class Sample:
     more: list[Row] = field(default_factory=list)
     #: Whether the table has no other rows.
     whole: bool = False
-    stated: Stated | None = None
+    declared: Declared | None = None
+    #: The CRS of a geometry that stands beside the columns.
+    crs: str | None = None
 
     @property
     def width(self) -> int:

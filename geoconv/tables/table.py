@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from geoconv.findings import Finding
 from geoconv.methods.types import Array
@@ -13,7 +13,7 @@ from geoconv.notation.numerals import Marks
 from geoconv.tables.engines import pl
 from geoconv.tables.reading.binding import Selection
 from geoconv.tables.reading.cells import Column
-from geoconv.tables.sample import Sample, Stated
+from geoconv.tables.sample import Declared, Sample
 
 #: The complaint about each bad row of a batch, by its index.
 Faults = dict[int, str]
@@ -22,8 +22,8 @@ Faults = dict[int, str]
 class Batch(ABC):
     """Some rows of data. Making one is cheap: the work is in `load`, which any thread may call."""
 
-    #: What holds for these rows, if `Stated.varies`.
-    stated: Stated | None = None
+    #: What holds for these rows, if `Declared.varies`.
+    declared: Declared | None = None
 
     def load(self) -> None:  # noqa: B027
         """Prepare for the other methods."""
@@ -67,6 +67,8 @@ class Table(ABC):
     live = False
     #: How much has been read, if the size is known.
     fraction: float | None = None
+    #: Reads it by its geometry instead, where that is an alternative to its plain columns.
+    by_geometry: Callable[[], Table] | None = None
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]:

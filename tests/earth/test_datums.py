@@ -11,8 +11,7 @@ import pyproj
 import pytest
 from numpy.testing import assert_allclose
 
-from geoconv import DataError, UsageError, convert, convert_velocity, geoid_height
-from geoconv.frames import routes
+from geoconv import DataError, Transformer, UsageError, convert, convert_velocity, geoid_height
 from geoconv.point import convert_point
 
 STATION = (1097053.130, -4897222.404, 3923142.590)
@@ -167,7 +166,7 @@ def test_the_ways_to_name_a_system(tmp_path):
         ("eci", {}, "teme .* gcrs .* eme2000"),
         ("EPSG:5703", {}, "Vertical CRS"),
         ("absent.prj", {}, "Cannot read"),
-        ("EPSG:27700", {"body": "Airy1830"}, "does not combine"),
+        ("EPSG:27700", {"body": "Bessel1841"}, "does not combine"),
         ("EPSG:27700", {"out_datum": "NAD27"}, "has its own datum"),
         ("IAU_2015:49910", {"in_datum": "WGS84"}, "not on one body"),
         ("EPSG:7405", {}, "OSGM15"),
@@ -232,7 +231,6 @@ def test_velocities_turn_with_the_datum():
     )
 
 
-def test_a_route_can_be_sent_to_another_process():
-    route = routes.find("EPSG:27700", "ecef", "WGS84", "eberly", True)
-    point = [np.array([4e5]), np.array([3e5]), np.zeros(1)]
-    close(pickle.loads(pickle.dumps(route))(point, 1), route(point, 1), 0)
+def test_a_transformer_can_be_sent_to_another_process():
+    own = Transformer("EPSG:27700", "ecef")
+    assert pickle.loads(pickle.dumps(own)).transform(4e5, 3e5, 0) == own.transform(4e5, 3e5, 0)

@@ -65,7 +65,7 @@ def test_the_interpolation_is_within_a_millimetre_of_erfa():
     times = np.random.default_rng(4).integers(1.2e17, 1.73e18, 500).astype("datetime64[ns]")
     days = times.astype("datetime64[D]")
     day, seconds = days.astype(float) + 40587, (times - days).astype(float) / 1e9
-    earth = iers.orientation(day, seconds, "utc", Findings())
+    earth = iers.orientation(day, seconds, np.zeros_like(day), "utc", Findings())
     matrix = erfa.c2t06a(day + 2400000.5, earth.tt, day + 2400000.5, earth.ut1, earth.x, earth.y)
     found = convert(*FAR, "gcrs", "ecef", time=times)
     assert apart(found, (matrix @ FAR).T) < 2e-4
@@ -109,7 +109,7 @@ def test_what_is_no_time(text):
 
 
 def test_a_time_is_needed_unless_both_frames_are_fixed_in_space():
-    with pytest.raises(UsageError, match="give the time"):
+    with pytest.raises(UsageError, match="pass the time"):
         convert(*FAR, "teme", "gcrs")
     # The frame bias of the IERS Conventions, in milliarcseconds.
     xi, eta, alpha = np.radians([-16.617, -6.8192, -14.6]) / 3.6e6

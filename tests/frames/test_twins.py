@@ -6,16 +6,18 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from geoconv import Body, DataError, convert, line_of_sight
-from geoconv.frames import routes, sight
+from geoconv import Body, CoordinateSystem, DataError, Transformer, convert, line_of_sight
+from geoconv.body import as_body
+from geoconv.findings import Findings
+from geoconv.frames.steps import ORIGIN
+from geoconv.functions import sight
 
 FRAMES = ("ecef", "geodetic", "spherical", "enu", "ned", "aer")
 
 
 def by_steps(source, target, arrays):
-    """An epoch changes nothing here, but keeps the route off the kernel's shortcut."""
-    route = routes.find(source, target, "Mars", "eberly", True, routes.Terms(epoch=True))
-    return route([*arrays[: 6 if route.needs_origin else 3], np.array(2000.0)], 1)
+    chain = Transformer(CoordinateSystem(source, body="Mars"), target).chain
+    return chain.run(arrays[:3], dict(zip(ORIGIN, arrays[3:], strict=True)), True, 1, Findings())
 
 
 @pytest.mark.parametrize(("source", "target"), list(itertools.permutations(FRAMES, 2)))
@@ -54,11 +56,11 @@ def test_impossible_values(kernel, point, source, origin, message):
 
 @pytest.mark.parametrize("body", ["WGS84", "Phobos", Body(1, 1, 0.01)])
 def test_a_line_of_sight(kernel, body):
-    route, random = routes.find("geodetic", "ecef", body, "eberly", True), np.random.default_rng(1)
+    body, random = as_body(body), np.random.default_rng(1)
     given = random.uniform((0, -90, -90, -180, -6), (360, 30, 90, 180, 2), (500, 5)).T.copy()
-    given[4] = 10 ** given[4] * route.axes[2] * random.choice([0, 1, -1e-3], 500)
+    given[4] = 10 ** given[4] * body.c * random.choice([0, 1, -1e-3], 500)
     expected = np.empty((3, 500))
-    sight._fill(route, *given, *expected)
+    sight._fill(body, True, *given, *expected)
     found = line_of_sight(*given[:2], given[2:], body)
     assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
     assert 100 < np.isnan(found.range).sum() < 400

@@ -4,7 +4,7 @@ import pytest
 
 from geoconv import DataError, format_dms, parse_angle
 from geoconv.notation.numerals import Marks, parse_number
-from geoconv.notation.units import Reading
+from geoconv.notation.units import Axis
 from geoconv.tables.parse import parse
 from geoconv.tables.reading.cells import Column
 
@@ -115,7 +115,7 @@ def test_the_vectorised_parser_reads_as_the_plain_one(quantity, marks):
     ]
     random = np.random.default_rng(1)
     texts = list(map("".join, zip(*(random.choice(p, 8000) for p in pieces), strict=True)))
-    reading = Reading(quantity, "ft" if quantity == "length" else "rad", west=True)
+    reading = Axis(quantity, "ft" if quantity == "length" else "rad", west=True)
     values, faults = parse({0: pl.Series(texts)}, column := Column((0,), "", reading), marks)
     for index, text in enumerate(texts):
         try:

@@ -14,7 +14,7 @@ from platforms import interruptible, needs
 import geoconv
 from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
-from geoconv.notation.units import Reading
+from geoconv.notation.units import Axis
 from geoconv.tables import engines
 from geoconv.tables.formats import delimited, delimited_native
 from geoconv.tables.reading.cells import Column
@@ -162,7 +162,7 @@ def test_numbers_round_as_python_reads_them():
             value = rng.uniform(-1, 1) * 10.0 ** rng.choice([0, 2, 7, 16, rng.randrange(-300, 300)])
             tie = (Decimal(value) + Decimal(math.nextafter(value, 0))) / 2
             cells += [repr(value), *(f"{tie:.{n}e}" for n in (15, 16, 17, 18, 19, 70))]
-    found = batch_of(cells).quick_numbers(Column((1,), "b", Reading("length", "m")), Marks())
+    found = batch_of(cells).quick_numbers(Column((1,), "b", Axis("length", "m")), Marks())
     assert found.tobytes() == np.array(list(map(float, cells))).tobytes()
 
 
@@ -177,7 +177,7 @@ def test_a_cell_is_read_as_defined_or_declined(quantity):
             at = rng.randrange(len(cell) + 1)
             cell[at : at + rng.choice([0, 1, 1, 20])] = rng.choices(pieces, k=rng.randrange(2))
         unit = "ft" if quantity == "length" else "deg"
-        column = Column((1,), "b", Reading(quantity, unit, rng.random() < 0.5, rng.random() < 0.5))
+        column = Column((1,), "b", Axis(quantity, unit, rng.random() < 0.5, rng.random() < 0.5))
         marks = Marks(rng.choice("...,"), rng.choice(["assumed", "stated"]))
         batch = batch_of(["".join(cell)])
         if batch.rows.size and (found := batch.quick_numbers(column, marks)) is not None:

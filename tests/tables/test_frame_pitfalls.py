@@ -39,13 +39,21 @@ def test_an_orbit_in_kilometres_is_doubted(run, frame):
     assert run(f"time,x,y,z\n{NOON},42164000,20000,0", source=frame, strict=True)
 
 
-@pytest.mark.parametrize(
-    "name", ["Time (TAIG)", "Time (GPSG)", "Time (LCLG)", "Sat.TTGregorian", "Sat.A1Gregorian"]
-)
-def test_the_scale_in_a_name_is_heeded(run, name):
+@pytest.mark.parametrize("name", ["Time (LCLG)", "Sat.A1Gregorian", "gps_time"])
+def test_an_unsure_scale_in_a_name_is_doubted(run, name):
     pytest.importorskip("erfa")
-    with pytest.raises(DataError, match="name says otherwise"):
+    with pytest.raises(DataError, match=r"The name of column .* taken as UTC"):
         run(f"{name},x,y,z\n{NOON},7e6,0,0", source="gcrs", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "scale"), [("Time (TAIG)", "tai"), ("Time (GPSG)", "gps"), ("Sat.TTGregorian", "tt")]
+)
+def test_the_scale_in_a_name_is_applied(run, name, scale):
+    pytest.importorskip("erfa")
+    wanted = geoconv.convert(7e6, 0, 0, "gcrs", "ecef", time=NOON, time_scale=scale)
+    found = run(f"{name},x,y,z\n{NOON},7e6,0,0", source="gcrs", strict=True)
+    assert_allclose(found, wanted, rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +67,7 @@ def test_counts_of_days(run, name, count):
 
 
 def test_an_inertial_frame_has_no_local_datum():
-    with pytest.raises(UsageError, match="Drop --out-datum"):
+    with pytest.raises(UsageError, match=r"on NAD27\. Drop that datum"):
         convert_point("7e6 0 0", "gcrs", time=NOON, out_datum="NAD27")
 
 
@@ -68,18 +76,13 @@ def test_a_bad_zone_in_most_rows_is_a_bad_row(run):
         run("zone,easting,northing\n61N,500000,100\n61N,500000,200", "geodetic")
 
 
-def test_rows_in_several_systems(run):
-    with pytest.raises(DataError, match="more than one system"):
-        run("epsg,x,y\n32632,500000,5000000\n32633,500000,5000000", "geodetic")
-
-
 def test_a_sign_is_no_hemisphere():
     with pytest.raises(DataError, match="True or False, not -1"):
         geoconv.utm_to_geodetic(5e5, 1e6, 0, 32, -1)
 
 
 def test_xyz_under_a_datums_name():
-    with pytest.raises(DataError, match='--from ecef --in-datum "ITRF2014"'):
+    with pytest.raises(DataError, match="--from ecef --in-datum ITRF2014"):
         convert_point("6378137 0 0", "geodetic", source="ITRF2014")
 
 

@@ -104,7 +104,7 @@ def test_a_state_plane_is_in_its_own_feet(table, names):
         ("X,Y / 5540000,3535000", "EPSG:31467", {"columns": "Y,X"}),
         ("x,y / 500000,600000", "EPSG:2180", {"columns": "y,x"}),
         (f"1 {LONDON} 9.5 / 2 {LONDON} 9.7", "EPSG:27700", {"columns": "2,3,4"}),
-        ("lat,lon,datum / 40.5,-100.2,NAD27", None, {"in_datum": "EPSG:4267"}),
+        ("lat,lon,source_datum / 40.5,-100.2,NAD27", None, {"in_datum": "EPSG:4267"}),
     ],
 )
 def test_a_doubt_comes_with_flags_that_work(text, source, advice):
@@ -135,7 +135,7 @@ def test_a_stated_datum_is_used_unless_it_is_wgs84s_twin(table):
         ("zone,easting,northing", f"32N,{E},{N}", f"61N,{E},{N}", {}, "not a UTM zone"),
         ("zone,easting,northing", f"32N,{E},{N}", f"32S,{E},4000000", {}, "band S"),
         ("mgrs", "32VKN9723000510", "32VKA9723000510", {}, "does not exist"),
-        ("x,y,epsg", f"{E},{N},32632", f"{E},{N},32633", {}, "the system of the first rows"),
+        ("x,y,epsg", f"{E},{N},32632", f"{E},{N},99999", {}, "no system that PROJ knows"),
         (
             "t,x,y,z",
             "2020-01-01T00:00,7e6,0,0",

@@ -7,7 +7,7 @@ import pytest
 
 from geoconv import DataError
 from geoconv.notation.numerals import Marks
-from geoconv.notation.units import ANGLE_UNITS, LENGTHS, Reading
+from geoconv.notation.units import ANGLE_UNITS, LENGTHS, Axis
 from geoconv.tables.parse import parse
 from geoconv.tables.reading.cells import Column
 
@@ -29,7 +29,7 @@ def test_every_step_agrees_with_the_definition(seed):
     column = Column(
         (0,),
         "",
-        Reading(quantity, unit, west, chance.random() < 0.3),
+        Axis(quantity, unit, west, chance.random() < 0.3),
         part=chance.choice([None, None, None, 0, 1, 2]),
         sign=chance.choice([None, 1]),
         unit=chance.choice([None, 2]) if quantity == "length" else None,

@@ -11,7 +11,6 @@ from typing import BinaryIO
 import numpy as np
 
 from geoconv.methods.types import Mask
-from geoconv.options import Options
 from geoconv.tables.engines import has_native, native, pl
 from geoconv.tables.formats import delimited_native
 from geoconv.tables.formats.shared.write import Converted, Writer, flattened, printable
@@ -26,20 +25,18 @@ from geoconv.tables.text.table import TextTable
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    if not source.encoding and keep_bytes and options.out_angle == "dms":
-        source.encoding = _look_ahead(source)
-    yield TextTable(source, options, keep_bytes)
+def read(source: Source) -> Iterator[Table]:
+    yield TextTable(source)
 
 
-def _look_ahead(source: Source) -> str | None:
+def look_ahead(source: Source) -> str | None:
     """The encoding of a file's first accent: the degree signs written before it must match."""
     if source.origin is None:
         return None
     resume = source.stream.tell()
     source.stream.seek(source.origin)
     try:
-        for _, chunk in Source(source.stream, source.label, None).chunks():
+        for _, chunk in Source(source.stream, source.label).chunks():
             if not chunk.isascii():
                 codecs.utf_8_decode(chunk, "strict", True)
     except UnicodeDecodeError:
@@ -50,10 +47,11 @@ def _look_ahead(source: Source) -> str | None:
 
 
 def writer(job: Job, stream: BinaryIO, extension: str, to_file: bool) -> Writer:
-    if isinstance(job.table, TextTable) and job.work.options.format is None:
+    form = job.settings.writing.format
+    if isinstance(job.table, TextTable) and form is None:
         return TextWriter(job, stream, to_file)
-    options = job.work.options  # beside --format, a delimiter is the input's
-    delimiter = (not options.format and options.delimiter) or ("\t" if extension == ".tsv" else ",")
+    given = None if form else job.settings.reading.delimiter  # beside --format, it is the input's
+    delimiter = given or ("\t" if extension == ".tsv" else ",")
     return CsvWriter(job, stream, delimiter)
 
 
@@ -80,7 +78,7 @@ class TextWriter(Writer):
             lines = [mark.join([sample.header.text, *self.job.result_names])]
         if sample.units:
             padding = [""] * (sample.width - len(sample.units.cells))
-            units = [f"{o.unit}/s" if o.moving else o.unit or "-" for o in self.job.work.outputs]
+            units = [f"{o.unit}/s" if o.moving else o.unit or "-" for o in self.job.outputs]
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 
@@ -110,7 +108,7 @@ class TextWriter(Writer):
         if ragged or not has_native():
             return None
         clash = job.marks.mark == self.delimiter
-        pairs = zip(job.work.outputs, converted.results, strict=True)
+        pairs = zip(job.outputs, converted.results, strict=True)
         items = [delimited_native.result(*pair, clash, self.blanks) for pair in pairs]
         if job.in_place:
             items = job.arrange(list(map(delimited_native.field, range(width))), items)
@@ -127,7 +125,7 @@ class TextWriter(Writer):
 
     def _on_polars(self, batch: TextBatch, converted: Converted) -> bytes:
         mark = self.job.marks.mark
-        pairs = zip(self.job.work.outputs, converted.results, strict=True)
+        pairs = zip(self.job.outputs, converted.results, strict=True)
         results = [self._quoted(printable(*pair, mark)) for pair in pairs]
         fields, tail = self._split(batch) if self.job.in_place else self._padded(batch)
         columns = self.job.arrange(fields, results)
@@ -221,7 +219,7 @@ class CsvWriter(Writer):
         self._delimiter, self._header = delimiter, bool(job.table.sample.names)
 
     def render(self, converted: Converted) -> pl.DataFrame:
-        pairs = zip(self.job.work.outputs, converted.results, strict=True)
+        pairs = zip(self.job.outputs, converted.results, strict=True)
         return flattened(self.typed_frame(converted, [printable(*pair, ".") for pair in pairs]))
 
     def write(self, rendered: pl.DataFrame) -> None:

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterator
 
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared.orbits import Batcher, Lines, number
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -25,13 +24,13 @@ _SCHEMA: dict[str, type] = {
     **dict.fromkeys(("lat", "lon", "h", "sd_north", "sd_east", "sd_up"), float),
     "quality": str,
 }
-_STATED = Stated("geodetic", (6, 7, 8))
+_DECLARED = Declared(header_facts(frame="geodetic"), (6, 7, 8))
 _OFFSETS = "The positions are the file's own: the offsets from antenna to camera were not applied."
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    yield StatedTable(source, _batches(source), notes=[_OFFSETS])
+def read(source: Source) -> Iterator[Table]:
+    yield DeclaredTable(source, _batches(source), notes=[_OFFSETS])
 
 
 def _batches(source: Source) -> Iterator[Rows]:
@@ -40,8 +39,8 @@ def _batches(source: Source) -> Iterator[Rows]:
         if found := _LINE.fullmatch(line):
             cells = zip(found.groups(), _SCHEMA.values(), strict=True)
             row = [cell if kind is str else number(cell) for cell, kind in cells]
-            yield from out.add(row, lines.number, _STATED)
+            yield from out.add(row, lines.number, _DECLARED)
         else:
             fault = f"{shown(line)} is not a whole record of a photo."
-            yield from out.add([None] * len(_SCHEMA), lines.number, _STATED, fault)
+            yield from out.add([None] * len(_SCHEMA), lines.number, _DECLARED, fault)
     yield from out.flush()

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from geoconv import catalog
-from geoconv.errors import UsageError
+from geoconv.errors import DataError, UsageError
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits, xml_read
 from geoconv.tables.formats.shared.orbits import Batcher, Clock, Lines
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -33,16 +33,16 @@ _Item = dict[str, str] | list[str]
 
 class _Segment(NamedTuple):
     texts: list[str | None]
-    stated: Stated
+    declared: Declared
     clock: Clock
     stop: str | None
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     lines, is_xml = Lines(source), source.text_start.lstrip().startswith(b"<")
     items = _elements(source, lines) if is_xml else _keywords(lines)
-    yield StatedTable(source, _batches(items, lines, options), empty="holds no states.")
+    yield DeclaredTable(source, _batches(items, lines, source.request), empty="holds no states.")
 
 
 def _keywords(lines: Lines) -> Iterator[_Item]:
@@ -106,8 +106,8 @@ def _time(text: str) -> str | None:
     return date + found[3].removesuffix(".") if date[:4] == found[1] else None
 
 
-def _body(center: str, lines: Lines, options: Options) -> str | None:
-    if center == "EARTH" or options.body != "WGS84":
+def _body(center: str, lines: Lines, request: Request) -> str | None:
+    if center == "EARTH" or request.option("body"):
         return None
     with contextlib.suppress(UsageError):
         if center.isalpha():
@@ -141,19 +141,23 @@ def _frame(meta: dict[str, str], lines: Lines) -> str:
     return orbits.INERTIAL[name]
 
 
-def _segment(meta: dict[str, str], lines: Lines, options: Options) -> _Segment:
+def _segment(meta: dict[str, str], lines: Lines, request: Request) -> _Segment:
     if absent := [key for key in _NEEDED if not meta.get(key)]:
         raise lines.error(f"this segment's metadata lacks {' and '.join(absent)}. Mend the file.")
     center, name, system = (meta[key].upper() for key in _NEEDED)
-    frame = None if options.source else _frame(meta, lines)
-    clock = Clock(system, frame, options, lines)
+    try:
+        frame: str | None = _frame(meta, lines)
+    except DataError:
+        if not request.kind:
+            raise
+        frame = None  # --from stands in for it
+    clock = Clock(system, frame, request, lines)
     time = None if system in _ELAPSED else 3
-    stated = Stated(
-        frame, (5, 6, 7), time=time, time_scale=clock.scale, body=_body(center, lines, options),
-        datum=orbits.datum(name), epoch=time, varies=True,
-    )  # fmt: skip
+    body, datum = _body(center, lines, request), orbits.datum(name)
+    facts = header_facts(frame=frame, body=body, datum=datum, time_scale=clock.scale)
+    declared = Declared(facts, (5, 6, 7), time=time, epoch=time, varies=True)
     stop = _time(meta.get("USEABLE_STOP_TIME") or meta.get("STOP_TIME", ""))
-    return _Segment([meta.get("OBJECT_NAME"), center, name], stated, clock, stop)
+    return _Segment([meta.get("OBJECT_NAME"), center, name], declared, clock, stop)
 
 
 def _is_clipped(words: list[str]) -> bool:
@@ -162,32 +166,34 @@ def _is_clipped(words: list[str]) -> bool:
     return len(set(others)) == 1 and others[0] != last and others[0].startswith(last)
 
 
-def _batches(items: Iterator[_Item], lines: Lines, options: Options) -> Iterator[Rows]:
+def _batches(items: Iterator[_Item], lines: Lines, request: Request) -> Iterator[Rows]:
     out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS, float))
     segment, words, time, fault, line = None, list[str](), None, "", 0
     for item in items:
         if isinstance(item, dict):
-            segment, words = _segment(item, lines, options), []
+            segment, words = _segment(item, lines, request), []
             continue
         if segment is None:
             raise lines.error("this state has no metadata, and so no frame. Mend the file.")
-        stated, clock, is_first = segment.stated, segment.clock, not words
+        declared, clock, is_first = segment.declared, segment.clock, not words
         words, line = item, lines.number
-        time = _time(words[0]) if stated.time else words[0]
+        time = _time(words[0]) if declared.time else words[0]
         values = [orbits.number(word) for word in words[1:10]]
         fault = ""
         if len(words) not in (7, 10) or None in values or not time:
             fault = f"{shown(' '.join(words))} is not a time with 6 or 9 numbers."
             values = [None] * 6
         row = [*segment.texts, time and clock.restate(time), clock.name, *values]
-        yield from out.add(row, line, stated, fault)
+        yield from out.add(row, line, declared, fault)
         if is_first:
-            out.remarks |= clock.remarks + orbits.unknown_datum(stated.datum, options)
+            out.remarks |= clock.remarks + orbits.unknown_datum(
+                orbits.datum(segment.texts[2] or ""), request
+            )
     if segment and not words:
         out.remarks[lines.doubt("the last segment has no states. Is the file cut short?")] = 1
     elif segment:
         stop = segment.stop
-        is_early = bool(stop and time and segment.stated.time and time[:19] < stop[:19])
+        is_early = bool(stop and time and segment.declared.time and time[:19] < stop[:19])
         is_clipped = lines.is_loose and line == lines.number and (fault or _is_clipped(words))
         if is_clipped and (fault or is_early):
             raise lines.cut("inside a state")

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from geoconv.errors import DataError
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared.orbits import Batcher, Lines, number
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -28,12 +28,12 @@ _WAYPOINTS = _Layout(4, (2, 3, 14), {"name": 1, "desc": 10})
 _DAYS = 4  # the field of the time in both, as days from _EPOCH
 _EPOCH = datetime.datetime(1899, 12, 30, tzinfo=datetime.UTC)
 _NO_ALTITUDE = -777
-_STATED = Stated("geodetic", (0, 1, 2), flat=True, time=3, time_scale="utc")
+_DECLARED = Declared(header_facts(frame="geodetic", time_scale="utc"), (0, 1, 2), flat=True, time=3)
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    yield StatedTable(source, _batches(source, options))
+def read(source: Source) -> Iterator[Table]:
+    yield DeclaredTable(source, _batches(source, source.request))
 
 
 def _time(text: str) -> str | None:
@@ -46,11 +46,13 @@ def _time(text: str) -> str | None:
     return spelt.replace("+00:00", "Z")
 
 
-def _batches(source: Source, options: Options) -> Iterator[Rows]:
+def _batches(source: Source, request: Request) -> Iterator[Rows]:
     lines = Lines(source)
     rest = iter(lines)
     title, datum = next(rest, ""), next(rest, "").partition(",")[0].strip()
-    if datum.replace(" ", "").upper() != "WGS84" and not (options.in_datum or options.source):
+    if datum.replace(" ", "").upper() != "WGS84" and not (
+        request.option("in_datum") or request.value("frame")
+    ):
         raise DataError(
             f"{source.label} line 2: the datum is {shown(datum)}, not WGS 84. Name it with"
             " --in-datum."
@@ -71,5 +73,5 @@ def _batches(source: Source, options: Options) -> Iterator[Rows]:
             *(cells[field] or None for field in layout.texts.values()),
         ]  # fmt: skip
         fault = f"{shown(line)} has a damaged position." if is_bad else ""
-        yield from out.add(row, lines.number, _STATED, fault)
+        yield from out.add(row, lines.number, _DECLARED, fault)
     yield from out.flush()

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from geoconv.errors import DataError, UsageError, unreadable
-from geoconv.options import Options
+from geoconv.meaning.settings import Settings
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.shared.write import Writer
 from geoconv.tables.job import Job
 from geoconv.tables.reading import flags
+from geoconv.tables.reading.decision import columns_serve
 from geoconv.tables.streams import Sink, file_status, is_same_file, patient
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
@@ -32,7 +33,7 @@ def _status(place: Place, standard: str) -> os.stat_result | None:
     return file_status(getattr(sys, standard) if place == "-" else place)
 
 
-def protect(source: Place, kind: Format, output: Place, options: Options) -> None:
+def protect(source: Place, kind: Format, output: Place, form: str | None) -> None:
     """Refuse an output that would spoil the input, rather than add the results to it."""
     if not is_same_file(_status(source, "stdin"), _status(output, "stdout")):
         return
@@ -43,7 +44,7 @@ def protect(source: Place, kind: Format, output: Place, options: Options) -> Non
             "The output would be added to the input while that is read. To convert a file onto"
             " itself, name it with -o."
         )
-    if kind is not registry.by_extension(_written_as(output, options)) or not kind.whole:
+    if kind is not registry.by_extension(_written_as(output, form)) or not kind.whole:
         raise UsageError(
             f"{output} is {kind.name}, and would be replaced by another format, or by its points"
             " alone. Give -o a new name."
@@ -54,26 +55,26 @@ def _extension(place: Place) -> str:
     return os.path.splitext((_path(place) or "").lower().removesuffix(".gz"))[1].rstrip(".")
 
 
-def _written_as(place: Place, options: Options) -> str:
+def _written_as(place: Place, form: str | None) -> str:
     """The extension of the output's format."""
     own = _extension(place)
-    if options.format is None:
+    if form is None:
         return own
-    named, asked = registry.by_extension(own), registry.by_extension(f".{options.format}")
+    named, asked = registry.by_extension(own), registry.by_extension(f".{form}")
     tells = named is not TEXT or own in (".csv", ".tsv")
-    if tells and named is not asked and (own, options.format) != (".parquet", "geoparquet"):
-        raise UsageError(f"{place} is named as another format than --format {options.format}.")
-    return f".{options.format}"
+    if tells and named is not asked and (own, form) != (".parquet", "geoparquet"):
+        raise UsageError(f"{place} is named as another format than --format {form}.")
+    return f".{form}"
 
 
-def is_text(place: Place, options: Options) -> bool:
+def is_text(place: Place, form: str | None) -> bool:
     """Whether output to this place is text in the input's own dialect."""
-    return registry.by_extension(_written_as(place, options)) is TEXT and not options.format
+    return registry.by_extension(_written_as(place, form)) is TEXT and not form
 
 
 @contextlib.contextmanager
-def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[Format, Table]]:
-    path = _path(place)
+def reading(place: Place, settings: Settings, keep_bytes: bool) -> Iterator[tuple[Format, Table]]:
+    path, options = _path(place), settings.reading
     with contextlib.ExitStack() as stack:
         if path is None:
             stream = _stream(place, "stdin")
@@ -83,7 +84,7 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
             except OSError as error:
                 raise unreadable(path, error) from None
         label = path or ("standard input" if place == "-" else "the input")
-        source = Source(patient(stream), label, options.encoding, path)
+        source = Source(patient(stream), label, options, settings.request, path, keep_bytes)
         found = registry.identify(source, _extension(place))
         insists = options.columns is not None or options.skip_rows is not None
         by_place = options.skip_rows is not None or all(map(str.isdecimal, flags.wanted(options)))
@@ -95,12 +96,17 @@ def reading(place: Place, options: Options, keep_bytes: bool) -> Iterator[tuple[
             raise UsageError(
                 f"--sheet belongs to a workbook or a GeoPackage, and {label} is {found.name}."
             )
-        yield found, stack.enter_context(found.reader(source, options, keep_bytes))
+        if found is TEXT and keep_bytes and settings.writing.dms and not source.encoding:
+            source.encoding = delimited.look_ahead(source)
+        table = stack.enter_context(found.reader(source))
+        if table.by_geometry and not columns_serve(table.sample, settings):
+            table = table.by_geometry()
+        yield found, table
 
 
 @contextlib.contextmanager
 def writing(place: Place, job: Job) -> Iterator[Writer]:
-    path, extension = _path(place), _written_as(place, job.work.options)
+    path, extension = _path(place), _written_as(place, job.settings.writing.format)
     found = registry.by_extension(extension)
     zipped = bool(path and path.lower().endswith(".gz"))
     if found is not TEXT and not found.writer:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, BinaryIO, NamedTuple
 
-from geoconv.options import Options
 from geoconv.tables.formats import delimited
 from geoconv.tables.formats.nmea import read as nmea
 from geoconv.tables.formats.shared.write import Writer
@@ -14,8 +13,7 @@ from geoconv.tables.job import Job
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
-#: The last argument says whether the input's bytes must come out again unchanged.
-Reader = Callable[[Source, Options, bool], AbstractContextManager[Table]]
+Reader = Callable[[Source], AbstractContextManager[Table]]
 
 
 class Format(NamedTuple):

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 from geoconv.errors import DataError
 from geoconv.findings import Finding
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits
 from geoconv.tables.formats.shared.orbits import Batcher, Clock, Lines
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -35,8 +35,8 @@ _Records = dict[str, tuple[int, str]]
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    yield StatedTable(source, _batches(source, options))
+def read(source: Source) -> Iterator[Table]:
+    yield DeclaredTable(source, _batches(source, source.request))
 
 
 def _keep(records: _Records, line: str, number: int) -> None:
@@ -93,14 +93,16 @@ def _position(records: _Records) -> list[float | None] | None:
     return None
 
 
-def _batches(source: Source, options: Options) -> Iterator[Rows]:
+def _batches(source: Source, request: Request) -> Iterator[Rows]:
     lines = Lines(source)
     rest = iter(lines)
     header, system = _header(rest, lines)
-    clock = Clock(system, "ecef", options, lines)
-    stated = Stated("ecef", (5, 6, 7), time=3, time_scale=clock.scale, epoch=3)
+    clock = Clock(system, "ecef", request, lines)
+    declared = Declared(
+        header_facts(frame="ecef", time_scale=clock.scale), (5, 6, 7), time=3, epoch=3
+    )
     out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS, float))
-    out.remarks += clock.remarks + orbits.unknown_datum(None, options)
+    out.remarks += clock.remarks + orbits.unknown_datum(None, request)
     markers: dict[str, tuple[_Records, str | None]] = {}
     name = ""
     for records, time in itertools.chain([(header, None)], _events(rest, lines)):
@@ -127,5 +129,5 @@ def _batches(source: Source, options: Options) -> Iterator[Rows]:
             orbits.number(_text(records, _OFFSET, 0, 14)),
         ]  # fmt: skip
         fault = f"{shown(text.strip())} is not three numbers." if position is None else ""
-        yield from out.add([None if cell == "" else cell for cell in row], number, stated, fault)
+        yield from out.add([None if cell == "" else cell for cell in row], number, declared, fault)
     yield from out.flush()

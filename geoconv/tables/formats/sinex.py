@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from geoconv.errors import DataError
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits
 from geoconv.tables.formats.shared.orbits import NUMBER, Batcher, Lines
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -21,7 +21,7 @@ MAX_SOLUTIONS = 200_000
 _TEXTS = ("site", "point", "solution", "domes", "time", "data_start", "data_end")
 _NUMBERS = ("x", "y", "z", "sigma_x", "sigma_y", "sigma_z")
 _RATES = ("vx_m_per_year", "vy_m_per_year", "vz_m_per_year")
-_STATED = Stated("ecef", (7, 8, 9), time=4, time_scale="utc", epoch=4)
+_DECLARED = Declared(header_facts(frame="ecef", time_scale="utc"), (7, 8, 9), time=4, epoch=4)
 _EPOCH = r"(?:\d\d){1,2}:\d{3}:\d{5}"
 _KIND = re.compile(r" *+\S++ ++(STA|VEL)([XYZ]) ")
 _ESTIMATE = re.compile(
@@ -47,9 +47,9 @@ class _Vector:
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     empty = "has no STAX, STAY and STAZ in a SOLUTION/ESTIMATE block, and so no site's position."
-    yield StatedTable(source, _Solutions(Lines(source)).batches(options), empty=empty)
+    yield DeclaredTable(source, _Solutions(Lines(source)).batches(source.request), empty=empty)
 
 
 def _time(epoch: str) -> str | None:
@@ -71,11 +71,11 @@ class _Solutions:
         self._domes: dict[tuple[str, str], str | None] = {}
         self._spans: dict[_Key, list[str | None]] = {}
 
-    def batches(self, options: Options) -> Iterator[Rows]:
+    def batches(self, request: Request) -> Iterator[Rows]:
         ended = self._scan()
         rates = _RATES if self._velocities else ()
         out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS + rates, float))
-        out.remarks += orbits.unknown_datum(None, options)
+        out.remarks += orbits.unknown_datum(None, request)
         if not ended:
             why = "the estimates are whole, but %ENDSNX is missing."
             out.remarks[self._lines.doubt(f"{why} If it is no excerpt, fetch the file again.")] = 1
@@ -89,7 +89,7 @@ class _Solutions:
                 *(position.values if any(position.values) else [None] * 3), *position.sigmas,
                 *(velocity.values if velocity else [None] * 3),
             ]  # fmt: skip
-            yield from out.add(row, position.line, _STATED, fault)
+            yield from out.add(row, position.line, _DECLARED, fault)
         yield from out.flush()
 
     def _scan(self) -> bool:

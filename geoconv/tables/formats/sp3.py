@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator
 
 from geoconv.findings import Finding
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared import orbits
 from geoconv.tables.formats.shared.orbits import Batcher, Clock, Lines
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -27,8 +27,10 @@ _UNANNOUNCED = Finding("warning", "{count} V record(s) were left out: line 1 ann
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    yield StatedTable(source, _batches(Lines(source), options), empty="holds no P records.")
+def read(source: Source) -> Iterator[Table]:
+    yield DeclaredTable(
+        source, _batches(Lines(source), source.request), empty="holds no P records."
+    )
 
 
 def _record(line: str, exponent: str = "") -> list[float | None] | None:
@@ -62,18 +64,20 @@ def _header(rest: Iterator[str], lines: Lines) -> tuple[str, int, str]:
     raise lines.cut("before its first epoch")
 
 
-def _batches(lines: Lines, options: Options) -> Iterator[Rows]:
+def _batches(lines: Lines, request: Request) -> Iterator[Rows]:
     rest = iter(lines)
     first = next(rest, "")
     moves, label, promised = first[2:3] == "V", first[46:51].strip(), first[32:39].strip()
     system, satellites, opening = _header(rest, lines)
     frame = orbits.INERTIAL.get(label.upper(), "ecef")
-    if label.upper() in ("ECI", "TOD", "MOD", "INERT") and not options.source:
+    if label.upper() in ("ECI", "TOD", "MOD", "INERT") and not request.value("frame"):
         raise lines.error(f"the frame {label} is not one that geoconv has. Name one with --from.")
-    clock, datum = Clock(system, frame, options, lines), orbits.datum(label)
-    stated = Stated(frame, (3, 4, 5), time=1, time_scale=clock.scale, datum=datum, epoch=1)
+    clock, datum = Clock(system, frame, request, lines), orbits.datum(label)
+    declared = Declared(
+        header_facts(frame=frame, datum=datum, time_scale=clock.scale), (3, 4, 5), time=1, epoch=1
+    )
     out = Batcher(_COLUMNS | dict.fromkeys(_COLUMNS_AFTER[: 7 if moves else 4], float))
-    out.remarks += clock.remarks + orbits.unknown_datum(datum, options)
+    out.remarks += clock.remarks + orbits.unknown_datum(datum, request)
     time, epochs, records, ended, broken = "", 0, 0, False, False
     for line in itertools.chain([opening], rest):
         if ended:
@@ -101,7 +105,7 @@ def _batches(lines: Lines, options: Options) -> Iterator[Rows]:
             broken, records = not values, records + 1
             row = [_satellite(line), time, clock.name, *(values or [None] * 4), None, None, None]
             fault = "" if values else f"{shown(line)} is not a whole SP3 record."
-            yield from out.add(row, lines.number, stated, fault)
+            yield from out.add(row, lines.number, declared, fault)
     if broken:
         raise lines.cut("inside a record")
     if promised.isdecimal() and epochs < int(promised):

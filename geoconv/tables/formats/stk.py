@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 
 from geoconv.errors import DataError
-from geoconv.options import Options
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source, count_lines
 from geoconv.tables.text.table import TextTable, Wrapping
@@ -16,14 +15,14 @@ _KEYWORD = re.compile(rb"(?m)^[ \t]*+[A-Za-z]")
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     start, wrapping = source.text_start, None
     if found := _OPENING.search(start):
         lines = count_lines(start[: found.start()]) + 1
         wrapping = Wrapping(_NAMES[found[1].lower()], lines, _KEYWORD)
-    elif options.skip_rows is None:
+    elif source.options.skip_rows is None:
         raise DataError(
             f"{source.label} is an STK file with no EphemerisTimePos or EphemerisLLATimePos block."
             " Export it with one."
         )
-    yield TextTable(source, options, keep_bytes, wrapping)
+    yield TextTable(source, wrapping)

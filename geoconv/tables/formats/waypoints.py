@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 
-from geoconv.options import Options
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 from geoconv.tables.text.table import TextTable, Wrapping
@@ -12,5 +11,5 @@ _NAMES = ["", "", "mav_frame", *[""] * 5, "lat", "lon", "h (m)", ""]
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
-    yield TextTable(source, options, keep_bytes, Wrapping(_NAMES, lines=1))
+def read(source: Source) -> Iterator[Table]:
+    yield TextTable(source, Wrapping(_NAMES, lines=1))

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 
 from geoconv.body import is_earth
-from geoconv.conventions.conversion import Conversion, Extras
+from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError
-from geoconv.findings import Finding, Findings, say
+from geoconv.findings import Finding, say
 from geoconv.frames.table import FRAMES
-from geoconv.methods.trig import signed_longitude
+from geoconv.meaning.points import Points, map_body
 from geoconv.methods.types import Array
-from geoconv.notation.output import without_position
+from geoconv.notation.output import Output, without_position
 from geoconv.notation.units import size_of
 from geoconv.tables.atomic import replacing
 from geoconv.tables.picture import views
@@ -47,8 +47,22 @@ class Picture:
         self._count += placed.shape[1]
         self._unplaced += points.shape[1] - placed.shape[1]
 
-    def draw(self, work: Conversion, name: str, has_heights: bool) -> None:
-        points, scene = self._thinner.points(), _scene(work, has_heights)
+    def points_of(self, converted: "Converted", outputs: Sequence[Output]) -> Array:
+        """Four rows: the index in the batch of each point that has a result, and its place."""
+        has = ~without_position(outputs, converted.results)
+        if converted.keep is not None:
+            has &= converted.keep
+        if not has.any():
+            return np.empty((4, 0))
+        results = [part[has] for part in converted.results]
+        return np.array(
+            [np.flatnonzero(has), *_coordinates(converted.points.rows(has), outputs, results)]
+        )
+
+    def draw(
+        self, transformer: Transformer, outputs: Sequence[Output], name: str, has_heights: bool
+    ) -> None:
+        points, scene = self._thinner.points(), _scene(transformer, outputs, has_heights)
         title = "1 point" if self._count == 1 else f"{self._count:,} points"
         if name:
             title = f"{name}: {title}"
@@ -93,56 +107,44 @@ def drawing(
 
 
 def draw_point(
-    conversion: Conversion,
-    values: Sequence[Array],
-    extras: Extras,
+    plot: str | os.PathLike[str],
+    point: Points,
+    outputs: Sequence[Output],
     results: Sequence[Array],
     output: str | None = None,
 ) -> None:
-    """Draw one point to the plot of the conversion's options, if any, which is not `output`."""
-    if (plot := conversion.options.plot) is None:
-        return
-    with drawing(plot, conversion.target, output=output) as picture:
-        picture.add(np.array([[0.0], *_coordinates(conversion, values, extras, results)]), 1)
-        picture.draw(conversion, "", len(values) == 3)
-
-
-def points_of(converted: "Converted") -> Array:
-    """Four rows: the index in the batch of each point that has a result, and its coordinates."""
-    work, results = converted.work, converted.results
-    assert isinstance(work, Conversion)
-    has = ~without_position(work.outputs, results)
-    if converted.keep is not None:
-        has &= converted.keep
-    if not has.any():
-        return np.empty((4, 0))
-    found = _coordinates(work, *converted._replace(keep=has).kept, [r[has] for r in results])
-    return np.array([np.flatnonzero(has), *found])
+    """Draw one point to `plot`, which is not `output`."""
+    transformer = point.transformers[0]
+    with drawing(plot, transformer.target.kind, output=output) as picture:
+        picture.add(np.array([[0.0], *_coordinates(point, outputs, results)]), 1)
+        picture.draw(transformer, outputs, "", len(point.values) == 3)
 
 
 def _coordinates(
-    work: Conversion, values: Sequence[Array], extras: Extras, results: Sequence[Array]
+    points: Points, outputs: Sequence[Output], results: Sequence[Array]
 ) -> Sequence[Array]:
-    if work.target == "enu":
+    target = points.transformers[0].target.kind
+    if target == "enu":
         return results[:3]
-    if work.target == "ned":
+    if target == "ned":
         return results[1], results[0], results[2]
-    if work.target == "aer":
-        degrees = 1.0 if work.outputs[0].is_text else size_of(work.outputs[0].unit)
+    if target == "aer":
+        degrees = 1.0 if outputs[0].is_text else size_of(outputs[0].unit)
         return results[0] * degrees, results[1] * degrees, results[2]
-    try:  # the picture's own remarks are dropped: they are not true of the table
-        lat, lon, h = work.to("geodetic", values, extras, Findings())
+    try:  # the picture's own findings are dropped: they are not true of the table
+        (lat, lon, h), _ = points.to("geodetic")
     except (UsageError, DataError) as error:
         raise UsageError(f"--plot cannot place the points on a map. {error.text}") from None
-    return signed_longitude(lon), lat, h
+    return lon, lat, h
 
 
-def _scene(work: Conversion, has_heights: bool) -> views.Scene:
-    frame = FRAMES[work.target]
-    if frame.local:
-        view = "sky" if work.target == "aer" else "plan"
-        return views.Scene(view, frame.names[2], work.outputs[2].unit, work.body)
-    return views.Scene("map", "ellipsoidal height" if has_heights else None, "m", work.map_body)
+def _scene(transformer: Transformer, outputs: Sequence[Output], has_heights: bool) -> views.Scene:
+    target = transformer.target
+    if (frame := FRAMES[target.kind]).local:
+        view = "sky" if target.kind == "aer" else "plan"
+        return views.Scene(view, frame.names[2], outputs[2].unit, transformer.source.body)
+    height = "ellipsoidal height" if has_heights else None
+    return views.Scene("map", height, "m", map_body(transformer))
 
 
 def _is_same(plot: str | os.PathLike[str], place: Any) -> bool:

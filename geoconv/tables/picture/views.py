@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconv.body import Body
-from geoconv.frames import routes
+from geoconv.functions.geodetic import geodetic_to_ecef
 from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
 
@@ -112,8 +112,7 @@ def _in_space(scene: Scene, x: Array, y: Array) -> Array:
         return np.array([x, y])
     if scene.view == "sky":
         return _directions(x, y)
-    route = routes.find("geodetic", "ecef", scene.body, "eberly", True)
-    return np.array(route((y, x, np.zeros_like(x)), 1))
+    return np.array(geodetic_to_ecef(y, x, 0.0, scene.body))
 
 
 def _directions(around: Array, up: Array) -> Array:

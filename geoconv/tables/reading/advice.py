@@ -2,8 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from geoconv.errors import UsageError
 from geoconv.findings import (
@@ -14,14 +13,14 @@ from geoconv.findings import (
     Level,
     Remedy,
 )
-from geoconv.options import Options
+from geoconv.meaning.settings import Settings
 from geoconv.tables.reading import flags, guesses, named, proposals, wording
 from geoconv.tables.reading.checks import examine
 from geoconv.tables.reading.checks.case import Case
 from geoconv.tables.reading.checks.values import GO_ON
+from geoconv.tables.reading.claims import SHOWN
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.guesses import Guess
-from geoconv.tables.reading.references import SHOWN
 
 _DEPTH = 3  # remedies, one after another
 _TRIALS = 120  # in all, which bounds the time that a refusal takes
@@ -61,8 +60,8 @@ def judge(case: Case, given: Flags | None = None) -> Trial:
 
 
 class Adviser:
-    def __init__(self, evidence: Evidence, options: Options, frames: Sequence[str]) -> None:
-        self._evidence, self._options, self._frames = evidence, options, frames
+    def __init__(self, evidence: Evidence, settings: Settings, frames: Sequence[str]) -> None:
+        self._evidence, self._settings, self._frames = evidence, settings, frames
         self._left = _TRIALS
 
     def _try(self, given: Flags, base: Trial | None = None, frame: str = "") -> Trial | None:
@@ -70,15 +69,14 @@ class Adviser:
         self._left -= 1
         if self._left < 0:
             return None
-        changes: dict[str, Any] = dict(given)
-        options = replace(self._options, **changes)
-        frame = options.source_frame or frame or (base.case.selection.frame if base else "")
+        settings = self._settings.changed(**given)
+        frame = settings.request.kind or frame or (base.case.selection.frame if base else "")
         with contextlib.suppress(UsageError):
             for tied in proposals.stated(
-                self._evidence, options, [frame] if frame else self._frames
+                self._evidence, settings, [frame] if frame else self._frames
             ):
                 kept = (s for s in tied if base and s.picks == base.case.selection.picks)
-                return judge(Case(self._evidence, options, next(kept, tied[0])), given)
+                return judge(Case(self._evidence, settings, next(kept, tied[0])), given)
         return None
 
     def _apply(self, trial: Trial, remedy: Remedy) -> Trial | None:
@@ -117,13 +115,15 @@ class Adviser:
 
     def guessed(self) -> list[Trial]:
         """The readings that no flag or name states, the likeliest first."""
-        evidence, options = self._evidence, self._options
+        evidence, settings = self._evidence, self._settings
         found = [
-            g for g in guesses.guesses(evidence, options) if options.source_frame in (None, g.frame)
+            g
+            for g in guesses.guesses(evidence, settings.request)
+            if settings.request.kind in (None, g.frame)
         ]
         for frame in dict.fromkeys([*SHOWN, *self._frames]):
-            if frame != "spherical" or not named.ranks(evidence, "geodetic", options):
-                for k, rank in enumerate(named.ranks(evidence, frame, options)[:3]):
+            if frame != "spherical" or not named.ranks(evidence, "geodetic", settings.request):
+                for k, rank in enumerate(named.ranks(evidence, frame, settings.request)[:3]):
                     found += (Guess(_NAMED - k, frame, picks) for picks in rank[:3])
         found.sort(key=lambda guess: self._cost(guess) - guess.score)
         scored = [pair for guess in found[:_GUESSES] if (pair := self._scored(guess))]
@@ -140,7 +140,7 @@ class Adviser:
             sample.delimiter == " " and sample.width != sample.widest
         )
         given = dict(flags.columns(guess.picks, sample, by_number=shifted))
-        if self._options.source_frame not in (None, guess.frame):
+        if self._settings.request.kind not in (None, guess.frame):
             given["source"] = guess.frame
         first = self._try(given, frame=guess.frame)
         trial = first and next(self.corrected(first, _DEPTH - 1), None)

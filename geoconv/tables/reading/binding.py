@@ -2,22 +2,26 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from geoconv.conventions.arguments import default_reading
 from geoconv.frames.table import FRAMES
+from geoconv.meaning import positions
+from geoconv.meaning.facts import Fact, Rank, resolve
+from geoconv.meaning.request import Request
+from geoconv.meaning.settings import Settings
 from geoconv.notation.numerals import Marks, decimal_mark_of
-from geoconv.notation.units import Reading, is_angle
-from geoconv.options import Options
-from geoconv.tables.reading import companions, names, sign_columns
-from geoconv.tables.reading import vocabulary as v
-from geoconv.tables.reading.cells import WAYS, Column, is_number, number
-from geoconv.tables.reading.companions import Companion
+from geoconv.notation.units import Axis, is_angle
+from geoconv.tables.reading import fact_columns, side_columns, sign_columns, unit_columns
+from geoconv.tables.reading.cells import Column, is_number, number
 from geoconv.tables.reading.evidence import Evidence
+from geoconv.tables.reading.fact_columns import FactColumn
 from geoconv.tables.reading.flags import Pick
-from geoconv.tables.sample import Sample
+from geoconv.tables.reading.side_columns import SideColumn
+from geoconv.tables.sample import Row, Sample
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 
 class Selection(NamedTuple):
@@ -27,21 +31,31 @@ class Selection(NamedTuple):
     columns: list[Column]
     #: Whether --columns gave positions, which settles any doubt about what belongs to which name.
     by_number: bool = False
-    companions: tuple[Companion, ...] = ()
+    side_columns: tuple[SideColumn, ...] = ()
     velocity: tuple[Column, ...] = ()
+    fact_columns: tuple[FactColumn, ...] = ()
+
+    def statements(self, row: Row) -> tuple[str, ...]:
+        """What a row states in each of `fact_columns`."""
+        return tuple(column.statement(row.cell(column.field)) for column in self.fact_columns)
 
     @property
     def fields(self) -> list[int]:
-        """Every field that is read."""
-        texts = (field for companion in self.companions for field in companion.fields)
+        """The fields of the values that are converted."""
+        texts = (field for side_column in self.side_columns for field in side_column.fields)
         return sorted({*self.numeric, *texts})
+
+    @property
+    def all_fields(self) -> list[int]:
+        """Every field that is read."""
+        return sorted({*self.fields, *(column.field for column in self.fact_columns)})
 
     @property
     def numeric(self) -> list[int]:
         return sorted({k for column in (*self.columns, *self.velocity) for k in column.all_fields})
 
-    def companion(self, role: str) -> Companion | None:
-        return next((found for found in self.companions if found.role == role), None)
+    def side_column(self, role: str) -> SideColumn | None:
+        return next((found for found in self.side_columns if found.role == role), None)
 
     @property
     def places(self) -> list[int]:
@@ -51,7 +65,7 @@ class Selection(NamedTuple):
     @property
     def spans(self) -> list[tuple[int, ...]]:
         """The same, for each value."""
-        zone = self.companion("zone")
+        zone = self.side_column("zone")
         spans = [column.fields for column in (*self.columns, *self.velocity)]
         return [*spans, zone.fields] if zone else spans
 
@@ -72,73 +86,148 @@ class Selection(NamedTuple):
 
     @property
     def picks(self) -> list[Pick]:
-        return [Pick(c.fields, c.part, c.reading.negate) for c in self.columns]
+        return [Pick(c.fields, c.part, c.axis.negate) for c in self.columns]
 
 
 def bind(
     evidence: Evidence,
     frame: str,
     chosen: Sequence[Pick],
-    options: Options,
+    settings: Settings,
     by_number: bool = False,
     zone_field: int | None = None,
 ) -> Selection:
-    quantities = FRAMES[frame].quantities[: len(chosen)]
-    taken = {field for pick in chosen for field in pick.fields}
-    columns = []
-    for pick, quantity, unit in zip(
-        chosen, quantities, _units(evidence, frame, chosen, options), strict=True
-    ):
-        field, reading = pick.fields[0], default_reading(quantity, options)
-        west = _reversed_by_name(evidence, field, quantity)
-        reading = Reading(quantity, unit, reading.west if west is None else west, pick.negate)
-        fields = pick.fields
-        if quantity in WAYS and len(fields) == 1 and pick.part is None:
-            fields += tuple(k for k in angle_parts(evidence, field) if k not in taken)
-        label = evidence.label(field) + ("" if pick.part is None else f":{pick.part + 1}")
-        column = Column(fields, label, reading, pick.part, missing=options.stand_ins)
-        columns.append(replace(column, letter_o=sign_columns.letter_o(evidence, options)))
-    if frame in ("geodetic", "spherical"):
-        columns[:2] = sign_columns.with_hemispheres(evidence, *columns[:2])
-    if (frame == "geodetic" or FRAMES[frame].grid) and len(columns) == 3:
-        columns[2] = sign_columns.with_sign_and_unit(evidence, columns[2], options)
-    found = companions.others(evidence, options, frame)
+    columns = bind_columns(evidence, frame, chosen, settings)
+    found = side_columns.others(evidence, settings, frame)
     if frame == "mgrs":
         label = evidence.label(columns[0].field)
         columns[:2] = (replace(c, label=label, in_reference=True) for c in columns[:2])
-        found.append(Companion("mgrs", columns[0].fields, label))
+        found.append(SideColumn("mgrs", columns[0].fields, label))
+    elif (
+        frame == "utm"
+        and columns[0].part is not None
+        and zone_field is None
+        and (positions.of_cell("".join(evidence.cells(columns[0].field)[:1])).zone)
+    ):
+        found.append(
+            SideColumn("zone", columns[0].fields, evidence.label(columns[0].field), "cell")
+        )
     elif frame == "utm" and (
-        zone := companions.zone(evidence, options, columns[0].field, zone_field)
+        zone := side_columns.zone(evidence, settings, columns[0].field, zone_field)
     ):
         found.append(zone)
-    unit = columns[0].reading.unit if quantities[0] == "length" else options.in_unit or "m"
-    velocity = companions.velocity(evidence, options, frame, unit)
-    return Selection(frame, columns, by_number, tuple(found), tuple(velocity))
+    first = columns[0].axis
+    unit = first.unit if first.quantity == "length" else settings.request.option("in_unit") or "m"
+    velocity = side_columns.velocity(evidence, settings, frame, unit)
+    selection = Selection(frame, columns, by_number, tuple(found), tuple(velocity))
+    return selection._replace(fact_columns=tuple(_fact_columns(evidence, selection, settings)))
 
 
-def stated_unit(options: Options, quantity: str) -> str | None:
-    return options.in_angle if is_angle(quantity) else options.in_unit
-
-
-def _units(evidence: Evidence, frame: str, chosen: Sequence[Pick], options: Options) -> list[str]:
-    """A flag's unit, else the name's, else that of the columns of the same kind."""
-    quantities, grid = FRAMES[frame].quantities[: len(chosen)], FRAMES[frame].grid
-    usual = [default_reading(q, options, k).unit for k, q in enumerate(quantities)]
-    named = [named_unit(evidence, pick, q) for pick, q in zip(chosen, quantities, strict=True)]
-    units = []
-    for position, quantity in enumerate(quantities):
-        # A grid has its own unit, whatever its heights are in.
-        pairs = zip(named[:2] if grid else named, quantities, strict=False)
-        siblings = {u for u, q in pairs if u and is_angle(q) == is_angle(quantity)}
-        shared = (
-            siblings.pop()
-            if len(siblings) == 1 and not (grid and "km" in siblings and position == 2)
-            else None
+def bind_columns(
+    evidence: Evidence, frame: str, chosen: Sequence[Pick], settings: Settings
+) -> list[Column]:
+    request, taken = settings.request, {field for pick in chosen for field in pick.fields}
+    units, columns = _units(evidence, frame, chosen, request), []
+    for pick, usual, unit in zip(chosen, request.axes(frame), units, strict=False):
+        field, fields, quantity = pick.fields[0], pick.fields, usual.quantity
+        west = _reversed_by_name(evidence, field, quantity)
+        if quantity in v.WAYS and len(fields) == 1 and pick.part is None:
+            fields += tuple(k for k in angle_parts(evidence, field) if k not in taken)
+        whole = "" if pick.part is None else "".join(evidence.cells(field)[:1])
+        column = Column(
+            fields,
+            evidence.label(field) + ("" if pick.part is None else f":{pick.part + 1}"),
+            Axis(quantity, unit, usual.west if west is None else west, pick.negate),
+            pick.part,
+            missing=settings.reading.missing_values,
+            letter_o=sign_columns.letter_o(evidence, request),
+            x_first=positions.of_cell(whole).x_first if whole else None,
         )
-        unit = named[position] or shared or usual[position]
-        if unit == "ft" and usual[0] == "us-ft" and not is_our_foot(evidence, chosen[0].fields[0]):
-            unit = usual[0]  # those who use that grid mean its foot
-        units.append(stated_unit(options, quantity) or unit)
+        columns.append(column)
+    if frame in ("geodetic", "spherical"):
+        columns[:2] = sign_columns.with_hemispheres(evidence, *columns[:2])
+    if FRAMES[frame].has_height and len(columns) == 3:
+        columns[2] = sign_columns.with_sign(evidence, columns[2])
+    fields_of_units = unit_columns.fields_of(evidence, frame, columns)
+    return [
+        column if stated_unit(request, column.axis.quantity) else replace(column, unit=field)
+        for column, field in zip(columns, fields_of_units, strict=True)
+    ]
+
+
+def _fact_columns(
+    evidence: Evidence, selection: Selection, settings: Settings
+) -> Iterator[FactColumn]:
+    """Those that bear on this reading; and the zones and units that a flag or a CRS sets aside."""
+    frame, request, first = selection.frame, settings.request, selection.columns[0].field
+    has_times, declared = bool(selection.side_column("time")), evidence.sample.declared
+    columns = fact_columns.about_points(
+        evidence, frame, first, _has_rival(evidence, selection), has_times
+    )
+    if declared and first in declared.fields:  # its header says it all, but may lack a time scale
+        yield from (c for c in columns if c.key == "time_scale" and declared.epoch is None)
+        return
+    yield from columns
+    is_zoned = frame == "utm" and request.target_kind != "utm" and not selection.side_column("zone")
+    for fields in side_columns.zone_fields(evidence)[:1] if frame in ("utm", "projected") else ():
+        if is_zoned or (request.crs and request.crs.utm_zone):
+            yield FactColumn("zone", fields[0], evidence.label(fields[0]), frame)
+    if request.option("in_unit"):
+        stated = zip(
+            selection.columns,
+            unit_columns.fields_of(evidence, frame, selection.columns),
+            strict=True,
+        )
+        for field in {k for c, k in stated if k is not None and not is_angle(c.axis.quantity)}:
+            yield FactColumn("unit", field, evidence.label(field))
+
+
+def _has_rival(evidence: Evidence, selection: Selection) -> bool:
+    """Whether the names show another position before this one."""
+    first = min(column.field for column in selection.columns)
+    before = [name for k, name in enumerate(evidence.names[:first]) if k not in selection.fields]
+    return any(
+        {0, 1} <= {role.position for name in before if (role := names.role(name, frame))}
+        for frame in ("geodetic", "ecef", "projected")
+    )
+
+
+def stated_unit(request: Request, quantity: str) -> str | None:
+    """That of the flag."""
+    unit: str | None = request.option("in_angle" if is_angle(quantity) else "in_unit")
+    return unit
+
+
+def unit_facts(evidence: Evidence, request: Request, pick: Pick, quantity: str) -> list[Fact]:
+    """What the flag and the column's name say of one coordinate's unit."""
+    key, field = "angle" if is_angle(quantity) else "unit", pick.fields[0]
+    facts = [fact for fact in request.source if fact.key == key and fact.rank is Rank.ARGUMENT]
+    if unit := named_unit(evidence, pick, quantity):
+        facts.append(Fact(key, unit, Rank.NAME, f"Column {evidence.label(field)}"))
+    return facts
+
+
+def _units(evidence: Evidence, frame: str, chosen: Sequence[Pick], request: Request) -> list[str]:
+    """The unit that is stated for each, else that of the columns of the same kind."""
+    axes, grid = request.axes(frame)[: len(chosen)], FRAMES[frame].grid
+    own: list[str | None] = []
+    for pick, axis in zip(chosen, axes, strict=True):
+        facts = resolve(unit_facts(evidence, request, pick, axis.quantity))[0]
+        own.append(next((fact.value for fact in facts.values()), None))
+    units = []
+    for position, axis in enumerate(axes):
+        # A grid has its own unit, whatever its heights are in.
+        pairs = zip(own[:2] if grid else own, axes, strict=False)
+        siblings = {u for u, a in pairs if u and is_angle(a.quantity) == is_angle(axis.quantity)}
+        is_shared = len(siblings) == 1 and not (grid and "km" in siblings and position == 2)
+        unit = own[position] or (siblings.pop() if is_shared else axis.unit)
+        if (
+            unit == "ft"
+            and axes[0].unit == "us-ft"
+            and not is_our_foot(evidence, chosen[0].fields[0])
+        ):
+            unit = "us-ft"  # those who use that grid mean its foot
+        units.append(unit)
     return units
 
 
@@ -160,14 +249,11 @@ def named_unit(evidence: Evidence, pick: Pick, quantity: str) -> str | None:
 
 def _reversed_by_name(evidence: Evidence, field: int, quantity: str) -> bool | None:
     """Whether the name makes south or west positive; None if it does not say."""
-    if quantity not in WAYS:
-        return None
-    (usual, other), name = WAYS[quantity], evidence.name(field)
-    if not name.has(usual | other | v.HEMISPHERE):
-        return None
-    found = names.is_reversed(evidence.labels[field], usual, other)
+    label, name = "".join(evidence.labels[field : field + 1]), evidence.name(field)
+    found = names.runs_backwards(label, name, quantity)
     if not found or name.has(v.POSITIVE | v.NEGATIVE) or "+" in evidence.labels[field]:
         return found
+    usual, other = v.WAYS[quantity]
     # Beside lon_east, lon_west is an edge of a box.
     if any(
         n.has(sign_columns.AXES[quantity]) and n.has(usual) and not n.has(other)
@@ -204,14 +290,14 @@ def angle_parts(evidence: Evidence, field: int) -> list[int]:
 _ANGLE_WORDS = v.LATITUDE | v.LONGITUDE | v.NEUTRAL
 
 
-def decimal_marks(evidence: Evidence, selection: Selection, options: Options) -> Marks:
+def decimal_marks(evidence: Evidence, selection: Selection, settings: Settings) -> Marks:
     """The decimal mark, from the coordinates' cells, else the others, else the delimiter."""
-    if options.decimal:
-        return Marks(options.decimal, "stated")
+    if settings.reading.decimal:
+        return Marks(settings.reading.decimal, "stated")
     rows, fields = evidence.sample.rows, selection.fields
     # No angle reaches a thousand, so its mark is the decimal one even before three digits.
     own = [
-        f"{cell}0" if is_angle(column.reading.quantity) and cell[-4:-3] in (".", ",") else cell
+        f"{cell}0" if is_angle(column.axis.quantity) and cell[-4:-3] in (".", ",") else cell
         for column in selection.columns
         for field in column.fields
         for cell in (row.cell(field) for row in rows)
@@ -236,5 +322,5 @@ def resolution(evidence: Evidence, column: Column) -> float:
             places = len(re.sub(r"\d*[.,]?", "", numbers[-1], count=1))
             parts = len(numbers) - 1 if column.part is None and "e" not in text else 0
             steps.append(10.0**-places / 60**parts)
-    size = {"dd.mmss": 3.0}.get(column.reading.unit) or abs(column.reading.scale(1.0))
+    size = {"dd.mmss": 3.0}.get(column.axis.unit) or abs(column.axis.scale(1.0))
     return min(steps, default=math.inf) * size

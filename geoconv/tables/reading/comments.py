@@ -3,9 +3,9 @@
 import re
 
 from geoconv.findings import Finding
-from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.sample import Row, Sample
+from geoconv.words import names
 
 MARKERS = "#%"
 #: What a spreadsheet writes for a failed formula. It starts with #, but is no comment.

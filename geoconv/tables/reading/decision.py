@@ -2,15 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from geoconv.body import is_earth
-from geoconv.conventions import constants
-from geoconv.conventions.plausibility import GRID_FLAGS
-from geoconv.errors import marked
+from geoconv.errors import DataError, UsageError, marked
 from geoconv.findings import (
     BAD_CELLS,
     OFF_BODY,
@@ -18,14 +15,18 @@ from geoconv.findings import (
     Finding,
 )
 from geoconv.frames.table import FRAMES
+from geoconv.meaning.plausibility import GRID_FLAGS
+from geoconv.meaning.request import Request
+from geoconv.meaning.settings import Settings
+from geoconv.notation import zones
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
-from geoconv.tables.reading import flags, guesses, proposals, references, refusals
+from geoconv.tables.reading import claims, flags, guesses, named, proposals, refusals
 from geoconv.tables.reading.advice import Adviser, Trial, judge
 from geoconv.tables.reading.binding import resolution
 from geoconv.tables.reading.checks.case import Case
+from geoconv.tables.reading.claims import Claim
 from geoconv.tables.reading.evidence import Evidence
-from geoconv.tables.sample import Sample
+from geoconv.tables.sample import HEADER, Sample
 
 _MOST = 3  # pieces of advice in one message
 _SURVEY = (
@@ -49,80 +50,113 @@ class Decision(NamedTuple):
         return [finding for finding in self.findings if finding.level == "doubt"]
 
 
-def decide(sample: Sample, options: Options, frames: Sequence[str]) -> Decision:
+def decide(sample: Sample, settings: Settings, frames: Sequence[str]) -> Decision:
     """`frames` are those that the table may show, in order; the last is the default."""
     evidence = Evidence(sample)
-    if options.columns is None and (mixture := refusals.mixed_kinds(evidence)):
+    if settings.reading.columns is None and (mixture := refusals.mixed_kinds(evidence)):
         return Decision(None, refusal=mixture)
-    usual = _decide(evidence, options, frames)
-    for claim in references.claims(evidence, options) if options.source is None else ():
-        claimed = replace(options, source=claim.source)
-        if not _yields(usual, claimed):
+    usual = _decide(evidence, settings, frames)
+    for claim in claims.claims(evidence, settings.request) if not settings.request.kind else ():
+        claimed = settings.with_facts([claim.fact])
+        if not _yields(usual, claimed.request, claim):
             continue
-        other = _decide(evidence, claimed, [claimed.default_source])
-        if other.case and claimed.in_system:
-            selection = other.case.selection
-            guarded = (*selection.companions, *filter(None, [claim.guard]))
-            other.case.selection = selection._replace(companions=guarded)
-            note = (
-                f"{claim.place} names {claimed.in_system.label}, so the points were read in that."
-            )
-            return other._replace(findings=[Finding("note", note), *other.findings])
-        is_nameless_zone = claim.source == "utm" and not (evidence.labels or claim.place)
+        other = _decide(_rows_of(evidence, claim), claimed, [claimed.request.default_kind])
+        is_stated = claim.fact.place != HEADER
+        is_nameless_zone = claim.fact.value == "utm" and not (evidence.labels or is_stated)
         is_futile = not (other.case or other.advice or guesses.holds_a_grid(evidence))
-        if is_nameless_zone and is_futile and usual.advice:
+        if is_futile and (claim.fact.value == "geodetic" or (is_nameless_zone and usual.advice)):
             continue  # a small number before a latitude passes for a zone and its band
-        if other.case or not (usual.case or usual.advice) or not claim.place:
+        if other.case or not (usual.case or usual.advice) or not is_stated:
             return other
-    if not usual.case and (fix := references.unsettled(evidence, options)) and not usual.advice:
+    if not usual.case and (fix := claims.unsettled(evidence)) and not usual.advice:
         return usual._replace(refusal=fix)
-    if usual.case and (doubt := _zones_passed_over(usual.case, options)):
+    if usual.case and (doubt := _zones_passed_over(usual.case, settings)):
         return usual._replace(findings=[*usual.findings, Finding("doubt", doubt)])
-    return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(evidence, options) else usual
+    return Decision(None, refusal=_SURVEY) if _is_a_bare_survey(evidence, settings) else usual
 
 
-def _zones_passed_over(case: Case, options: Options) -> str:
+def columns_serve(sample: Sample, settings: Settings) -> bool:
+    """Whether a table's plain columns are named as its coordinates, so it needs no geometry."""
+    try:
+        case = decide(sample, settings, claims.possible_frames(settings.request)).case
+    except (DataError, UsageError):  # --columns may name the geometry's
+        return False
+    if case is None or settings.reading.columns is not None:
+        return case is not None
+    return bool(named.ranks(case.evidence, case.selection.frame, case.request))
+
+
+def _rows_of(evidence: Evidence, claim: Claim) -> Evidence:
+    """The evidence of the rows that make the claim. Others may have other units and orders."""
+    if not claim.rows:
+        return evidence
+    column, text = claim.rows
+    return Evidence(
+        evidence.sample, lambda row: column.statement(row.cell(column.field)) in (text, "")
+    )
+
+
+def _zones_passed_over(case: Case, settings: Settings) -> str:
     """Not among the checks, which cannot tell the user's --columns from a guess's."""
     selection = case.selection
-    if selection.frame != "utm" or options.columns is not None or selection.companion("zone"):
+    if (
+        selection.frame != "utm"
+        or settings.reading.columns is not None
+        or selection.side_column("zone")
+    ):
         return ""
-    first, flag = selection.numeric[0], constants.zone(options)
+    first, zone = selection.numeric[0], settings.request.option("zone")
+    flag = zone and zones.parse_zone(zone)
     found = guesses.bare_zones(case.evidence, first)
-    if flag is None or len(found) < 2 or flag % 100 not in found or options.target == "utm":
+    if (
+        flag is None
+        or len(found) < 2
+        or flag % 100 not in found
+        or settings.request.option("target") == "utm"
+    ):
         return ""
     columns = ",".join(str(column.field + 1) for column in selection.columns)
     return (
         f"Column {first} holds numbers from {min(found)} to {max(found)}, but every row was read in"
-        f" `--zone {options.zone}`. If they are zones, pass `--columns {first},{columns}` with"
+        f" `--zone {zone}`. If they are zones, pass `--columns {first},{columns}` with"
         f" `--zone north` or `--zone south`. To confirm it as read, add `--columns {columns}`."
     )
 
 
-def _is_a_bare_survey(evidence: Evidence, options: Options) -> bool:
+def _is_a_bare_survey(evidence: Evidence, settings: Settings) -> bool:
     """Whether it is a surveyor's list of points, with nothing to say on which grid."""
-    flagged = (options.source, options.columns, options.in_angle)
+    flagged = (
+        settings.request.value("frame"),
+        settings.reading.columns,
+        settings.request.option("in_angle"),
+    )
     is_bare = not evidence.labels and all(flag is None for flag in flagged)
-    return is_bare and is_earth(options.in_body) and guesses.holds_a_survey(evidence)
+    return is_bare and is_earth(settings.request.body) and guesses.holds_a_survey(evidence)
 
 
-def _yields(usual: Decision, claimed: Options) -> bool:
+def _yields(usual: Decision, claimed: Request, claim: Claim) -> bool:
     """Whether the usual reading gives way to the frame that the table claims."""
     if not (case := usual.case):
         return True
-    if claimed.source_frame == case.selection.frame:
+    kind, own = claimed.default_kind, case.selection.frame
+    if kind == own:
+        return claim.fact.place != HEADER
+    if claim.rows and claim.rows[0].field == case.columns[0].field:  # the position's own SRID
         return True
-    if case.selection.frame == "ecef" and FRAMES[claimed.default_source].grid:
-        return not judge(case).found("support") and bool(claimed.in_system or usual.doubts)
-    if FRAMES[case.selection.frame].local:
-        return FRAMES[claimed.default_source].grid
-    return not case.evidence.labels and claimed.source == "utm" and case.hopeless
+    if case.request.kind == kind:  # a column of frames has been applied to these very points
+        return True
+    if own == "ecef" and FRAMES[kind].grid:
+        return not judge(case).found("support") and bool(claimed.crs or usual.doubts)
+    if FRAMES[own].local:
+        return FRAMES[kind].grid
+    return not case.evidence.labels and kind == "utm" and case.hopeless
 
 
-def _decide(evidence: Evidence, options: Options, frames: Sequence[str]) -> Decision:
-    adviser = Adviser(evidence, options, frames)
+def _decide(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> Decision:
+    adviser = Adviser(evidence, settings, frames)
     groups = [
-        _best([judge(Case(evidence, options, selection)) for selection in tied])
-        for tied in proposals.stated(evidence, options, frames)
+        _best([judge(Case(evidence, settings, selection)) for selection in tied])
+        for tied in proposals.stated(evidence, settings, frames)
     ]
     # Of two frames, such as a map grid and latitudes, the one that the checks like better.
     tied = min(groups, key=lambda g: (g[0].case.hopeless, g[0].doubts(OFF_BODY)), default=[])
@@ -133,18 +167,18 @@ def _decide(evidence: Evidence, options: Options, frames: Sequence[str]) -> Deci
 
     corrected = list(itertools.islice(adviser.corrected(tied[0]), _MOST)) if tied else []
     corrected = [trial for trial in corrected if not trial.doubts(OUTSIDE_AREA)]
-    trusted = bool(tied) and (bool(evidence.labels) or options.columns is not None)
+    trusted = bool(tied) and (bool(evidence.labels) or settings.reading.columns is not None)
     if trusted and corrected:
-        return _refuse(evidence, options, _objection(evidence, tied, frames), corrected)
+        return _refuse(evidence, settings, _objection(evidence, tied, frames), corrected)
     guessed = adviser.guessed()
-    is_open = options.columns is None and (not corrected or tied[0].case.hopeless)
+    is_open = settings.reading.columns is None and (not corrected or tied[0].case.hopeless)
     if is_open and (sure := _borne_out(guessed, frames)):
         return _accept(sure, adviser)
     few_are_bad = bool(tied) and not tied[0].case.hopeless and len(corrected) == 1
     offered = (
         corrected + guessed if few_are_bad and not _is_led_by_id(evidence) else guessed + corrected
     )
-    return _refuse(evidence, options, _objection(evidence, tied, frames), offered)
+    return _refuse(evidence, settings, _objection(evidence, tied, frames), offered)
 
 
 def _is_led_by_id(evidence: Evidence) -> bool:
@@ -210,13 +244,14 @@ def _accept(trial: Trial, adviser: Adviser) -> Decision:
 
     doubts = list(map(with_tried_remedies, trial.found("doubt")))
     notes = [Finding("note", text) for text in trial.case.evidence.sample.notes]
+    notes += trial.found("warning")
     notes += map(with_tried_remedies, trial.found("note"))
     advice = [marked(remedy.flags) for doubt in doubts for remedy in doubt.remedies]
     return Decision(trial.case, [*notes, *doubts], advice=advice)
 
 
 def _refuse(
-    evidence: Evidence, options: Options, objection: str, offered: Iterable[Trial]
+    evidence: Evidence, settings: Settings, objection: str, offered: Iterable[Trial]
 ) -> Decision:
     distinct: dict[str, Trial] = {}
     for trial in offered:
@@ -225,12 +260,12 @@ def _refuse(
         )
     best = list(distinct.values())[:_MOST]
     advice = [marked(trial.flags) for trial in best]
-    if options.skip_rows is None and (skip := refusals.commented_start(evidence)):
+    if settings.reading.skip_rows is None and (skip := refusals.commented_start(evidence)):
         objection = f"{objection} {skip}"
     text = " ".join([objection, *(trial.sentence for trial in best)])
     return Decision(
         None,
-        refusal=text if advice else f"{text} {refusals.last_resort(evidence, options)}",
+        refusal=text if advice else f"{text} {refusals.last_resort(evidence, settings)}",
         advice=advice,
     )
 

@@ -10,9 +10,9 @@ import numpy as np
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
-from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import Column, is_empty, is_number, is_position
 from geoconv.tables.sample import Row, Sample
+from geoconv.words import names
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -30,12 +30,14 @@ class Values(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, keep: Callable[[Row], bool] | None = None) -> None:
+        """With `keep`, only the values of some rows are judged: those in one system."""
         self.sample = sample
         #: All that is said of each field: its name and its unit. Empty if nothing is.
         self.labels = [self._label(k) for k in range(len(sample.names))] or sample.remarks
         self.names = names.parse_all(self.labels)
-        self.rows = self._judged(sample.more or sample.rows)
+        self.all_rows = self._judged(sample.more or sample.rows)
+        self.rows = list(filter(keep, self.all_rows)) if keep else self.all_rows
         self.width = max(sample.width, sample.widest)
         self.memory: dict[Hashable, Any] = {}
         self._cells: dict[int, list[str]] = {}
@@ -96,9 +98,9 @@ class Evidence:
                     numbers[k] = column.read(row.cell, marks)
                 except DataError as error:
                     faults[k] = error.text
-            for k in np.flatnonzero(column.reading.impossible(numbers)).tolist():
+            for k in np.flatnonzero(column.axis.impossible(numbers)).tolist():
                 numbers[k] = np.nan
-                faults[k] = column.reading.complaint(column.text(self.rows[k].cell))
+                faults[k] = column.axis.complaint(column.text(self.rows[k].cell))
             self._values[column, marks] = Values(numbers, faults)
         return self._values[column, marks]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from geoconv.errors import UsageError, suggest
 from geoconv.findings import Flags
-from geoconv.options import Options
+from geoconv.meaning.settings import ReadOptions
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
 
@@ -28,18 +28,9 @@ def picks(*fields: int) -> list[Pick]:
     return [Pick((field,)) for field in fields]
 
 
-def entries(options: Options) -> list[str]:
-    given = options.columns
-    if isinstance(given, str):
-        import csv
-
-        given = next(csv.reader([re.sub("[\r\n]", " ", given)], skipinitialspace=True), [])
-    return [str(entry).strip() for entry in given or ()]
-
-
-def wanted(options: Options) -> list[str]:
+def wanted(reading: ReadOptions) -> list[str]:
     """The names and numbers in --columns, to find the header by."""
-    bare = (re.sub(r"^-|:[123]$", "", entry) for entry in entries(options))
+    bare = (re.sub(r"^-|:[123]$", "", entry) for entry in reading.columns or ())
     return [entry.split("+")[0] if re.fullmatch(r"[\d+]+", entry) else entry for entry in bare]
 
 

@@ -9,14 +9,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from geoconv.conventions import plausibility
 from geoconv.frames.table import FRAMES
-from geoconv.options import Options
+from geoconv.meaning import plausibility
+from geoconv.meaning.request import Request
 from geoconv.tables.reading import named
-from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.cells import number
 from geoconv.tables.reading.evidence import Evidence, remembered
 from geoconv.tables.reading.flags import Pick, picks
+from geoconv.words import vocabulary as v
 
 _ROWS = 40  # that show what a column is like
 _FIELDS = 300  # in a wider table, coordinates come early or have names
@@ -89,21 +89,27 @@ def profile(evidence: Evidence, field: int) -> Profile | None:
     )
 
 
-def guesses(evidence: Evidence, options: Options) -> list[Guess]:
+def guesses(evidence: Evidence, request: Request) -> list[Guess]:
     """The likeliest first."""
-    frame = options.source_frame or ""
+    frame = request.kind or ""
     if frame in ("utm", "projected"):
         pairs = sorted(_grid_pairs(evidence, frame), key=lambda guess: -guess.score)[:_MOST]
-        return [full for guess in pairs for full in _with_heights(evidence, guess, options)]
+        for field in searched(evidence):
+            if named.holds_positions_in(evidence, field, frame, request):
+                pairs.insert(0, Guess(8, frame, named.position_picks(evidence, field, frame)))
+        return [full for guess in pairs for full in _with_heights(evidence, guess, request)]
     if frame and FRAMES[frame].inertial:
         return [guess._replace(frame=frame) for guess in triples(evidence)]
     angles = sorted([*_pairs(evidence), *_split_angles(evidence)], key=lambda guess: -guess.score)
-    found = [full for guess in angles[:_MOST] for full in _with_heights(evidence, guess, options)]
+    found = [full for guess in angles[:_MOST] for full in _with_heights(evidence, guess, request)]
     found += triples(evidence)
-    for field in [k for k in searched(evidence) if evidence.holds_positions(k)][:_MOST]:
-        first, second, *third = named.position_picks(evidence, field)
+    whole = (
+        k for k in searched(evidence) if named.holds_positions_in(evidence, k, "geodetic", request)
+    )
+    for field in itertools.islice(whole, _MOST):
+        first, second, *third = named.position_picks(evidence, field, "geodetic")
         for score, pair in ((4, [first, second]), (3, [second, first])):
-            found += _with_heights(evidence, Guess(score, "geodetic", pair + third), options)
+            found += _with_heights(evidence, Guess(score, "geodetic", pair + third), request)
     return sorted(found, key=lambda guess: -guess.score)
 
 
@@ -242,7 +248,7 @@ def _named_alike(evidence: Evidence, lat: int) -> list[int]:
     return [k for k in heights if wanted and rest(k, v.HEIGHT) == wanted]
 
 
-def _with_heights(evidence: Evidence, guess: Guess, options: Options) -> Iterator[Guess]:
+def _with_heights(evidence: Evidence, guess: Guess, request: Request) -> Iterator[Guess]:
     """The height that a name offers; without names, perhaps the next number."""
     if len(guess.picks) == 3:
         yield guess
@@ -255,7 +261,7 @@ def _with_heights(evidence: Evidence, guess: Guess, options: Options) -> Iterato
             if guess.picks[1].fields[0] in roles[0] + roles[1]
             for k in roles[2]
         ]
-        fields = named.heights(evidence, options, ()) or beside or _third_of_a_kind(evidence, guess)
+        fields = named.heights(evidence, request, ()) or beside or _third_of_a_kind(evidence, guess)
         fields = fields or _named_alike(evidence, guess.picks[0].fields[0])
         scores = [0.2] * len(fields)
     else:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from geoconv.notation.patterns import later
-from geoconv.tables.reading import comments, names
-from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading import comments
 from geoconv.tables.reading.cells import is_data, is_empty, is_number, is_position
 from geoconv.tables.sample import Row, Sample
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 _SYSTEM = later(r"(?i)epsg:\d|wgs ?84 utm \d|\+proj=")
 _NUMBERED = later(r"(?i)\W*+(?:col(?:umn)?|field)?\W{0,2}(\d{1,3})\b\W*+(.+)")

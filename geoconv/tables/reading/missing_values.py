@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoconv.conventions.arguments import third_is_optional
+from geoconv.frames.table import FRAMES
+from geoconv.meaning.settings import ReadOptions
 from geoconv.methods.types import Array, Mask
-from geoconv.options import Options
 from geoconv.tables.reading.binding import Selection
 
 #: The entry of --missing for a whole position of zeros, which a receiver logs until it has a fix.
@@ -27,15 +27,15 @@ def is_nines(text: str) -> bool:
 
 def zeros(selection: Selection, values: Sequence[Array]) -> Mask:
     """The rows whose position is all zeros. A height does not count."""
-    position = values[:2] if selection.frame and third_is_optional(selection.frame) else values
+    position = values[:2] if selection.frame and FRAMES[selection.frame].fewest == 2 else values
     found: Mask = np.logical_and.reduce([column == 0 for column in position])
     return found
 
 
-def find(selection: Selection, values: Sequence[Array], options: Options) -> dict[str, Mask]:
+def find(selection: Selection, values: Sequence[Array], reading: ReadOptions) -> dict[str, Mask]:
     """The rows of each stand-in that is unlike the other rows, by its entry for --missing."""
     found: dict[str, Mask] = {}
-    if options.missing is not None or selection.frame not in ("ecef", *_WITH_HEIGHT):
+    if reading.missing is not None or selection.frame not in ("ecef", *_WITH_HEIGHT):
         return found
     if (values[0] == 0).any() and (rows := zeros(selection, values)).any():
         others = np.array(values[:2])[:, ~rows]
@@ -44,8 +44,8 @@ def find(selection: Selection, values: Sequence[Array], options: Options) -> dic
         if others.size and np.abs(others).max(axis=0).min() > 2 and (others * 4 % 1).any():
             found[ZEROS] = rows
     if selection.frame in _WITH_HEIGHT and len(values) == 3 and values[2].size:
-        reading, heights = selection.columns[2].reading, values[2]
-        codes = reading.scale(_HEIGHTS)
+        axis, heights = selection.columns[2].axis, values[2]
+        codes = axis.scale(_HEIGHTS)
         within = (codes >= np.fmin.reduce(heights)) & (codes <= np.fmax.reduce(heights))
         for code, height in zip(_HEIGHTS[within].tolist(), codes[within].tolist(), strict=True):
             if (rows := heights == height).any() and _stands_apart(height, heights, codes, code):

@@ -5,15 +5,16 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from geoconv.conventions.arguments import third_is_optional
 from geoconv.frames.table import FRAMES
-from geoconv.options import Options
-from geoconv.tables.reading import companions, names, sign_columns
-from geoconv.tables.reading import vocabulary as v
+from geoconv.meaning import positions
+from geoconv.meaning.request import Request
+from geoconv.tables.reading import side_columns, unit_columns
 from geoconv.tables.reading.binding import angle_parts
-from geoconv.tables.reading.cells import number, split_position
+from geoconv.tables.reading.cells import is_x_first, number
 from geoconv.tables.reading.evidence import Evidence, remembered
 from geoconv.tables.reading.flags import Pick, picks
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 Family = tuple[str, ...]
 
@@ -72,7 +73,7 @@ def azimuth_of(evidence: Evidence, field: int) -> int | None:
     roles = [names.role(name, "aer") for name in evidence.names]
     if (
         names.Role(0, role.family) not in roles
-        or sign_columns.unit_field(evidence, field) is not None
+        or unit_columns.unit_field(evidence, field) is not None
     ):
         return None
     if any(abs(number(cell)) > 90 or re.search("(m|ft)$", cell) for cell in evidence.cells(field)):
@@ -88,18 +89,18 @@ def _is_hour(evidence: Evidence, field: int) -> bool:
 
 
 def ranks(
-    evidence: Evidence, frame: str, options: Options, needed: int = 3
+    evidence: Evidence, frame: str, request: Request, needed: int = 3
 ) -> list[list[list[Pick]]]:
     """The readings that the names allow, in ranks from the likeliest. Those of one rank tie."""
     if frame == "mgrs":
         references = (
-            [Pick(fields, 0), Pick(fields, 1)] for fields in companions.references(evidence)
+            [Pick(fields, 0), Pick(fields, 1)] for fields in side_columns.references(evidence)
         )
-        thirds = heights(evidence, options, ())[:_MOST]
+        thirds = heights(evidence, request, ())[:_MOST]
         tied = [pair + third for pair in references for third in [picks(k) for k in thirds] or [[]]]
         return [tied[:_MOST]] if tied else []
     found = families(evidence, frame)
-    needed = 2 if third_is_optional(frame) else needed
+    needed = min(FRAMES[frame].fewest, needed)
     whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
     # Names may be qualified unalike, as start_lat and longitude are; but not x, y and z.
     if not whole and v.ROLES[frame] is not v.ROLES["ecef"]:
@@ -109,23 +110,24 @@ def ranks(
             merged[2] = []
     ranked: dict[_Rank, list[list[Pick]]] = defaultdict(list)
     for family, roles in whole.items():
-        thirds = heights(evidence, options, family) if frame == "geodetic" else roles[2]
+        thirds = heights(evidence, request, family) if frame == "geodetic" else roles[2]
         first, second = roles[0][:_MOST], roles[1][:_MOST]
         pairs = zip(first, second, strict=True) if len(first) == len(second) else None
         for a, b in pairs or itertools.product(first, second):
             rank = _rank(evidence, frame, family, a, b)
             if FRAMES[frame].grid:
-                thirds = _grid_heights(evidence, options, family, roles[2], max(a, b) + 1)
-            if needed < 3 and not (thirds and third_is_optional(frame)):
+                thirds = _grid_heights(evidence, request, family, roles[2], max(a, b) + 1)
+            if needed < 3 and not (thirds and FRAMES[frame].fewest == 2):
                 ranked[rank].append(picks(a, b)[:needed])
             else:
                 ranked[rank] += (picks(a, b, c) for c in thirds[:_MOST])
-    if frame == "geodetic":
-        for field in range(len(evidence.names)):
-            if evidence.names[field].has(v.PLACE | _SURE) and evidence.holds_positions(field):
-                pair = position_picks(evidence, field)
-                thirds = heights(evidence, options, ()) if len(pair) == 2 else []
-                ranked[_IN_ONE_CELL] += [pair + picks(c) for c in thirds] or [pair]
+    for field, name in enumerate(evidence.names):
+        if name.has(v.PLACE | _SURE | {frame}) and holds_positions_in(
+            evidence, field, frame, request
+        ):
+            pair = position_picks(evidence, field, frame)
+            thirds = heights(evidence, request, ()) if len(pair) == 2 else []
+            ranked[_IN_ONE_CELL] += [pair + picks(c) for c in thirds] or [pair]
     return [ranked[rank][:_MOST] for rank in sorted(ranked) if rank != _MERE_SIZES]
 
 
@@ -142,38 +144,50 @@ def _rank(evidence: Evidence, frame: str, family: Family, *fields: int) -> _Rank
 
 
 def _grid_heights(
-    evidence: Evidence, options: Options, family: Family, own: list[int], after: int
+    evidence: Evidence, request: Request, family: Family, own: list[int], after: int
 ) -> list[int]:
     """geoconv's own output has its h after the northing, and may have the input's elsewhere."""
     if evidence.name(after).words[:1] == ("h",) and evidence.labels[after].startswith("h"):
         return [after]
     zones = _zones_with_bands(evidence)
     named = [k for k in own if evidence.names[k].has({"z"}) and k not in zones]
-    return named[:1] or [k for k in heights(evidence, options, family) if k not in zones]
+    return named[:1] or [k for k in heights(evidence, request, family) if k not in zones]
 
 
 def _zones_with_bands(evidence: Evidence) -> list[int]:
     """Before a column of bands, utm_z is a zone."""
-    return [fields[0] for fields in companions.zone_fields(evidence) if len(fields) == 2]
+    return [fields[0] for fields in side_columns.zone_fields(evidence) if len(fields) == 2]
 
 
-def position_picks(evidence: Evidence, field: int) -> list[Pick]:
+def holds_positions_in(evidence: Evidence, field: int, frame: str, request: Request) -> bool:
+    """Whether a column holds whole positions that may be in this frame."""
+    if not evidence.holds_positions(field):
+        return False
+    written = positions.of_cell(evidence.cells(field)[0])
+    if len(written.texts) < FRAMES[frame].fewest:
+        return False
+    if written.frame or frame == "geodetic":
+        return frame == (written.frame or frame)
+    is_large = any(abs(number(text)) > 360 for text in written.texts[:2])
+    is_meant = request.kind == frame or frame == "ecef"
+    return is_meant and (is_large or bool(written.crs))
+
+
+def position_picks(evidence: Evidence, field: int, frame: str) -> list[Pick]:
     """The coordinates in a cell that holds them all, in the order that it or its name states."""
     cell = evidence.cells(field)[0]
-    parts, _ = split_position(cell)
-    if (lon_first := is_lon_first(evidence, field)) is None:
-        lon_first = cell.startswith("[")  # as in GeoJSON
-    order = [1, 0, 2] if lon_first else [0, 1, 2]
-    return [Pick((field,), part) for part in order[: max(2, len(parts))]]
+    if (x_first := is_lon_first(evidence, field)) is None:
+        x_first = is_x_first(cell)
+    order = [1, 0, 2] if x_first and FRAMES[frame].quantities[0] == "latitude" else [0, 1, 2]
+    return [Pick((field,), part) for part in order[: max(2, len(positions.of_cell(cell).texts))]]
 
 
 def is_lon_first(evidence: Evidence, field: int) -> bool | None:
     """None if neither the cell's notation, its letters nor its name says."""
-    cell = evidence.cells(field)[0]
-    parts, lon_first = split_position(cell)
-    if lon_first or cell.startswith("geo:"):
-        return lon_first
-    if letter := re.search("[NSEW]", "".join(parts[:1])):
+    written = positions.of_cell(evidence.cells(field)[0])
+    if written.x_first is not None:
+        return written.x_first
+    if letter := re.search("[NSEW]", "".join(written.texts[:1])):
         return letter[0] in "EW"
     for word in evidence.name(field).words:
         if word in v.LATITUDE or word in v.LONGITUDE or word in ("xy", "yx"):
@@ -181,7 +195,7 @@ def is_lon_first(evidence: Evidence, field: int) -> bool | None:
     return None
 
 
-def heights(evidence: Evidence, options: Options, family: Family) -> list[int]:
+def heights(evidence: Evidence, request: Request, family: Family) -> list[int]:
     """The best heights for a family's latitude and longitude; more than one is a tie."""
     found = families(evidence, "geodetic")
     loose = {f: roles[2] for f, roles in found.items() if not all(roles[:2])}
@@ -190,7 +204,7 @@ def heights(evidence: Evidence, options: Options, family: Family) -> list[int]:
     # Metashape puts the axis before each name: Z/Altitude.
     best = own or loose.get(()) or owned or loose.get(("z",), [])
     exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(evidence, k, own + owned)]
-    if options.geoid is None:
+    if request.option("geoid") is None:
         best = [k for k in exact if k in best] or [k for k in exact if evidence.cells(k)] or best
     elif others := [k for k in best if k not in exact]:
         best = [k for k in others if evidence.names[k].has(v.SEA_LEVEL)] or others

@@ -2,29 +2,33 @@
 
 from collections.abc import Sequence
 
-from geoconv.conventions.arguments import third_is_optional
 from geoconv.errors import DataError, UsageError, marked
 from geoconv.frames.table import FRAMES
-from geoconv.notation.units import Reading
-from geoconv.options import Options
-from geoconv.tables.reading import companions, flags, named, names
-from geoconv.tables.reading import vocabulary as v
+from geoconv.meaning.settings import Settings
+from geoconv.notation.units import Axis
+from geoconv.tables.reading import flags, named, side_columns
 from geoconv.tables.reading.binding import Selection, bind
 from geoconv.tables.reading.cells import Column, number
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.flags import Pick, picks
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 
-def stated(evidence: Evidence, options: Options, frames: Sequence[str]) -> list[list[Selection]]:
+def stated(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> list[list[Selection]]:
     """For each frame that the table shows, the readings that tie.
 
     `frames` are those that it may show, in order; the last is the default.
     """
-    if options.columns is not None:
-        return [[asked(evidence, options, frames)]]
+    if settings.reading.columns is not None:
+        return [[asked(evidence, settings, frames)]]
     if not evidence.labels:
-        return [[bind(evidence, frames[-1], _first_fields(evidence, options, frames[-1]), options)]]
-    shown = {frame: named.ranks(evidence, frame, options) for frame in dict.fromkeys(frames)}
+        return [
+            [bind(evidence, frames[-1], _first_fields(evidence, settings, frames[-1]), settings)]
+        ]
+    shown = {
+        frame: named.ranks(evidence, frame, settings.request) for frame in dict.fromkeys(frames)
+    }
     usable = [frame for frame, ranks in shown.items() if ranks]
     firsts = {frame: evidence.name(shown[frame][0][0][0].fields[0]) for frame in usable}
     geocentric = "spherical" in usable and firsts["spherical"].has(v.GEOCENTRIC)
@@ -35,39 +39,46 @@ def stated(evidence: Evidence, options: Options, frames: Sequence[str]) -> list[
         if role and not (named.is_plain(role.family) or firsts["ecef"].has(v.EARTH_FIXED)):
             del usable[0]
     return [
-        [bind(evidence, frame, chosen, options) for chosen in shown[frame][0]] for frame in usable
+        [bind(evidence, frame, chosen, settings) for chosen in shown[frame][0]] for frame in usable
     ]
 
 
-def _first_fields(evidence: Evidence, options: Options, frame: str) -> list[Pick]:
+def _first_fields(evidence: Evidence, settings: Settings, frame: str) -> list[Pick]:
     """Those that hold no zone, time or velocity."""
     if frame == "mgrs":
-        fields = next(iter(companions.references(evidence)), (0,))
+        fields = next(iter(side_columns.references(evidence)), (0,))
         third = fields[-1] + 1
         height = picks(third) if evidence.is_numeric(third) else []
         return [Pick(fields, 0), Pick(fields, 1), *height]
-    found = companions.others(evidence, options, frame)
-    found += filter(None, [companions.zone(evidence, options, 0) if frame == "utm" else None])
+    found = side_columns.others(evidence, settings, frame)
+    found += filter(None, [side_columns.zone(evidence, settings, 0) if frame == "utm" else None])
     taken = {field for one in found for field in one.fields}
-    taken |= {column.field for column in companions.velocity(evidence, options, frame, "m")}
+    taken |= {column.field for column in side_columns.velocity(evidence, settings, frame, "m")}
     first = [k for k in range(len(taken) + 3) if k not in taken][:3]
     flat = evidence.sample.width <= first[2] + 1 and not any(
         r.cell(first[2]) for r in evidence.sample.rows
     )
-    return picks(*first[: 2 if third_is_optional(frame) and flat else 3])
+    return picks(*first[: 2 if FRAMES[frame].fewest == 2 and flat else 3])
 
 
-def asked(evidence: Evidence, options: Options, frames: Sequence[str]) -> Selection:
+def asked(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> Selection:
     """The reading that --columns gives."""
-    chosen = [flags.resolve(entry, evidence) for entry in flags.entries(options)]
+    chosen = [flags.resolve(entry, evidence) for entry in settings.reading.columns or ()]
     zone = None
     if frames[-1] == "utm" and len(chosen) > 2:
-        listed = [fields[0] for fields in companions.zone_fields(evidence)]
+        listed = [fields[0] for fields in side_columns.zone_fields(evidence)]
         if (
             len(chosen) == 4
             or chosen[0].fields[0] in listed
-            or (options.zone is None and not listed and not _is_large(evidence, chosen[0]))
-            or (options.zone in ("north", "south") and _holds_zones(evidence, chosen[0]))
+            or (
+                settings.request.option("zone") is None
+                and not listed
+                and not _is_large(evidence, chosen[0])
+            )
+            or (
+                settings.request.option("zone") in ("north", "south")
+                and _holds_zones(evidence, chosen[0])
+            )
         ):
             zone = chosen.pop(0).fields[0]
     if frames[-1] == "mgrs" and chosen and chosen[0].part is None:
@@ -77,14 +88,16 @@ def asked(evidence: Evidence, options: Options, frames: Sequence[str]) -> Select
         and chosen[0].part is None
         and evidence.holds_positions(chosen[0].fields[0])
     ):
-        chosen[:1] = named.position_picks(evidence, chosen[0].fields[0])[: 4 - len(chosen)]
+        chosen[:1] = named.position_picks(evidence, chosen[0].fields[0], frames[-1])[
+            : 4 - len(chosen)
+        ]
     frame = _frame_named_by(evidence, chosen, frames)
     distinct = len({(pick.fields, pick.part) for pick in chosen}) == len(chosen)
-    fewest = 2 if third_is_optional(frame) else 3
+    fewest = FRAMES[frame].fewest
     if not (fewest <= len(chosen) <= 3 and distinct):
         order = ",".join(FRAMES[frame].names)
         raise UsageError(f"--columns needs a different column for each of {order}.")
-    return bind(evidence, frame, chosen, options, _by_number(options), zone)
+    return bind(evidence, frame, chosen, settings, _by_number(settings), zone)
 
 
 def _is_large(evidence: Evidence, pick: Pick) -> bool:
@@ -96,24 +109,26 @@ def _holds_zones(evidence: Evidence, pick: Pick) -> bool:
     return bool(cells) and all(number(cell) in range(1, 61) for cell in cells)
 
 
-def _by_number(options: Options) -> bool:
-    return options.columns is not None and all(map(str.isdecimal, flags.wanted(options)))
+def _by_number(settings: Settings) -> bool:
+    return settings.reading.columns is not None and all(
+        map(str.isdecimal, flags.wanted(settings.reading))
+    )
 
 
 def _frame_named_by(evidence: Evidence, chosen: list[Pick], frames: Sequence[str]) -> str:
     parsed = [evidence.name(pick.fields[0]) for pick in chosen]
     for frame in frames[:-1]:
         places = [role and role.position for role in (names.role(n, frame) for n in parsed)]
-        fits = places == [0, 1, 2] or (places == [0, 1] and third_is_optional(frame))
+        fits = places == [0, 1, 2] or (places == [0, 1] and FRAMES[frame].fewest == 2)
         if fits and (frame != "spherical" or parsed[0].has(v.GEOCENTRIC)):
             return frame
     return frames[-1]
 
 
-def cartesian(evidence: Evidence, options: Options, dimension: int) -> Selection:
+def cartesian(evidence: Evidence, settings: Settings, dimension: int) -> Selection:
     """The columns of points in any dimension: x, y and z by name, else all or the first."""
-    chosen = [flags.resolve(entry, evidence) for entry in flags.entries(options)]
-    ranks = named.ranks(evidence, "ecef", options, dimension) if dimension <= 3 else []
+    chosen = [flags.resolve(entry, evidence) for entry in settings.reading.columns or ()]
+    ranks = named.ranks(evidence, "ecef", settings.request, dimension) if dimension <= 3 else []
     if not chosen and ranks:
         if len(ranks[0]) > 1:
             choices = " or ".join(marked(flags.columns(tied, evidence.sample)) for tied in ranks[0])
@@ -131,10 +146,10 @@ def cartesian(evidence: Evidence, options: Options, dimension: int) -> Selection
         Column(
             pick.fields,
             evidence.label(pick.fields[0]),
-            Reading("length", "m", negate=pick.negate),
+            Axis("length", "m", negate=pick.negate),
             pick.part,
-            missing=options.stand_ins,
+            missing=settings.reading.missing_values,
         )
         for pick in chosen
     ]
-    return Selection("", columns, _by_number(options))
+    return Selection("", columns, _by_number(settings))

@@ -2,13 +2,14 @@
 
 import re
 
-from geoconv.conventions.plausibility import GRID_FLAGS, is_grid_sized
 from geoconv.frames.table import FRAMES
-from geoconv.options import Options
-from geoconv.tables.reading import guesses, named, names
-from geoconv.tables.reading import vocabulary as v
+from geoconv.meaning.plausibility import GRID_FLAGS, is_grid_sized
+from geoconv.meaning.settings import Settings
+from geoconv.tables.reading import guesses, named
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.sample import Sample
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 
 def mixed_kinds(evidence: Evidence) -> str:
@@ -65,20 +66,22 @@ def commented_start(evidence: Evidence) -> str:
     return f"If the lines that start with {marker[0]} are comments, pass {skip}."
 
 
-def last_resort(evidence: Evidence, options: Options) -> str:
-    is_open = options.columns is None and options.source_frame in (None, "utm")
+def last_resort(evidence: Evidence, settings: Settings) -> str:
+    is_open = settings.reading.columns is None and settings.request.kind in (None, "utm")
     if is_open and (columns := _zoned_columns(evidence)):
-        other = "" if options.source else f" Other map coordinates need {GRID_FLAGS}."
+        other = (
+            "" if settings.request.value("frame") else f" Other map coordinates need {GRID_FLAGS}."
+        )
         return (
             f"If columns {columns} are a UTM zone, an easting and a northing, pass `--from utm"
             f" --columns {columns}` with `--zone north` or `--zone south`.{other}"
         )
-    is_grid = guesses.holds_a_grid(evidence) or named.ranks(evidence, "projected", options)
+    is_grid = guesses.holds_a_grid(evidence) or named.ranks(evidence, "projected", settings.request)
     if (is_grid or guesses.starts_with_a_site(evidence)) and not FRAMES[
-        options.default_source
+        settings.request.default_kind
     ].grid:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
-    if options.source_frame == "projected":
+    if settings.request.kind == "projected":
         return "Check the system, its unit and --columns, which takes the easting first."
     return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
 

@@ -1,20 +1,20 @@
-"""The columns that give a coordinate's hemisphere, sign or unit, row by row."""
+"""The columns that give a coordinate's hemisphere or sign, row by row."""
 
 from dataclasses import replace
 
-from geoconv.notation.units import Reading, is_angle
-from geoconv.options import Options
-from geoconv.tables.reading import vocabulary as v
-from geoconv.tables.reading.cells import Column, unit_of
+from geoconv.meaning.request import Request
+from geoconv.notation.units import Axis, is_angle
+from geoconv.tables.reading.cells import Column
 from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.words import vocabulary as v
 
 AXES = {"latitude": v.LATITUDE, "longitude": v.LONGITUDE, "length": v.HEIGHT}
 _MOST = 20  # columns of letters that are paired up
 
 
-def letter_o(evidence: Evidence, options: Options) -> int:
+def letter_o(evidence: Evidence, request: Request) -> int:
     """O is Ost or oost in a German or Dutch table, and oeste, ouest or ovest in a Romance one."""
-    return -1 if options.west_positive else _letter_o_by_language(evidence)
+    return -1 if request.option("west_positive") else _letter_o_by_language(evidence)
 
 
 @remembered
@@ -27,7 +27,7 @@ def _letter_o_by_language(evidence: Evidence) -> int:
 def _holds_signs(evidence: Evidence, field: int, quantity: str, words_only: bool) -> bool:
     """Most cells are enough: the others then become bad rows, not ignored ones."""
     probe, cells = (
-        Column((field,), "", Reading(quantity, ""), letter_o=1),
+        Column((field,), "", Axis(quantity, ""), letter_o=1),
         evidence.cells(field)[:60],
     )
     if words_only:
@@ -67,9 +67,7 @@ def named_signs(evidence: Evidence, field: int, quantity: str) -> list[int]:
 def with_hemispheres(evidence: Evidence, lat: Column, lon: Column) -> list[Column]:
     """A column of signs belongs to the angle that it names, mirrors in the other, or follows."""
     pair = [lat, lon]
-    letters = [
-        [k for k in lettered(evidence, c.reading.quantity) if k not in c.fields] for c in pair
-    ]
+    letters = [[k for k in lettered(evidence, c.axis.quantity) if k not in c.fields] for c in pair]
     mirrored = [
         (a, b)
         for a in letters[0][:_MOST]
@@ -82,7 +80,7 @@ def with_hemispheres(evidence: Evidence, lat: Column, lon: Column) -> list[Colum
     mirrored.sort(key=lambda both: abs(both[0] - lat.fields[-1] - 0.5))
     for k, column in enumerate(pair):
         signed = any(cell.startswith("-") for cell in evidence.cells(column.field))
-        found = named_signs(evidence, column.field, column.reading.quantity)
+        found = named_signs(evidence, column.field, column.axis.quantity)
         if not (found or signed):
             found = [both[k] for both in mirrored[:1]]
         # Beside signed numbers, a distant N or E says only which way is positive.
@@ -96,23 +94,5 @@ def with_hemispheres(evidence: Evidence, lat: Column, lon: Column) -> list[Colum
     return pair
 
 
-def with_sign_and_unit(evidence: Evidence, height: Column, options: Options) -> Column:
-    sign = next(iter(named_signs(evidence, height.field, "length")), None)
-    return replace(
-        height, sign=sign, unit=None if options.in_unit else unit_field(evidence, height.field)
-    )
-
-
-@remembered
-def unit_field(evidence: Evidence, field: int) -> int | None:
-    """The column that is named for this one's unit, or that follows it and holds nothing else."""
-    own = set(evidence.name(field).words) - v.UNITS.keys()
-    for k, name in enumerate(evidence.names):
-        is_its_unit = name.has(v.UNIT) and name.has(own) and (own | v.UNIT).issuperset(name.words)
-        if is_its_unit and any(unit_of(cell, "length") for cell in evidence.cells(k)):
-            return k
-    if not v.UNIT.issuperset(evidence.name(field + 1).words):
-        return None
-    # Millimetres there are likelier to belong to a measurement, such as rain.
-    found = {unit_of(cell, "length") for cell in evidence.cells(field + 1)}
-    return field + 1 if found and found <= {"m", "km", "ft", "us-ft"} else None
+def with_sign(evidence: Evidence, height: Column) -> Column:
+    return replace(height, sign=next(iter(named_signs(evidence, height.field, "length")), None))

@@ -4,9 +4,9 @@ import bisect
 import re
 
 from geoconv.notation.patterns import later
-from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_empty, is_number
 from geoconv.tables.sample import Row, Sample, Span
+from geoconv.words import names
 
 _DATE = later(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
 _CLOCK = later(r"\d\d?:\d\d(:\d\d\S*)?")

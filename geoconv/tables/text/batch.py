@@ -92,14 +92,14 @@ class TextBatch(Batch):
         # A stand-in matches by its text too, and one with a comma may read as another number.
         if not (alone and has_native()) or "," in "".join(column.missing):
             return None
-        reading, values = column.reading, np.empty(self.rows.size)
-        sexagesimal = reading.unit == "deg" and is_angle(reading.quantity) and not column.missing
-        letters = HEMISPHERES.get(reading.quantity, "").encode()
-        lettered = reading.sign(True) * reading.sign(False)  # `scale` applies the second again
+        axis, values = column.axis, np.empty(self.rows.size)
+        sexagesimal = axis.unit == "deg" and is_angle(axis.quantity) and not column.missing
+        letters = HEMISPHERES.get(axis.quantity, "").encode()
+        lettered = axis.sign(True) * axis.sign(False)  # `scale` applies the second again
         spelling = (marks.mark.encode(), sexagesimal, letters, lettered, _MISSING)
         if not native.read_cells(self.scan.layout, self.rows, column.field, *spelling, values):
             return None
-        return reading.scale(column.without_stand_ins(values))
+        return axis.scale(column.without_missing(values))
 
     def quick_texts(self, fields: Sequence[int]) -> list[str] | None:
         if self.rows.size > _FEW or not has_native():
@@ -110,7 +110,7 @@ class TextBatch(Batch):
         return [" ".join(filter(None, cells)) for cells in rows]
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
-        scan, fields = self.scan, selection.fields
+        scan, fields = self.scan, selection.all_fields
         width = max(fields) + 2
         cuts, comma = scan.first_cuts(width - 1), marks.mark == ","
         frame = None

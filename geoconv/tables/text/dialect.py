@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from geoconv.errors import DataError
 from geoconv.notation.patterns import later
-from geoconv.tables.reading import names
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.reading.comments import MARKER, is_marked
 from geoconv.tables.reading.header import find_header, headerless
@@ -13,8 +12,11 @@ from geoconv.tables.sample import MAX_COLUMNS, Row, Sample
 from geoconv.tables.text import aligned
 from geoconv.tables.text.quotes import ANGLE_PART, Dialect, find_quoted
 from geoconv.tables.text.scan import Scan, unquote
+from geoconv.words import names
 
 _MARKERS = later(rf"(?<![^\r\n]){MARKER}".encode())
+#: The start of a table of one column whose cells may have blanks: MGRS references, or WKT.
+_ONE_COLUMN = rb"(?i)(mgrs|usng)\r?\n|(\w++\r?\n)?(SRID=\d++;)?POINT[ ZM]*+\([^()]*+\)\r?\n"
 
 
 class TooWideError(DataError):
@@ -55,8 +57,10 @@ def detect(
     text: bytes, first_line: int, delimiter: str | None, wanted: Sequence[str]
 ) -> tuple[Dialect, Sample] | None:
     """The dialect and the sample, or None if the text holds no table so far."""
-    marks = [delimiter] if delimiter else [m for m in "\t;|," if m.encode() in text] + [" "]
-    if marks == [" "] and re.match(rb"(?i)(mgrs|usng)\r?\n", text):  # its cells may have blanks
+    # The semicolon after an SRID is part of its position.
+    bare = re.sub(rb"(?i)(SRID=\d++);", rb"\1", text) if b"=" in text else text
+    marks = [delimiter] if delimiter else [m for m in "\t;|," if m.encode() in bare] + [" "]
+    if marks == [" "] and re.match(_ONE_COLUMN, text):
         marks = [","]
     found, too_wide = [], None
     for mark in marks:

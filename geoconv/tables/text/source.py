@@ -15,6 +15,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from geoconv.errors import DataError
+from geoconv.meaning.request import Request
+from geoconv.meaning.settings import ReadOptions
 from geoconv.notation.patterns import later
 from geoconv.tables.engines import has_native, native
 from geoconv.tables.streams import has_input
@@ -73,10 +75,18 @@ class Source:
     """An open stream. It undoes gzip, a byte order mark and UTF-16."""
 
     def __init__(
-        self, stream: BinaryIO, label: str, encoding: str | None, path: str | None = None
+        self,
+        stream: BinaryIO,
+        label: str,
+        options: ReadOptions = ReadOptions(),  # noqa: B008
+        request: Request = Request(),  # noqa: B008
+        path: str | None = None,
+        keep_bytes: bool = False,
     ) -> None:
-        self.path = path
-        self.label, self.encoding, self.bom = label, encoding, False
+        """`request` is for the few formats whose own columns depend on it. With `keep_bytes`, the
+        input's bytes must come out again unchanged."""
+        self.options, self.request, self.path, self.keep_bytes = options, request, path, keep_bytes
+        self.label, self.encoding, self.bom = label, options.encoding, False
         self.stream, self.wide = stream, ""
         self._reader: Any = stream
         self.size: int | None = None

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from geoconv.errors import DataError
+from geoconv.meaning.settings import ReadOptions
 from geoconv.notation.numerals import shown
 from geoconv.notation.patterns import later
-from geoconv.options import Options
 from geoconv.tables.reading import comments, flags
 from geoconv.tables.reading.cells import is_data
 from geoconv.tables.sample import Row
@@ -81,11 +81,9 @@ def _until(chunks: Chunks, end: re.Pattern[bytes]) -> Chunks:
 class TextTable(Table):
     dialect: Dialect
 
-    def __init__(
-        self, source: Source, options: Options, keep_bytes: bool, wrapping: Wrapping | None = None
-    ) -> None:
+    def __init__(self, source: Source, wrapping: Wrapping | None = None) -> None:
         self.label, self.source = source.label, source
-        self._decoder = Decoder(source, keep_bytes)
+        self._decoder, options = Decoder(source, source.keep_bytes), source.options
         if options.skip_rows is not None:
             wrapping = None
         self._chunks = _without_start(
@@ -98,7 +96,7 @@ class TextTable(Table):
         except TooWideError as error:
             raise DataError(f"{self.label} {error}") from None
 
-    def _take_sample(self, options: Options, wrapping: Wrapping | None) -> None:
+    def _take_sample(self, options: ReadOptions, wrapping: Wrapping | None) -> None:
         source = self.source
         line, held, whole = self._read_head(options)
         sample = self.sample
@@ -124,7 +122,7 @@ class TextTable(Table):
         mark = {" ": "space", "\t": "tab"}.get(self.dialect.delimiter, self.dialect.delimiter)
         return {"encoding": self.source.wide or self.encoding, "delimiter": mark}
 
-    def _read_head(self, options: Options) -> tuple[int, bytes, bool]:
+    def _read_head(self, options: ReadOptions) -> tuple[int, bytes, bool]:
         """Read until `sample` and `dialect` are known. Returns the number of the first line that
         that took, their bytes, and whether they are all."""
         first, held, whole = 0, b"", True
@@ -156,7 +154,7 @@ class TextTable(Table):
             " two or three numbers, or try --delimiter and --skip-rows."
         )
 
-    def _detect(self, held: bytes, line: int, options: Options) -> bool:
+    def _detect(self, held: bytes, line: int, options: ReadOptions) -> bool:
         """Look for the header. True once rows of data have been seen below it."""
         delimiter = options.delimiter
         if excel := re.match(rb'(?i)"?sep=([\t -~])', held):

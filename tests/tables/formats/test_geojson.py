@@ -108,7 +108,7 @@ def test_what_was_written_reads_back(table, rows):
 
 def test_pieces_may_end_anywhere_but_the_file_may_not(monkeypatch):
     def scan(text):
-        given = source.Source(io.BytesIO(text.encode()), "a", None)
+        given = source.Source(io.BytesIO(text.encode()), "a")
         return list(geojson_scan.Scanner(given).features())
 
     text = collection(feature(é="é\\", b=None), feature(), count=12.5e30)

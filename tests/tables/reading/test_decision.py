@@ -198,8 +198,8 @@ DOUBTED = [
     (rows("x,y,z", lambda k: orbit(k, turning=False), 40), "geodetic", "inertial"),
     (f"# frame: J2000 / x,y,z / {X},{Y},{Z}", "geodetic", "inertial"),
     (f"# CentralBody Mars / x,y,z / {X},{Y},{Z}", "geodetic", "Mars"),
-    ("# OSGB36 / lat,lon / 20.5,45.25", "ecef", "another reference system"),
-    ("lat,lon,datum / 20.5,45.25,NAD27", "ecef", "another reference system"),
+    ("# OSGB36 / lat,lon / 20.5,45.25", "ecef", "--in-datum EPSG:4277"),
+    ("lat,lon,old_datum / 20.5,45.25,NAD27", "ecef", "--in-datum EPSG:4267"),
     ("lat,lon,bus / 20.5,45.25,W", "ecef", "taken as the hemisphere"),
     ("Lat (°S),lon / -20.5,45.25", "ecef", "negative already"),
     ("lat,lon,alt,alt_ref / 20.5,45.25,30,AGL", "ecef", "above the ground"),
@@ -257,7 +257,7 @@ def test_stand_ins_and_default_heights():
     text = "lat,lon,h_ft / 1,2,-9999.0 / 1,2,? / 0,0,5 / 0,2,"
     found = read(text, missing="-9999,?,0/0", default_height=10).points
     assert_allclose(found, [[1, 2, 3.048], [1, 2, 3.048], [math.nan] * 3, [0, 2, 3.048]])
-    with pytest.raises(UsageError, match="fills geodetic heights"):
+    with pytest.raises(UsageError, match="fills the input's geodetic heights"):
         read(f"x,y,z / {X},{Y},{Z}", "geodetic", default_height=0)
 
 

@@ -20,10 +20,9 @@ import polars as pl
 
 from geoconv.errors import DataError
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.geojson.scan import Scanner
 from geoconv.tables.formats.shared.features import BATCH_CELLS, LON_LAT, Axes, Shape, Vertices
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
 from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
 
@@ -192,8 +191,8 @@ class _Survey:
                 self._inherits = True
         return geometry
 
-    def rows(self, options: Options) -> Iterator[Rows]:
-        if len(self._systems) > 1 and options.source is None:
+    def rows(self, source: Source) -> Iterator[Rows]:
+        if len(self._systems) > 1 and source.request.kind is None:
             first, second, *_ = sorted(shown(name or "null") for name in self._systems)
             raise DataError(
                 f"{self._label} states more than one reference system, such as {first} and"
@@ -207,7 +206,7 @@ class _Survey:
             taken.add(names[key])
         keys = sorted(names, key=lambda key: key is not None)
         crs, shape = next(iter(self._systems), LON_LAT), Shape(self._points, self._has_z)
-        axes = Axes(self._label, crs, shape, list(taken), options)
+        axes = Axes(source, crs, shape, list(taken))
         self._store.seek(0)
         start, step = 0, max(200, BATCH_CELLS // (len(keys) + 1))
         for _ in range(self._batches):
@@ -223,10 +222,10 @@ class _Survey:
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     with tempfile.SpooledTemporaryFile(8 << 20, prefix="geoconv") as store:
         try:
             survey = _Survey(source, store)
         except RecursionError:
             raise DataError(f"{source.label} has a value nested too deeply. Remove it.") from None
-        yield StatedTable(source, survey.rows(options), empty="holds no features.")
+        yield DeclaredTable(source, survey.rows(source), empty="holds no features.")

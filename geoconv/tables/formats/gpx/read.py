@@ -8,7 +8,6 @@ import numpy as np
 
 from geoconv.findings import Finding
 from geoconv.methods.types import Array
-from geoconv.options import Options
 from geoconv.tables.formats.shared import xml_table
 from geoconv.tables.formats.shared.xml_read import Node, trees
 from geoconv.tables.formats.shared.xml_table import FAULT, Cells, Dialect, Fields, Point, add
@@ -64,13 +63,13 @@ def _points(source: Source) -> Iterator[Point]:
 
 def _levels(cells: Cells, lat: Array, lon: Array) -> tuple[Array, Array]:
     level, separation = cells.numbers("ele"), cells.numbers("geoidheight")
-    if cells.options.geoid is None:
+    if cells.request.option("geoid") is None:
         cells.remarks[_NO_GEOID] = int((~np.isnan(level) & np.isnan(separation)).sum())
     return level, separation
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     dialect = Dialect(("time", "name", *_OWN), _levels, "holds no GPX waypoints, routes or tracks.")
-    with xml_table.table(source, options, _points(source), dialect) as table:
+    with xml_table.table(source, _points(source), dialect) as table:
         yield table

@@ -64,7 +64,7 @@ class GpxWriter(xml_write.MapWriter):
         sample = job.table.sample
         self._has_kinds = (
             "kind" in sample.names
-            and bool(sample.stated or {"segment", "part"} & {*sample.names})
+            and bool(sample.declared or {"segment", "part"} & {*sample.names})
             and all(row.cell(sample.names.index("kind")) in _KINDS for row in sample.rows)
         )
         # The schema wants waypoints, then routes, then tracks.
@@ -85,7 +85,7 @@ class GpxWriter(xml_write.MapWriter):
             columns["kind"] = where(columns["kind"], ~columns["kind"].is_in(_KINDS))
             paths = columns.pop("path", points.name if "part" in columns else paths)
             segments = columns.pop("segment", columns.get("part", segments))
-            if self.job.table.sample.stated:  # they are written anew
+            if self.job.table.sample.declared:  # they are written anew
                 columns = {k: v for k, v in columns.items() if k not in ("ele", "geoidheight")}
         separation = np.where(np.isnan(points.h), np.nan, np.round(points.separation, 3))
         parts = [

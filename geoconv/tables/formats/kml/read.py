@@ -12,12 +12,12 @@ from typing import BinaryIO, cast
 
 import numpy as np
 
-from geoconv.body import as_body, is_earth
+from geoconv.body import is_earth
 from geoconv.errors import DataError
 from geoconv.findings import Finding
+from geoconv.meaning.settings import ReadOptions
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared import xml_table
 from geoconv.tables.formats.shared.rows import undulation
 from geoconv.tables.formats.shared.xml_read import Node, trees
@@ -131,7 +131,7 @@ def _levels(cells: Cells, lat: Array, lon: Array) -> tuple[Array, Array]:
     absolute = (cells.text("altitude_mode").str.to_lowercase() == "absolute").to_numpy()
     cells.remarks[_NO_HEIGHT] = int((~absolute & ~np.isnan(lat)).sum())
     level = np.where(absolute, cells.numbers("altitude"), np.nan)
-    if absolute.any() and is_earth(as_body(cells.options.body)):
+    if absolute.any() and is_earth(cells.request.body):
         return level, undulation("EGM96", lat, lon)
     return level, np.full_like(level, np.nan)
 
@@ -144,7 +144,7 @@ def _unfollowed(count: int) -> list[str]:
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     notes: list[str] = []
 
     def points() -> Iterator[Point]:
@@ -152,12 +152,12 @@ def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
         yield from _points(source, links, itertools.count(1))
         notes.extend(_unfollowed(len(links)))
 
-    with xml_table.table(source, options, points(), _DIALECT, notes) as table:
+    with xml_table.table(source, points(), _DIALECT, notes) as table:
         yield table
 
 
 def _unpacked(
-    archive: zipfile.ZipFile, label: str, options: Options, notes: list[str]
+    archive: zipfile.ZipFile, label: str, options: ReadOptions, notes: list[str]
 ) -> Iterator[Point]:
     """The points of the main file, and of those in the archive that it links to."""
     left = {
@@ -179,7 +179,7 @@ def _unpacked(
             raise DataError(f"{label} is encrypted, or packed in an unusual way. Unpack it first.")
         links: list[str] = []
         with archive.open(member) as stream:
-            inner = Source(cast(BinaryIO, stream), f"{label} {member.filename}", options.encoding)
+            inner = Source(cast(BinaryIO, stream), f"{label} {member.filename}", options)
             if stream.read(2) == b"\x1f\x8b":  # which would unpack past the limit
                 raise DataError(f"{inner.label} is gzip, not KML. Unpack it first.")
             stream.seek(0)
@@ -199,14 +199,14 @@ def _unpacked(
 
 
 @contextlib.contextmanager
-def read_zipped(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read_zipped(source: Source) -> Iterator[Table]:
     notes: list[str] = []
 
     def points() -> Iterator[Point]:
         with source.as_file() as path:
             try:
                 with zipfile.ZipFile(path) as archive:
-                    yield from _unpacked(archive, source.label, options, notes)
+                    yield from _unpacked(archive, source.label, source.options, notes)
             except DataError:
                 raise
             except (
@@ -217,5 +217,5 @@ def read_zipped(source: Source, options: Options, keep_bytes: bool) -> Iterator[
                     " Fetch or export it again."
                 ) from None
 
-    with xml_table.table(source, options, points(), _DIALECT, notes) as table:
+    with xml_table.table(source, points(), _DIALECT, notes) as table:
         yield table

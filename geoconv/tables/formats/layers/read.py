@@ -12,19 +12,19 @@ import pyarrow as pa
 
 from geoconv.errors import DataError, UsageError, missing_extra
 from geoconv.findings import Finding, say
-from geoconv.options import Options
+from geoconv.meaning.settings import ReadOptions
 from geoconv.tables.formats.layers import files as files
 from geoconv.tables.formats.parquet.values import to_series
 from geoconv.tables.formats.shared import wkb
 from geoconv.tables.formats.shared.features import Axes, Shape
-from geoconv.tables.formats.shared.rows import Rows, StatedTable
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
 from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
 
 _BATCH = 8192  # features
 
 
-def _choose(names: list[str], label: str, options: Options) -> str:
+def _choose(names: list[str], label: str, options: ReadOptions) -> str:
     """The layer of that name, else of that number from 1."""
     if not names:
         raise DataError(f"{label} has no layer with geometry. Check how it was saved.")
@@ -44,7 +44,8 @@ def _choose(names: list[str], label: str, options: Options) -> str:
 
 
 class _Layer:
-    def __init__(self, path: Path, label: str, options: Options, chosen: bool) -> None:
+    def __init__(self, path: Path, source: Source, chosen: bool) -> None:
+        self._source, label, options = source, source.label, source.options
         try:
             import pyogrio
         except ImportError:
@@ -135,7 +136,7 @@ class _Layer:
                 names: list[str] = []
                 for name in rows.schema.names:
                     names += unused([name], names, "_") if name in names else [name]
-                axes = axes or Axes(self._label, crs, shape, names, self._options)
+                axes = axes or Axes(self._source, crs, shape, names)
                 try:
                     given = zip(rows.columns, rows.schema, names, strict=True)
                     columns = [to_series(array, field).alias(name) for array, field, name in given]
@@ -145,22 +146,22 @@ class _Layer:
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     label, is_zip = source.label, source.start.startswith(b"PK")
     with (
         source.as_file() as given,
         tempfile.TemporaryDirectory(prefix="geoconv", ignore_cleanup_errors=True) as folder,
     ):
         if is_zip:
-            name = _choose(files.zipped_layers(given, label), label, options)
+            name = _choose(files.zipped_layers(given, label), label, source.options)
             path = files.unzip(given, name, Path(folder), label)
             if files.driver_of(path, label) != files.SHAPEFILE:
                 raise files.damaged(label, f"{name}.shp is no Shapefile")
         else:
             path = files.link(given, source.path, Path(folder), label)
-        files.mend_system(path.with_suffix(".prj"), is_wanted=options.source is None)
+        files.mend_system(path.with_suffix(".prj"), is_wanted=source.request.kind is None)
         notes = []
         if path.suffix == ".shp" and not path.with_suffix(".dbf").exists():
             notes.append(f"{label} comes without a .dbf file, so its shapes have no properties.")
-        with contextlib.closing(_Layer(path, label, options, is_zip).rows()) as rows:
-            yield StatedTable(source, rows, notes=notes, empty="holds no features.")
+        with contextlib.closing(_Layer(path, source, is_zip).rows()) as rows:
+            yield DeclaredTable(source, rows, notes=notes, empty="holds no features.")

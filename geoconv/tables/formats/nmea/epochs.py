@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from geoconv.findings import Finding
+from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.nmea import sentences as sentences
 from geoconv.tables.formats.nmea.sentences import Clock, Fix, Sentence
 from geoconv.tables.formats.shared.rows import Rows, heights
-from geoconv.tables.sample import Stated
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.text.source import Source
 
 _PATIENCE = 0.3  # seconds for the rest of an epoch; a sentence takes 0.17 at 4800 baud
@@ -79,8 +79,8 @@ class _Epoch:
 
 
 class _Log:
-    def __init__(self, options: Options) -> None:
-        self._options = options
+    def __init__(self, request: Request) -> None:
+        self._request = request
         self._open: _Epoch | None = None
         self._done: list[_Epoch] = []
         self._moment: Moment | None = None
@@ -98,7 +98,7 @@ class _Log:
             self.remarks[_DAMAGED] += 1
         elif kind == "ZDA":
             self._set_date(sentence, sentences.clock(fields[1]))
-        elif fields[1] not in ("W84", "") and not self._options.in_datum:
+        elif fields[1] not in ("W84", "") and not self._request.option("in_datum"):
             text = (
                 f"A DTM sentence gives the datum {shown(fields[1])}, but the positions were taken"
                 " as WGS84. To shift them, pass --in-datum and --out-datum."
@@ -173,29 +173,29 @@ class _Log:
         self._done, self.remarks = [], Counter()
         rows = [(epoch.time(), *epoch.fix, *epoch.motion, epoch.address) for epoch in done]
         frame = pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
-        if self._options.geoid is None:
+        if self._request.option("geoid") is None:
             bare = frame["h"].is_not_null() & frame["separation"].is_null()
             remarks[_NO_SEPARATION] += int(bare.sum())
         lat, lon, altitude, separation = (frame.to_series(k).to_numpy() for k in range(1, 5))
-        frame.replace_column(3, heights(lat, lon, altitude, separation, self._options))
+        frame.replace_column(3, heights(lat, lon, altitude, separation, self._request))
         faults = {row: epoch.fault for row, epoch in enumerate(done) if epoch.fault}
         return Rows(frame, [epoch.line for epoch in done], faults=faults, remarks=remarks)
 
     @property
-    def stated(self) -> Stated:
+    def declared(self) -> Declared:
         """Beside real heights, a made-up 0 would be a wild point. Some logs have none."""
         flat = not self._has_height and (self._located or not self._spatial)
-        return Stated("geodetic", (1, 2, 3), flat=flat, time=0)
+        return Declared(header_facts(frame="geodetic"), (1, 2, 3), flat=flat, time=0)
 
 
-def batches(source: Source, options: Options) -> Iterator[Rows]:
-    scanner, log = sentences.Scanner(), _Log(options)
-    stated = None
+def batches(source: Source, request: Request) -> Iterator[Rows]:
+    scanner, log = sentences.Scanner(), _Log(request)
+    declared = None
 
     def take() -> Rows:
-        nonlocal stated
+        nonlocal declared
         rows = log.take()
-        rows.stated = stated = stated or log.stated
+        rows.declared = declared = declared or log.declared
         return rows
 
     for piece in filter(None, source.pieces(lambda: scanner.line)):

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 
-from geoconv.options import Options
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
 
@@ -35,10 +34,10 @@ SIGNATURE = rb"(?=.*?[$!][A-Z][A-Z0-9]{3})(?:(?![^$#\r\n]*?%b)(?:%b%b){1,3}+(?:%
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     # Every run imports this module for its signature, and few need the rest.
     from geoconv.tables.formats.nmea import epochs
     from geoconv.tables.formats.shared import rows
 
     empty = "is NMEA without a GGA, GNS or RMC sentence. Set the receiver to send GGA."
-    yield rows.StatedTable(source, epochs.batches(source, options), empty=empty)
+    yield rows.DeclaredTable(source, epochs.batches(source, source.request), empty=empty)

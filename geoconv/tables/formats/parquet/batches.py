@@ -15,9 +15,9 @@ from geoconv.errors import DataError
 from geoconv.notation.numerals import Marks
 from geoconv.tables.formats.parquet import int96
 from geoconv.tables.formats.parquet.values import to_series
-from geoconv.tables.formats.shared.typed import FrameBatch, cell_text
+from geoconv.tables.formats.shared.typed import FrameBatch, cell_text, sample_of
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import MAX_COLUMNS, Row, Sample
+from geoconv.tables.sample import MAX_COLUMNS, Sample
 from geoconv.tables.table import Batch, Table
 
 _SAMPLE_ROWS = 200
@@ -54,12 +54,6 @@ def _reading(label: str) -> Iterator[None]:
         raise DataError(f"{label} {fault}") from None
 
 
-def sample_of(names: list[str], frames: list[pl.DataFrame], height: int) -> Sample:
-    rows = (cells for frame in frames for cells in frame.iter_rows())
-    found = [Row(n, [cell_text(cell) or "" for cell in cells]) for n, cells in enumerate(rows, 1)]
-    return Sample(found, Row(0, names), names=names, noun="row", whole=len(found) == height)
-
-
 def _check_width(label: str, width: int) -> None:
     if not width:
         raise DataError(f"{label} has no columns. Check how it was saved.")
@@ -93,7 +87,7 @@ class ArrowBatch(Batch):
         return f"row {self.start + row + 1}"
 
     def cells(self, selection: Selection, marks: Marks) -> dict[int, pl.Series]:
-        cells = {field: self.column(field) for field in selection.fields}
+        cells = {field: self.column(field) for field in selection.all_fields}
         for field, column in cells.items():
             if column.dtype == pl.Duration:  # which polars cannot cast to text
                 cells[field] = pl.Series(list(map(cell_text, column)), dtype=pl.String)

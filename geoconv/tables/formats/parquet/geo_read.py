@@ -11,17 +11,17 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError
 from geoconv.findings import Finding
-from geoconv.options import Options
-from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable, sample_of
+from geoconv.frames.table import FRAMES
+from geoconv.meaning.request import Request
+from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable
 from geoconv.tables.formats.shared import wkb
-from geoconv.tables.formats.shared.features import LON_LAT, Axes, Shape, Vertices
-from geoconv.tables.formats.shared.rows import Rows, StatedTable, undulation
-from geoconv.tables.reading import named
+from geoconv.tables.formats.shared.features import LON_LAT, Axes, Shape, Vertices, shortest
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows, undulation
+from geoconv.tables.formats.shared.typed import sample_of
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.reading.decision import decide
-from geoconv.tables.reading.references import SHOWN
+from geoconv.tables.sample import header_facts
 from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text.source import Source
 
@@ -61,20 +61,6 @@ def _described(table: ParquetTable) -> _Geometry | None:
                 details = json.loads(field.type.__arrow_ext_serialize__() or b"{}")
                 return _Geometry(k, "wkb", _crs({"crs": None} | details))
     return None
-
-
-def _columns_serve(table: ParquetTable, options: Options) -> bool:
-    """Whether the ordinary columns are named as this conversion's coordinates."""
-    frames = [options.default_source]
-    if not options.source and options.target not in ("ecef", "geodetic"):
-        frames = [*(frame for frame in SHOWN if frame != options.target), *frames]
-    try:
-        case = decide(table.sample, options, frames).case
-    except (DataError, UsageError):  # --columns may name the geometry's
-        return False
-    if case is None or options.columns is not None:
-        return case is not None
-    return bool(named.ranks(case.evidence, case.selection.frame, case.options))
 
 
 def _plain(array: Any) -> Any:
@@ -120,11 +106,13 @@ def _shape(table: ParquetTable, geometry: _Geometry) -> Shape:
     return Shape(kind is outer, "z" in axes)
 
 
-def _vertices(batch: ArrowBatch, geometry: _Geometry, options: Options) -> Vertices:
+def _vertices(batch: ArrowBatch, geometry: _Geometry, request: Request) -> Vertices:
     array = batch.rows.column(geometry.field)
     found = wkb.vertices(array) if geometry.encoding == "wkb" else _native(array, geometry.encoding)
-    if geometry.own and options.geoid is not None:  # the conversion will add it again
-        found.xyz[:, 2] -= undulation(options.geoid, found.xyz[:, 1], found.xyz[:, 0])
+    if (
+        geometry.own and (geoid := request.option("geoid")) is not None
+    ):  # the conversion will add it again
+        found.xyz[:, 2] -= undulation(geoid, found.xyz[:, 1], found.xyz[:, 0])
     return found
 
 
@@ -142,18 +130,20 @@ class _PointBatch(ArrowBatch):
 class _PointTable(ParquetTable):
     """A table with its points' coordinates added. The rest reaches Parquet as it came."""
 
-    def __init__(self, table: ParquetTable, geometry: _Geometry, axes: Axes, options: Options):
+    def __init__(self, table: ParquetTable, geometry: _Geometry, axes: Axes, request: Request):
         vars(self).update(vars(table))
-        self._table, self._geometry, self._axes, self._options = table, geometry, axes, options
+        self._table, self._geometry, self._axes, self._request = table, geometry, axes, request
         self.fields = [*table.fields, *(pa.field(name, pa.float64()) for name in axes.names)]
         self._names = [*table.column_names, *axes.names]
         first = next(self._read(200)).frame()
         self.sample = sample_of([*table.sample.names, *axes.names], [first], self.height)
-        self.sample.stated = axes.stated._replace(body=geometry.body)
+        self.sample.declared = axes.declared._replace(
+            facts=axes.declared.facts + header_facts(body=geometry.body)
+        )
 
     def _read(self, step: int) -> Iterator[ArrowBatch]:
         for given in self._table._read(step):
-            found = _vertices(given, self._geometry, self._options)
+            found = _vertices(given, self._geometry, self._request)
             added = [column.to_arrow() for column in self._axes.coordinates(found.xyz)]
             schema = pa.schema([*given.rows.schema, *self.fields[-len(added) :]])
             rows = pa.RecordBatch.from_arrays([*given.rows.columns, *added], schema=schema)
@@ -162,26 +152,37 @@ class _PointTable(ParquetTable):
             yield batch
 
 
-def with_geometry(table: Table, source: Source, options: Options) -> Table:
-    """The table as it is, unless its coordinates are to come from its geometry."""
+def with_geometry(table: Table, source: Source) -> Table:
+    """The table, with what its geometry says of it."""
     if not isinstance(table, ParquetTable) or not (geometry := _described(table)):
         return table
     # geoconv's own columns may be in any unit, datum or local frame, which its geometry is not.
-    is_surer = geometry.own and options.source is None and options.columns is None
-    if not is_surer and _columns_serve(table, options):
-        return table
+    if geometry.own and source.request.kind is None and source.options.columns is None:
+        return _by_geometry(table, geometry, source)
+    table.by_geometry = functools.partial(_by_geometry, table, geometry, source)
+    for row in table.sample.rows:  # as text, it could pass for a plain column of positions
+        row.cells[geometry.field] = ""
+    with contextlib.suppress(DataError):  # it is refused if the geometry is needed
+        crs = shortest(geometry.crs, table.label)
+        table.sample.crs = None if crs in FRAMES else crs
+    return table
+
+
+def _by_geometry(table: ParquetTable, geometry: _Geometry, source: Source) -> Table:
     shape = _shape(table, geometry)
     if shape.points:
-        axes = Axes(table.label, geometry.crs, shape, table.column_names, options)
-        return _PointTable(table, geometry, axes, options)
+        axes = Axes(source, geometry.crs, shape, table.column_names)
+        return _PointTable(table, geometry, axes, source.request)
     # A line's geometry, repeated for each of its vertices, would grow as their square.
     names = {k: name for k, name in enumerate(table.column_names) if k != geometry.field}
-    axes = Axes(table.label, geometry.crs, shape, list(names.values()), options)
+    axes = Axes(source, geometry.crs, shape, list(names.values()))
 
     def rows(batches: Iterator[Batch]) -> Iterator[Rows]:
         for batch in batches:
             assert isinstance(batch, ArrowBatch)
             columns: list[pl.Series] = [batch.column(k).alias(name) for k, name in names.items()]
-            yield from axes.rows(columns, _vertices(batch, geometry, options), batch.start, "row")
+            yield from axes.rows(
+                columns, _vertices(batch, geometry, source.request), batch.start, "row"
+            )
 
-    return StatedTable(source, rows(table.batches()))
+    return DeclaredTable(source, rows(table.batches()))

@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 
 from geoconv.body import Body
-from geoconv.conventions.conversion import Conversion
+from geoconv.meaning.points import map_body
 from geoconv.tables.formats.parquet.layout import SPARK, Part
 from geoconv.tables.formats.parquet.plain import ParquetWriter
 from geoconv.tables.formats.shared import wkb
@@ -46,10 +46,9 @@ class GeoParquetWriter(ParquetWriter):
     def __init__(self, job: Job, stream: BinaryIO) -> None:
         is_usual = is_on_wgs84(job, "GeoParquet")
         super().__init__(job, stream)
-        assert isinstance(job.work, Conversion)
         names, metadata = job.table.column_names, self._layout.metadata
         (self._name,) = unused(["geometry"], names, "_out")
-        creator, body = {"library": "geoconv"}, job.work.map_body
+        creator, body = {"library": "geoconv"}, map_body(job.transformer)
         if not is_usual:
             creator["body"] = ",".join(map(repr, body.axes))
         crs = pyproj.CRS("EPSG:4979").to_json_dict() if is_usual else _crs(body)

@@ -38,7 +38,7 @@ class Layout:
         self.metadata = dict(self._source.metadata) if self._source else {}
         #: The name and the labels of a pandas index that has to become a column.
         self._index: tuple[str, range] | None = None
-        is_text = (output.is_text for output in job.work.outputs)
+        is_text = (output.is_text for output in job.outputs)
         results = dict(zip(job.result_names, is_text, strict=True))
         for key, describe in (_PANDAS, self._for_pandas), (SPARK, _for_spark):
             with contextlib.suppress(*_MALFORMED):
@@ -60,7 +60,7 @@ class Layout:
         # A RangeIndex is stored as its ends alone, so it cannot have gaps. Whether it will have
         # any is not known until long after the schema is written.
         index = described["index_columns"]
-        if self._source and self._job.work.options.on_error == "skip" and len(index) == 1:
+        if self._source and self._job.settings.on_error == "skip" and len(index) == 1:
             if not isinstance(ends := index[0], dict):
                 return
             labels = range(ends["start"], ends["stop"], ends["step"])

@@ -5,7 +5,6 @@ import io
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from geoconv.options import Options
 from geoconv.tables.formats.shared.write import Converted, Writer
 from geoconv.tables.job import Job
 from geoconv.tables.table import Table
@@ -80,9 +79,9 @@ class ParquetWriter(Writer):
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     from geoconv.tables.formats.parquet.batches import opened
     from geoconv.tables.formats.parquet.geo_read import with_geometry
 
     with source.as_file() as path, opened(path, source.label, _BATCH_CELLS) as table:
-        yield with_geometry(table, source, options)
+        yield with_geometry(table, source)

@@ -12,11 +12,13 @@ from geoconv.earth import systems
 from geoconv.errors import DataError, UsageError
 from geoconv.findings import Finding
 from geoconv.frames.table import FRAMES
+from geoconv.meaning.facts import Fact, Rank
+from geoconv.meaning.request import Request
 from geoconv.methods.types import Array
-from geoconv.options import Options
 from geoconv.tables.formats.shared.rows import Rows
-from geoconv.tables.sample import Stated
+from geoconv.tables.sample import HEADER, Declared, header_facts
 from geoconv.tables.table import unused
+from geoconv.tables.text.source import Source
 
 Integers = NDArray[np.int64]
 
@@ -84,7 +86,7 @@ class Shape(NamedTuple):
         return Shape(self.points and other.points, self.has_z or other.has_z)
 
 
-def _system(crs: str, label: str) -> systems.System:
+def _system(crs: str, label: str) -> systems.Crs:
     try:
         return systems.system(crs)
     except UsageError as error:
@@ -94,12 +96,12 @@ def _system(crs: str, label: str) -> systems.System:
         ) from None
 
 
-def _source(crs: str | None, label: str) -> str | None:
+def shortest(crs: str | None, label: str) -> str | None:
     """What --from would say, in its shortest form."""
     if crs in _PLAIN or crs is None:
         return _PLAIN.get(crs or "")
     system = _system(crs, label)
-    if code := system.crs.to_authority(min_confidence=100):
+    if code := system.proj.to_authority(min_confidence=100):
         return _PLAIN.get(":".join(code), ":".join(code))
     return crs
 
@@ -107,30 +109,30 @@ def _source(crs: str | None, label: str) -> str | None:
 class Axes:
     """The columns that a file's geometry adds after its properties, and what they mean."""
 
-    def __init__(
-        self, label: str, crs: str | None, shape: Shape, taken: Sequence[str], options: Options
-    ) -> None:
-        source = options.source
-        frame, system = options.source_frame, options.in_system
+    def __init__(self, source: Source, crs: str | None, shape: Shape, taken: Sequence[str]) -> None:
+        label, request, columns = source.label, source.request, source.options.columns
+        try:
+            facts = header_facts(frame=shortest(crs, label))
+        except DataError:
+            if not request.kind:
+                raise
+            facts = (Fact("frame", None, Rank.HEADER, HEADER, crs or ""),)
+        stated = request.with_facts(facts)
+        frame, system = stated.kind or "geodetic", stated.crs
+        if not stated.kind and columns is None:
+            raise DataError(
+                f"{label} states no reference system (a Shapefile's is in its .prj file). Name"
+                " it with --from: geodetic for longitude and latitude, or a code such as"
+                " EPSG:27700."
+            )
         #: To be said once of the file.
         self.remarks: dict[Finding, int] = {}
-        if source is None:
-            source = _source(crs, label)
-            if source is None and options.columns is None:
-                raise DataError(
-                    f"{label} states no reference system (a Shapefile's is in its .prj file). Name"
-                    " it with --from: geodetic for longitude and latitude, or a code such as"
-                    " EPSG:27700."
-                )
-            system = _system(source, label) if source and source not in FRAMES else None
-            frame = system.frame if system else source or "geodetic"
-            if system and options.columns is not None and options.in_datum is None:
-                text = (
-                    f"{label} states {system.label}, but --columns sets that aside. If the columns"
-                    " are in that system, name it with --from."
-                )
-                self.remarks[Finding("doubt", text)] = 1
-        assert frame is not None
+        if system and columns is not None and not (request.kind or request.option("in_datum")):
+            text = (
+                f"{label} states {system.label}, but --columns sets that aside. If the columns"
+                " are in that system, name it with --from."
+            )
+            self.remarks[Finding("doubt", text)] = 1
         entry = FRAMES[frame]
         names = ["easting", "northing", "h"] if entry.grid else list(entry.names)
         has_height = entry.grid or frame == "geodetic"
@@ -138,20 +140,20 @@ class Axes:
             raise DataError(f"{label} has no z, which the frame {frame} needs. Check --from.")
         self._swapped, self._scale = entry.quantities[0] == "latitude", 1.0
         if system:
-            self._follow(system, options)
+            self._follow(system, request)
         self._size = 3 if shape.has_z else 2
         self._counters = [] if shape.points else unused(_COUNTERS, taken, "_geom")
         self._names = unused(names[: self._size], taken, "_geom")
         self.names = [*self._counters, *self._names]
         first = len(taken) + len(self._counters)
-        self.stated = Stated(source, tuple(range(first, first + self._size)), flat=has_height)
+        self.declared = Declared(facts, tuple(range(first, first + self._size)), flat=has_height)
 
-    def _follow(self, system: systems.System, options: Options) -> None:
-        first, second, *_ = system.crs.axis_info
+    def _follow(self, system: systems.Crs, request: Request) -> None:
+        first, second, *_ = system.proj.axis_info
         ways = first.direction, second.direction
         if system.frame == "projected":  # GIS files put east before north, but reorder no others
             self._swapped = ways in (("south", "west"), ("north", "west"))
-        elif system.frame == "geodetic" and options.in_angle is None:
+        elif system.frame == "geodetic" and request.option("in_angle") is None:
             size = math.degrees(first.unit_conversion_factor)  # some French systems use grads
             self._scale = 1.0 if math.isclose(size, 1) else size
 
@@ -177,4 +179,4 @@ class Axes:
             bad = np.flatnonzero(np.isin(owner, list(found.faults))).tolist()
             faults = {row: found.faults[owner[row]] for row in bad}
             whole = pl.DataFrame([*columns, *self.coordinates(xyz)])
-            yield Rows(whole, numbers.tolist(), noun, faults, self.remarks, self.stated)
+            yield Rows(whole, numbers.tolist(), noun, faults, self.remarks, self.declared)

@@ -11,26 +11,22 @@ import polars as pl
 
 from geoconv.errors import DataError
 from geoconv.findings import Finding
-from geoconv.frames.table import FRAMES, needs_time
+from geoconv.frames.table import ALIASES, FRAMES, needs_time
+from geoconv.meaning.request import Request
+from geoconv.notation.instants import SCALE_NAMES
 from geoconv.notation.numerals import shown
-from geoconv.options import Options
 from geoconv.tables.formats.shared.rows import Rows
-from geoconv.tables.sample import Stated
+from geoconv.tables.sample import Declared
 from geoconv.tables.text.source import Source
 
 _BATCH = 20_000
 #: With Fortran's D for an exponent.
 NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[EeDd][-+]?+\d++)?+"
 _NUMBER = re.compile(NUMBER, re.ASCII)
-INERTIAL = {
-    **dict.fromkeys(("ICRF", "ICRF2", "ICRF3", "GCRF", "GCRS"), "gcrs"),
-    **dict.fromkeys(("EME2000", "EME00", "EME2K", "J2000"), "eme2000"),
-    "TEME": "teme",
-}
+#: The inertial frames, by their labels.
+INERTIAL = {word.upper(): f for f, words in ALIASES.items() if FRAMES[f].inertial for word in words}
 _ITRF = re.compile(r"(?:ITRF?|IG[SBC]|SLRF?)[-_ ]?(?:19|20)?(8[89]|9[0-467]|0[058]|00|14|20)")
-# Galileo's, QZSS's and NavIC's clocks are steered to read the same as GPS's.
-_SCALES = {"UTC": "utc", "GLO": "utc", "TAI": "tai", "TT": "tt", "TDT": "tt"}
-_SCALES |= dict.fromkeys(("GPS", "GAL", "QZS", "IRN"), "gps")
+_SCALES = {name.upper(): scale for name, scale in SCALE_NAMES.items()}
 _RESTATED = {"BDT": "GPS", "BDS": "GPS", "TDB": "TT"}
 
 
@@ -78,21 +74,23 @@ class Batcher:
         self.faults: dict[int, str] = {}
         self.remarks: Counter[Finding] = Counter()
         self._numbers: list[int] = []
-        self._stated: Stated | None = None
+        self._declared: Declared | None = None
 
-    def add(self, row: list[Any], number: int, stated: Stated, fault: str = "") -> Iterator[Rows]:
-        if len(self.rows) >= _BATCH or stated != self._stated:
+    def add(
+        self, row: list[Any], number: int, declared: Declared, fault: str = ""
+    ) -> Iterator[Rows]:
+        if len(self.rows) >= _BATCH or declared != self._declared:
             yield from self.flush()
         if fault:
             self.faults[len(self.rows)] = fault
-        self._stated = stated
+        self._declared = declared
         self.rows.append(row[: len(self._schema)])
         self._numbers.append(number)
 
     def flush(self) -> Iterator[Rows]:
         if self.rows:
             frame = pl.DataFrame(self.rows, self._schema, orient="row")
-            yield Rows(frame, self._numbers, "line", self.faults, self.remarks, self._stated)
+            yield Rows(frame, self._numbers, "line", self.faults, self.remarks, self._declared)
             self.rows, self._numbers, self.faults, self.remarks = [], [], {}, Counter()
 
 
@@ -110,10 +108,12 @@ def datum(label: str) -> str | None:
     return None
 
 
-def unknown_datum(found: str | None, options: Options) -> Counter[Finding]:
+def unknown_datum(found: str | None, request: Request) -> Counter[Finding]:
     """The warning for a change of datum that has nothing to start from."""
     text = "The file names no datum that geoconv knows, so WGS84 was taken. Pass --in-datum."
-    is_open = options.out_datum is not None and options.in_datum is None and not found
+    is_open = (
+        request.option("out_datum") is not None and request.option("in_datum") is None and not found
+    )
     return Counter([Finding("doubt", text)] if is_open else [])
 
 
@@ -143,12 +143,12 @@ def calendar(text: str) -> str | None:
 class Clock:
     """A file's time system. BDT and TDB are restated only where an inertial frame needs them."""
 
-    def __init__(self, system: str, frame: str | None, options: Options, lines: Lines) -> None:
+    def __init__(self, system: str, frame: str | None, request: Request, lines: Lines) -> None:
         self.name, self._shifted = system, ""
         self.remarks: Counter[Finding] = Counter()
-        frame = options.default_source if options.source else frame or "ecef"
-        is_open = options.time_scale is None and options.time is None
-        turns = is_open and needs_time(frame, options.target_frame)
+        frame = request.default_kind if request.value("frame") else frame or "ecef"
+        is_open = request.value("time_scale") is None and not request.has_time
+        turns = is_open and needs_time(frame, request.target_kind)
         if system in _RESTATED and (turns or (is_open and FRAMES[frame].inertial)):
             self.name, self._shifted = _RESTATED[system], system
             self.remarks[Finding("note", f"The {system} times were restated in {self.name}.")] = 1

@@ -10,11 +10,11 @@ import polars as pl
 from geoconv.earth import geoid
 from geoconv.errors import DataError
 from geoconv.findings import Finding
+from geoconv.meaning.request import Request
 from geoconv.methods.types import Array
-from geoconv.options import Options
 from geoconv.tables.formats.shared.typed import FrameBatch, cell_text
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import Row, Sample, Stated
+from geoconv.tables.sample import Declared, Row, Sample
 from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text.source import Source
 
@@ -31,10 +31,10 @@ class Rows(FrameBatch):
         noun: str = "line",
         faults: Mapping[int, str] | None = None,
         remarks: Mapping[Finding, int] | None = None,
-        stated: Stated | None = None,
+        declared: Declared | None = None,
     ) -> None:
         super().__init__(frame, numbers)
-        self.numbers, self.noun, self.stated = numbers, noun, stated
+        self.numbers, self.noun, self.declared = numbers, noun, declared
         self._faults, self._remarks = dict(faults or {}), Counter(remarks or {})
 
     def place(self, row: int) -> str:
@@ -47,14 +47,14 @@ class Rows(FrameBatch):
         return +self._remarks
 
 
-class StatedTable(Table):
+class DeclaredTable(Table):
     """Its first batch is its sample. Without `stated`, that batch has it."""
 
     def __init__(
         self,
         source: Source,
         batches: Iterator[Rows],
-        stated: Stated | None = None,
+        declared: Declared | None = None,
         notes: Sequence[str] = (),
         empty: str = "holds no positions.",
     ) -> None:
@@ -69,7 +69,7 @@ class StatedTable(Table):
         )
         rows = [Row(int(number), row) for number, row in zip(first.numbers, cells, strict=False)]
         self.sample = Sample(rows, Row(0, frame.columns), names=frame.columns, noun=first.noun)
-        self.sample.stated, self.sample.notes = stated or first.stated, list(notes)
+        self.sample.declared, self.sample.notes = declared or first.declared, list(notes)
 
     def batches(self) -> Iterator[Batch]:
         for batch in self._batches:
@@ -82,13 +82,13 @@ def undulation(model: geoid.Geoid, lat: Array, lon: Array) -> Array:
     return np.where(np.isinf(found), 0, found)  # the conversion reports a point off the grid
 
 
-def heights(lat: Array, lon: Array, level: Array, separation: Array, options: Options) -> pl.Series:
+def heights(lat: Array, lon: Array, level: Array, separation: Array, request: Request) -> pl.Series:
     """The column of heights to convert, from levels above the sea and the file's geoid heights.
 
     It is `h`, above the ellipsoid; or with --geoid `h_msl`, above that. Where `separation` is NaN,
     the level is taken as it stands.
     """
-    if options.geoid is not None:
-        separation = separation - undulation(options.geoid, lat, lon)
+    if request.option("geoid") is not None:
+        separation = separation - undulation(request.option("geoid"), lat, lon)
     found = np.round(level + np.nan_to_num(separation), 9)  # 209.8 - 34.2 is 175.6
-    return pl.Series("h" if options.geoid is None else "h_msl", found, nan_to_null=True)
+    return pl.Series("h" if request.option("geoid") is None else "h_msl", found, nan_to_null=True)

@@ -11,48 +11,43 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from geoconv.body import as_body
-from geoconv.conventions.conversion import Conversion
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, Findings, say
-from geoconv.methods.trig import signed_longitude
+from geoconv.meaning.points import Points, map_body
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.output import Output
 from geoconv.notation.zones import UPS, format_zone
 from geoconv.tables.engines import pl
-from geoconv.tables.job import Job, Work
+from geoconv.tables.job import Job
 from geoconv.tables.table import Batch
 
 
 class Converted(NamedTuple):
     batch: Batch
-    #: The input's coordinates, in metres and degrees; NaN in a bad row.
-    values: list[Array]
+    #: The input's, with NaN in a bad row.
+    points: Points
     results: list[Array]
     #: Which rows to write, if not all.
     keep: Mask | None
-    extras: dict[str, Array]
-    #: A writer that converts the points further adds its remarks here.
+    #: A writer that converts the points further adds its findings here.
     findings: Findings
-    work: Work
 
     def on_map(self) -> Sequence[Array]:
-        """The latitude, signed longitude and ellipsoidal height of the rows to write."""
-        assert isinstance(self.work, Conversion)
-        lat, lon, h = self.work.to("geodetic", *self.kept, self.findings)
-        return lat, signed_longitude(lon), h
+        """The latitude, longitude and ellipsoidal height of the rows to write."""
+        position, findings = self.kept.to("geodetic")
+        self.findings.counts |= findings.counts
+        return position
 
     @property
-    def kept(self) -> tuple[list[Array], dict[str, Array]]:
-        """The values and the extras of the rows to write."""
-        rows = slice(None) if self.keep is None else self.keep
-        return [v[rows] for v in self.values], {k: v[rows] for k, v in self.extras.items()}
+    def kept(self) -> Points:
+        return self.points.rows(self.keep)
 
 
 def is_on_wgs84(job: Job, name: str) -> bool:
     """For a writer of maps, in the format `name`. It warns where the answer is no."""
-    if not isinstance(job.work, Conversion):
+    if not job.groups:
         raise UsageError(f"{name} needs positions on a body. Write .csv or .parquet instead.")
-    body = job.work.map_body
+    body = map_body(job.transformer)
     if math.dist(body.axes, as_body("WGS84").axes) <= 1e-3:  # GRS80 is within 0.1 mm
         return True
     text = (
@@ -65,6 +60,9 @@ def is_on_wgs84(job: Job, name: str) -> bool:
 
 
 class Writer(ABC):
+    #: Whether it has use for --time-scale.
+    shows_times = False
+
     def __init__(self, job: Job, stream: BinaryIO) -> None:
         self.job, self.stream = job, stream
 
@@ -92,7 +90,7 @@ class Writer(ABC):
         """Whole doubles: where numbers are not text, there is nothing to gain by rounding."""
         return [
             as_text(output, values, ".") if output.is_text else pl.Series(values, nan_to_null=True)
-            for output, values in zip(self.job.work.outputs, converted.results, strict=True)
+            for output, values in zip(self.job.outputs, converted.results, strict=True)
         ]
 
 

@@ -18,9 +18,8 @@ from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import size_of
-from geoconv.options import Options
-from geoconv.tables.formats.shared.rows import Rows, StatedTable, heights
-from geoconv.tables.sample import Stated
+from geoconv.tables.formats.shared.rows import DeclaredTable, Rows, heights
+from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Faults, Table
 from geoconv.tables.text.source import Source
 
@@ -40,8 +39,9 @@ Point = tuple[int, Fields]
 class Cells:
     """A batch as text, with what is found as its numbers are read."""
 
-    def __init__(self, frame: pl.DataFrame, faults: Faults, options: Options) -> None:
-        self.frame, self.faults, self.options = frame, faults, options
+    def __init__(self, frame: pl.DataFrame, faults: Faults, source: Source) -> None:
+        self.frame, self.faults = frame, faults
+        self.options, self.request = source.options, source.request
         self.remarks: Counter[Finding] = Counter()
 
     def text(self, name: str) -> pl.Series:
@@ -53,7 +53,7 @@ class Cells:
         text = self.text(name)
         found = text.cast(pl.Float64, strict=False).to_numpy()
         absent = text.fill_null("").str.to_lowercase().is_in(["", "nan"]).to_numpy()
-        marks = pl.Series(list(self.options.stand_ins), dtype=pl.String)
+        marks = pl.Series(list(self.options.missing_values), dtype=pl.String)
         absent = absent | text.is_in(marks.to_list()).fill_null(False).to_numpy()
         absent |= np.isin(found, marks.cast(pl.Float64, strict=False).to_numpy())
         bad = ~absent & ~(np.abs(found) < 1e100)
@@ -103,7 +103,7 @@ def _spool(points: Iterable[Point], store: IO[bytes]) -> tuple[list[str], int]:
     return [name for name in names if name not in (FAULT, NOUN)], count
 
 
-def _rows(batch: list[Point], names: list[str], dialect: Dialect, options: Options) -> Rows:
+def _rows(batch: list[Point], names: list[str], dialect: Dialect, source: Source) -> Rows:
     lines, points = zip(*batch, strict=True)
     kept = dict.fromkeys(["lat", "lon", *names[:MAX_FIELDS]])
     columns = {
@@ -111,11 +111,11 @@ def _rows(batch: list[Point], names: list[str], dialect: Dialect, options: Optio
         for name in dict.fromkeys([*kept, *(n for n in dialect.order if n in names)])
     }
     faults = {row: point[FAULT] for row, point in enumerate(points) if FAULT in point}
-    cells = Cells(pl.DataFrame(columns), faults, options)
+    cells = Cells(pl.DataFrame(columns), faults, source)
     lat, lon = cells.numbers("lat"), cells.numbers("lon")
     level, separation = dialect.levels(cells, lat, lon)
-    unit = size_of(options.in_unit or "m")
-    h = heights(lat, lon, level * unit, separation, options) / unit
+    unit = size_of(source.request.option("in_unit") or "m")
+    h = heights(lat, lon, level * unit, separation, source.request) / unit
     place = {"lat": pl.Series(lat, nan_to_null=True), "lon": pl.Series(lon, nan_to_null=True)}
     others = {name: column for name, column in columns.items() if name not in place}
     frame = pl.DataFrame({**place, h.name: h, **others})
@@ -126,7 +126,6 @@ def _rows(batch: list[Point], names: list[str], dialect: Dialect, options: Optio
 @contextlib.contextmanager
 def table(
     source: Source,
-    options: Options,
     points: Iterable[Point],
     dialect: Dialect,
     notes: Sequence[str] = (),
@@ -137,9 +136,9 @@ def table(
         first = [name for name in ("lat", "lon", *dialect.order) if name in found]
         names = list(dict.fromkeys([*first, *found]))
         batches = (
-            _rows(marshal.loads(store.read(int.from_bytes(store.read(8)))), names, dialect, options)
+            _rows(marshal.loads(store.read(int.from_bytes(store.read(8)))), names, dialect, source)
             for _ in range(count)
         )
         time = 3 if "time" in names else None  # each dialect has it first
-        stated = Stated("geodetic", (0, 1, 2), flat=True, time=time)
-        yield StatedTable(source, batches, stated, notes, " ".join([dialect.empty, *notes]))
+        declared = Declared(header_facts(frame="geodetic"), (0, 1, 2), flat=True, time=time)
+        yield DeclaredTable(source, batches, declared, notes, " ".join([dialect.empty, *notes]))

@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 
 from geoconv.body import is_earth
-from geoconv.conventions.conversion import Conversion
+from geoconv.engine.system import CoordinateSystem
 from geoconv.findings import Finding
+from geoconv.meaning.points import map_body
 from geoconv.methods.types import Array, Mask
-from geoconv.options import Options
 from geoconv.tables.formats.shared.rows import undulation
 from geoconv.tables.formats.shared.write import Converted, Writer, flattened, is_on_wgs84
 from geoconv.tables.job import Job
@@ -120,20 +120,20 @@ def _times(text: pl.Series) -> pl.Series:
     return where(text, dates.is_not_null())
 
 
-def _changes_nothing(options: Options) -> bool:
+def _changes_nothing(job: Job) -> bool:
     """Whether the results of a geodetic input are the position that the map shows anyway."""
-    asked = (options.out_datum, options.out_unit, options.geoid, options.velocity)
-    is_usual = options.out_angle == "deg" and str(options.lon_range) == "180"
-    is_plain = is_usual and not options.west_positive and all(flag is None for flag in asked)
-    return options.target == "geodetic" and is_plain and not options.in_system
+    source, target = job.transformer.source, job.transformer.target
+    is_usual = target.changed(time_scale=None) == CoordinateSystem("geodetic", body=target.body)
+    return is_usual and not (source.datum_crs or job.settings.writing.dms or job.selection.velocity)
 
 
 class MapWriter(Writer):
+    shows_times = True
+
     def __init__(self, job: Job, stream: BinaryIO, name: str) -> None:
         super().__init__(job, stream)
         is_on_wgs84(job, name)
-        assert isinstance(job.work, Conversion)
-        self._on_earth = is_earth(job.work.map_body)
+        self._on_earth = is_earth(map_body(job.transformer))
         self._stores = contextlib.ExitStack()
         sample, names = job.table.sample, job.table.column_names
         free = [k for k in range(len(sample.names)) if k not in job.selection.numeric]
@@ -141,8 +141,8 @@ class MapWriter(Writer):
             (names[k] for form in _NAMES for k in free if form.fullmatch(names[k].strip())), None
         )
         self._time, times = None, list[str]()
-        scale = job.work.options.time_scale
-        self._is_utc = scale == "utc" or bool(sample.stated and sample.stated.time is not None)
+        scale = job.transformer.source.time_scale
+        self._is_utc = scale == "utc" or bool(sample.declared and sample.declared.time is not None)
         if scale in (None, "utc"):  # a map would show GPS time as UTC
             for k in sorted(free, key=lambda k: names[k].lower() != "time"):
                 cells = [cell for row in sample.rows if (cell := row.cell(k))]
@@ -157,10 +157,10 @@ class MapWriter(Writer):
         self.is_log = bool(
             self._time and len(labels) < 2 <= len(set(times)) and times == sorted(times)
         )
-        plain = job.selection.frame == "geodetic" and not job.work.options.in_datum
+        plain = job.selection.frame == "geodetic" and not job.transformer.source.datum
         #: These would only repeat the position, under the names that a reader gives it.
         self._repeats = {"lat", "lon", "h"} & {names[k] for k in job.selection.numeric if plain}
-        if self._repeats and _changes_nothing(job.work.options):
+        if self._repeats and _changes_nothing(job):
             self._repeats.update(job.result_names)
 
     def store(self) -> IO[bytes]:
@@ -176,10 +176,11 @@ class MapWriter(Writer):
 
     def _heightless(self, converted: Converted) -> Mask:
         """The rows whose height of 0 is geoconv's, and would put them underground."""
-        size, default = converted.values[0].size, converted.work.options.default_height
-        stated = self.job.table.sample.stated
-        found = np.full(size, len(converted.values) < 3 and default is None)
-        if stated and stated.flat and len(converted.values) == 3 and default == 0:
+        values = converted.points.values
+        size, default = values[0].size, self.job.settings.reading.default_height
+        stated = self.job.table.sample.declared
+        found = np.full(size, len(values) < 3 and default is None)
+        if stated and stated.flat and len(values) == 3 and default == 0:
             field = self.job.selection.columns[2].field
             found = converted.batch.frame().to_series(field).is_null().to_numpy()
         return found if converted.keep is None else found[converted.keep]

@@ -10,7 +10,7 @@ import numpy as np
 
 from geoconv.errors import DataError
 from geoconv.findings import Finding, say
-from geoconv.options import Options
+from geoconv.meaning.settings import ReadOptions
 from geoconv.tables.formats.xlsx.book import Book, Sheet, column_letters, damaged
 from geoconv.tables.formats.xlsx.markup import WHOLE, Facts
 from geoconv.tables.reading import comments, flags
@@ -107,7 +107,7 @@ class Grid:
                 if cells:
                     yield number, cells
 
-    def sample(self, options: Options) -> Sample | None:
+    def sample(self, options: ReadOptions) -> Sample | None:
         first = list(itertools.islice(self.rows(options.skip_rows or 0), _SAMPLE_ROWS))
         width = max((len(cells) for _, cells in first), default=0)
         rows = [as_row(number, cells, width) for number, cells in first]
@@ -127,7 +127,7 @@ class Grid:
         )
 
 
-def choose_sheet(book: Book, options: Options) -> tuple[Grid, Sample]:
+def choose_sheet(book: Book, options: ReadOptions) -> tuple[Grid, Sample]:
     """The first sheet whose header names coordinates, or else the first with a table.
 
     Hidden sheets count only if no visible one has a table.

@@ -14,8 +14,8 @@ import polars as pl
 
 from geoconv.errors import DataError, missing_extra
 from geoconv.findings import Finding, say
+from geoconv.meaning.settings import ReadOptions
 from geoconv.notation.numerals import Marks
-from geoconv.options import Options
 from geoconv.tables.formats.xlsx.book import Book, column_letters
 from geoconv.tables.formats.xlsx.grid import RECALCULATE, Cells, as_row, cell_text, choose_sheet
 from geoconv.tables.formats.xlsx.markup import Facts
@@ -36,7 +36,7 @@ def _texts(name: str, cells: Sequence[Any]) -> pl.Series:
 
 
 class SheetTable(Table):
-    def __init__(self, book: Book, options: Options, typed: bool, file: os.stat_result | None):
+    def __init__(self, book: Book, options: ReadOptions, typed: bool, file: os.stat_result | None):
         self.label, self.typed, self._file = book.label, typed, file
         self.grid, self.sample = choose_sheet(book, options)
         sheet, count = self.grid.sheet, sum(sheet.grid for sheet in book.sheets)
@@ -189,11 +189,11 @@ class SheetBatch(Batch):
 
 
 @contextlib.contextmanager
-def read(source: Source, options: Options, keep_bytes: bool) -> Iterator[Table]:
+def read(source: Source) -> Iterator[Table]:
     try:
         import python_calamine  # noqa: F401
     except ImportError:
         raise missing_extra("Reading xlsx", "python-calamine", "excel") from None
     file = file_status(source.path or source.stream)
     with source.as_file() as path:
-        yield SheetTable(Book(path, source.label), options, not keep_bytes, file)
+        yield SheetTable(Book(path, source.label), source.options, not source.keep_bytes, file)

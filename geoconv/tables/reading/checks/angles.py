@@ -10,11 +10,11 @@ from geoconv.findings import (
     Remedy,
 )
 from geoconv.frames.table import FRAMES
-from geoconv.tables.reading import named, names, sign_columns
-from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading import named, sign_columns
 from geoconv.tables.reading.binding import is_signed_already
-from geoconv.tables.reading.cells import WAYS
 from geoconv.tables.reading.checks.case import Case, check, contradiction, doubt, support
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 _ANGULAR = ("geodetic", "spherical")
 #: So many independent pairs of digits are all below 60 by chance once in a thousand tables.
@@ -81,7 +81,7 @@ def hemispheres_are_used(case: Case) -> Iterator[Finding]:
         return
     used = case.selection.fields
     loose = [
-        [k for k in sign_columns.lettered(evidence, c.reading.quantity) if k not in used]
+        [k for k in sign_columns.lettered(evidence, c.axis.quantity) if k not in used]
         for c in angles
     ]
     if not evidence.labels and all(loose) and all(column.sign is None for column in angles):
@@ -92,7 +92,7 @@ def hemispheres_are_used(case: Case) -> Iterator[Finding]:
     for position, column in enumerate(angles):
         if column.sign is not None or (case.known(position) < 0).any():
             continue
-        telling = v.HEMISPHERE | sign_columns.AXES[column.reading.quantity]
+        telling = v.HEMISPHERE | sign_columns.AXES[column.axis.quantity]
         for field in loose[position]:
             negative = any(column.sign_of(cell) == -1 for cell in evidence.cells(field))
             if negative and (evidence.name(field).has(telling) or loose[1 - position]):
@@ -113,7 +113,7 @@ def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
     column, evidence = signed[0], case.evidence
     negates = any(column.sign_of(cell) == -1 for cell in evidence.cells(field))
     if negates and field not in sign_columns.named_signs(
-        evidence, column.field, column.reading.quantity
+        evidence, column.field, column.axis.quantity
     ):
         yield doubt(
             f"Column {evidence.label(field)} was taken as the hemisphere of column {column.label}."
@@ -125,12 +125,12 @@ def a_lone_letter_is_a_hemisphere(case: Case) -> Iterator[Finding]:
 @check(*_ANGULAR)
 def names_and_signs_agree(case: Case) -> Iterator[Finding]:
     for position, column in enumerate(case.columns[:2]):
-        usual, other = WAYS[column.reading.quantity]
+        usual, other = v.WAYS[column.axis.quantity]
         name = case.evidence.name(column.field)
         if case.chosen_by_user or not name.has(other) or name.has(usual | v.POSITIVE | v.NEGATIVE):
             continue
         way = ("south", "west")[position]
-        if not column.reading.west and is_signed_already(case.evidence, column.field):
+        if not column.axis.west and is_signed_already(case.evidence, column.field):
             yield doubt(
                 f"Column {column.label} is named for the {way}, but its values are negative"
                 f" already, so they were taken as {way}.",
@@ -143,7 +143,7 @@ def names_and_signs_agree(case: Case) -> Iterator[Finding]:
 def packed_angles_have_signs(case: Case) -> Iterator[Finding]:
     """Receivers write DDMM without a sign, and its letter is easily left behind."""
     lon = case.columns[1]
-    if lon.reading.unit not in ("ddmm", "ddmmss") or lon.sign is not None or lon.reading.west:
+    if lon.axis.unit not in ("ddmm", "ddmmss") or lon.sign is not None or lon.axis.west:
         return
     cells = [cell for column in case.columns[:2] for cell in case.evidence.cells(column.field)]
     if not case.chosen_by_user and all(
@@ -175,7 +175,7 @@ def degrees_are_not_radians(case: Case) -> Iterator[Finding]:
 @check(*_ANGULAR)
 def decimals_are_not_minutes(case: Case) -> Iterator[Finding]:
     """In DD.MMSS, neither of the first two pairs of decimals reaches 60."""
-    if case.options.in_angle or case.columns[0].reading.unit != "deg":
+    if case.request.option("in_angle") or case.columns[0].axis.unit != "deg":
         return
     pairs = 0
     for column in case.columns[:2]:

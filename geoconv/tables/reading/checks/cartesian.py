@@ -5,23 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.body import Body, is_earth
-from geoconv.conventions import plausibility
+from geoconv.engine.system import CoordinateSystem
+from geoconv.engine.transformer import Transformer
 from geoconv.findings import (
     OFF_BODY,
     STRAY_ROWS,
     Finding,
     Remedy,
 )
-from geoconv.frames import routes
+from geoconv.meaning import plausibility
+from geoconv.meaning.settings import take_apart
 from geoconv.methods.types import Array
 from geoconv.notation.patterns import later
 from geoconv.notation.units import LENGTHS
-from geoconv.options import Options
 from geoconv.tables.reading import guesses, named
-from geoconv.tables.reading import vocabulary as v
 from geoconv.tables.reading.binding import bind, resolution
 from geoconv.tables.reading.checks.case import INERTIAL, Case, check, doubt, support
 from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.words import vocabulary as v
 
 _METRES_IN_A_DEGREE = 111_000
 #: Frames of date, the ecliptic, and GMAT's other centres, as in Sat.LunaMJ2000Eq.X.
@@ -40,15 +41,15 @@ def _points(case: Case) -> list[Array]:
 
 @check("ecef", kind=OFF_BODY)
 def points_fit_the_body(case: Case) -> Iterator[Finding]:
-    points, options = _points(case), case.options
+    points = _points(case)
     if not points[0].size:
         return
-    found = plausibility.misplaced(points, case.body, case.columns[0].reading.unit)
+    found = plausibility.misplaced(points, case.body, case.columns[0].axis.unit)
     if found is None:
         if plausibility.on_surface(points, case.body):
             yield support("The points lie on the surface.")
         return
-    if plausibility.is_confirmed(found, options):
+    if plausibility.is_confirmed(found, case.settings.request):
         return
     if not found.deep and case.evidence.name(case.columns[0].field).has(v.ECEF):
         return
@@ -65,7 +66,7 @@ def points_fit_the_body(case: Case) -> Iterator[Finding]:
 @check("ecef", kind=STRAY_ROWS)
 def no_row_strays_inside(case: Case) -> Iterator[Finding]:
     """A list of stations may mix x, y, z with rows in another frame or unit."""
-    if case.options.in_unit is not None or not case.body.name:
+    if case.request.option("in_unit") is not None or not case.body.name:
         return
     x, y, z = (one.numbers / axis for one, axis in zip(case.values, case.body.axes, strict=True))
     levels = np.hypot(np.hypot(x, y), z)
@@ -76,14 +77,14 @@ def no_row_strays_inside(case: Case) -> Iterator[Finding]:
             f"Most points lie on {case.body.name}, but at least {deep.size} lie(s) deep inside it,"
             f" first on {case.evidence.sample.noun} {case.evidence.rows[deep[0]].line}. Such rows"
             " may be in another frame or unit: convert them apart.",
-            confirm={"in_unit": case.columns[0].reading.unit},
+            confirm={"in_unit": case.columns[0].axis.unit},
         )
 
 
 @check("ecef", *INERTIAL)
 def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
     column, frame = case.columns[0], case.selection.frame
-    is_settled = frame == case.options.source_frame == "ecef"
+    is_settled = frame == case.request.kind == "ecef"
     if not is_settled and _FOREIGN["ecef" if frame == "ecef" else "inertial"].search(column.label):
         yield doubt(
             f"The name of column {column.label} suggests other axes or another centre than"
@@ -95,8 +96,8 @@ def axes_are_ones_that_geoconv_has(case: Case) -> Iterator[Finding]:
 
 @check(*INERTIAL)
 def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
-    unit = case.columns[0].reading.unit
-    if case.options.in_unit is None and (
+    unit = case.columns[0].axis.unit
+    if case.request.option("in_unit") is None and (
         found := plausibility.buried(_points(case), case.body, unit)
     ):
         remedies = [Remedy("they are in km", {"in_unit": "km"})] if found.cause == "km" else []
@@ -107,7 +108,7 @@ def orbit_clears_the_earth(case: Case) -> Iterator[Finding]:
 def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
     """In an inertial frame an orbit keeps its plane. In ECEF the plane drifts westwards."""
     points = np.transpose(_points(case))
-    if case.options.source_frame == "ecef" or len(points) < 10 or not is_earth(case.body):
+    if case.request.kind == "ecef" or len(points) < 10 or not is_earth(case.body):
         return
     radii = np.linalg.norm(points, axis=1)
     if radii.min() < 6.5e6 or radii.max() > 1e12:
@@ -130,15 +131,17 @@ def orbit_turns_with_the_earth(case: Case) -> Iterator[Finding]:
 @remembered
 def _witness(evidence: Evidence, body: Body) -> list[Array] | None:
     """The latitudes, longitudes and heights of a set of x, y and z that lies on the surface."""
-    options = Options("geodetic", body=body)
-    found = [picks for rank in named.ranks(evidence, "ecef", options)[:1] for picks in rank]
+    settings = take_apart("geodetic", body=body)
+    found = [
+        picks for rank in named.ranks(evidence, "ecef", settings.request)[:1] for picks in rank
+    ]
     if not evidence.labels:
         found = [guess.picks for guess in guesses.triples(evidence) if guess.score > 2]
     for picks in found[:3]:
-        case = Case(evidence, options, bind(evidence, "ecef", picks, options))
+        case = Case(evidence, settings, bind(evidence, "ecef", picks, settings))
         if case.complete.any() and plausibility.on_surface(_points(case), body):
-            route = routes.find("ecef", "geodetic", body, "eberly", True)
-            return list(route([values.numbers for values in case.values], 1))
+            to_geodetic = Transformer(CoordinateSystem("ecef", body=body), "geodetic")
+            return list(to_geodetic.solve([values.numbers for values in case.values], {}, 1)[0])
     return None
 
 
@@ -160,7 +163,7 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
         yield support("The angles agree with x, y and z.")
         if rise.size and plausibility.quantile(rise) < 2:
             yield support("The height agrees with x, y and z.")
-        elif rise.size and plausibility.quantile(rise) > 150 and not case.options.in_unit:
+        elif rise.size and plausibility.quantile(rise) > 150 and not case.request.option("in_unit"):
             ratio = np.nanmedian(witness[2][rows]) / np.nanmedian(
                 case.values[2].numbers[rows] + 1e-9
             )
@@ -169,10 +172,10 @@ def two_sets_agree(case: Case) -> Iterator[Finding]:
             yield doubt(
                 f"The heights differ from those of x, y and z by {typical:.0f} m.",
                 *(Remedy(f"they are in {unit}", {"in_unit": unit}) for unit in units[:1]),
-                confirm={"in_unit": case.columns[2].reading.unit},
+                confirm={"in_unit": case.columns[2].axis.unit},
                 likely=True,
             )
-    elif case.options.source_frame != "geodetic":
+    elif case.request.kind != "geodetic":
         yield doubt(
             f"The angles and the columns of x, y and z are {apart / 1000:.0f} km apart.",
             Remedy("the decimals are minutes and seconds", {"in_angle": "dd.mmss"}),

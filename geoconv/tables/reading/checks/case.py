@@ -9,13 +9,20 @@ import numpy as np
 from geoconv.body import Body
 from geoconv.findings import Finding, Flags, Remedy
 from geoconv.frames.table import FRAMES
+from geoconv.meaning.facts import Fact
+from geoconv.meaning.request import Request
+from geoconv.meaning.settings import ReadOptions, Settings
 from geoconv.methods.types import Array, Mask
 from geoconv.notation.numerals import Marks
-from geoconv.options import Options
-from geoconv.tables.reading import flags, missing_values
-from geoconv.tables.reading.binding import Selection, decimal_marks, named_unit, stated_unit
+from geoconv.tables.reading import flags, missing_values, statements
+from geoconv.tables.reading.binding import (
+    Selection,
+    decimal_marks,
+    unit_facts,
+)
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.reading.evidence import Evidence, Values
+from geoconv.tables.reading.fact_columns import BY_ROW
 from geoconv.tables.reading.flags import Pick
 
 
@@ -46,8 +53,38 @@ class Case:
     """One reading of a sample."""
 
     evidence: Evidence
-    options: Options
+    settings: Settings
     selection: Selection
+
+    @property
+    def reading(self) -> ReadOptions:
+        return self.settings.reading
+
+    @functools.cached_property
+    def first_row(self) -> tuple[str, ...]:
+        """The first statement in each column of facts. It holds for the rows that have none."""
+        columns = self.selection.fact_columns
+        return tuple("".join(column.statements(self.evidence.rows)[:1]) for column in columns)
+
+    @functools.cached_property
+    def request(self) -> Request:
+        """With all that the table states of its first rows."""
+        return self.request_for(self.first_row)
+
+    def request_for(self, texts: Sequence[str]) -> Request:
+        """For the rows that state these in the columns of facts."""
+        evidence, selection, request = self.evidence, self.selection, self.settings.request
+        declared, facts = evidence.sample.declared, list[Fact]()
+        for column, text, usual in zip(selection.fact_columns, texts, self.first_row, strict=False):
+            facts += column.facts(text or usual)
+        fields = [column.field for column in self.columns]
+        if not (declared and fields[0] in declared.fields):
+            facts += statements.about_points(evidence, selection.frame, fields)
+        if (times := selection.side_column("time")) and times.form != "gps":
+            facts += statements.of_times(evidence, times.fields[0])
+        if request.option("out_datum") is not None:  # then 3 m matter
+            facts = [f._replace(standing="unsure") if f.standing == "slight" else f for f in facts]
+        return request.with_facts(facts, without=BY_ROW)
 
     @property
     def columns(self) -> list[Column]:
@@ -55,16 +92,16 @@ class Case:
 
     @functools.cached_property
     def body(self) -> Body:
-        return self.options.in_body
+        return self.request.body
 
     @functools.cached_property
     def marks(self) -> Marks:
-        return decimal_marks(self.evidence, self.selection, self.options)
+        return decimal_marks(self.evidence, self.selection, self.settings)
 
     @functools.cached_property
     def values(self) -> list[Values]:
         found = [self.evidence.values(column, self.marks) for column in self.columns]
-        if missing_values.ZEROS not in self.options.stand_ins:
+        if missing_values.ZEROS not in self.reading.missing_values:
             return found
         zeros = missing_values.zeros(self.selection, [values.numbers for values in found])
         return [Values(np.where(zeros, np.nan, numbers), faults) for numbers, faults in found]
@@ -81,14 +118,14 @@ class Case:
     @functools.cached_property
     def complete(self) -> Mask:
         """The rows that would be converted."""
-        needed = self.values if self.options.default_height is None else self.values[:2]
+        needed = self.values if self.reading.default_height is None else self.values[:2]
         found: Mask = np.logical_and.reduce([~np.isnan(values.numbers) for values in needed])
         found[self.bad_rows] = False
         return found
 
     @functools.cached_property
-    def stand_ins(self) -> dict[str, Mask]:
-        return missing_values.find(self.selection, [v.numbers for v in self.values], self.options)
+    def missing_values(self) -> dict[str, Mask]:
+        return missing_values.find(self.selection, [v.numbers for v in self.values], self.reading)
 
     @property
     def hopeless(self) -> bool:
@@ -103,20 +140,23 @@ class Case:
 
     @property
     def chosen_by_user(self) -> bool:
-        return self.options.columns is not None
+        return self.reading.columns is not None
 
     def has_unit(self, position: int) -> bool:
         """Whether the format, a flag, a name, a column or the cells state this one's unit."""
         column = self.columns[position]
-        quantity, cells = column.reading.quantity, self.evidence.cells(column.field)
         return bool(
-            self.evidence.sample.stated
-            or stated_unit(self.options, quantity)
-            or named_unit(self.evidence, Pick(column.fields), quantity)
-            or column.reading.unit not in ("m", "deg")
-            or column.unit is not None
-            or (quantity == "length" and any(cell[-1].isalpha() for cell in cells[:20]))
+            self.evidence.sample.declared
+            or unit_facts(self.evidence, self.request, Pick(column.fields), column.axis.quantity)
+            or column.axis.unit not in ("m", "deg")
+            or self.has_unit_in_cells(position)
         )
+
+    def has_unit_in_cells(self, position: int) -> bool:
+        """In its own, or in those of a column of units."""
+        column = self.columns[position]
+        cells = self.evidence.cells(column.field)[:20] if column.axis.quantity == "length" else []
+        return column.unit is not None or any(cell[-1].isalpha() for cell in cells)
 
     def choosing(self, chosen: Sequence[Pick] | None = None) -> Flags:
         """The --columns of these, by default of this reading."""

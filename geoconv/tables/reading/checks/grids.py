@@ -7,9 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.conventions import constants
 from geoconv.earth import utm
-from geoconv.earth.systems import System
+from geoconv.earth.systems import Crs
 from geoconv.errors import DataError
 from geoconv.findings import (
     OUTSIDE_AREA,
@@ -19,8 +18,7 @@ from geoconv.findings import (
 )
 from geoconv.methods.types import Array
 from geoconv.notation import zones
-from geoconv.tables.reading import companions, guesses
-from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading import guesses
 from geoconv.tables.reading.binding import is_our_foot
 from geoconv.tables.reading.checks.case import (
     GRIDS,
@@ -31,14 +29,16 @@ from geoconv.tables.reading.checks.case import (
     note,
     support,
 )
+from geoconv.words import vocabulary as v
 
 #: The grids that letter their 100 km squares: the letters, and those of the square at the origin.
 _SQUARES = {"British National Grid": ("[HNOST][A-HJ-Z]", "SV"), "Irish Grid": ("[A-HJ-Z]", "V")}
 
 
 def _zones(case: Case) -> Array:
-    if not (column := case.selection.companion("zone")):
-        return np.full(len(case.evidence.rows), constants.zone(case.options) or np.nan)
+    if not (column := case.selection.side_column("zone")):
+        flag = case.request.option("zone")
+        return np.full(len(case.evidence.rows), zones.parse_zone(flag) if flag else np.nan)
     found = np.full(len(case.evidence.rows), np.nan)
     for k, row in enumerate(case.evidence.rows):
         try:
@@ -52,10 +52,11 @@ def _inside(case: Case, swapped: bool = False) -> tuple[float, float] | None:
     """The shares of the points that lie in the area of use, and that have a place at all."""
     easting, northing = (values.numbers for values in case.values[:2])
     easting, northing = (northing, easting) if swapped else (easting, northing)
-    rows, system = case.placed, case.options.in_system
+    rows, system = case.placed, case.request.crs
     if not system:
         codes = _zones(case)
         rows = rows & ~np.isnan(codes) & np.array(list(map(zones.has_hemisphere, codes)), bool)
+        rows &= ~zones.is_unsure(codes, northing)  # the stream asks about those
     if not (count := int(rows.sum())):
         return None
     findings = Findings(count)
@@ -64,21 +65,21 @@ def _inside(case: Case, swapped: bool = False) -> tuple[float, float] | None:
             system.unproject(easting[rows], northing[rows], findings)
         else:
             utm.unproject(case.body.axes, easting[rows], northing[rows], codes[rows], findings)
-    lost = sum("could be band" not in why for why in findings.faults.values())
+    lost = len(findings.faults)
     return 1 - (lost + findings.counts.total()) / count, 1 - lost / count
 
 
 @functools.lru_cache(maxsize=8)  # a search by name is slow
-def _in_feet(system: System | None) -> tuple[Remedy, ...]:
+def _in_feet(system: Crs | None) -> tuple[Remedy, ...]:
     """A State Plane zone in feet is a system of its own, with its state's foot and at times
     another false origin. The wrong foot would move a point by metres."""
-    if not system or system.unit != "m" or not system.crs.name.startswith("NAD83"):
+    if not system or system.unit != "m" or not system.proj.name.startswith("NAD83"):
         return ()
     import pyproj
 
     remedies = []
     for suffix, foot in (("ftUS", "US survey feet"), ("ft", "international feet")):
-        name = f"{system.crs.name} ({suffix})"
+        name = f"{system.proj.name} ({suffix})"
         with contextlib.suppress(pyproj.exceptions.CRSError):
             if (twin := pyproj.CRS(name)).name == name:  # PROJ also takes a near one
                 remedies.append(Remedy(f"they are in {foot}", {"source": f"EPSG:{twin.to_epsg()}"}))
@@ -92,7 +93,7 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
     if shares[0] >= 0.5:
         yield support("The points lie in the area of use.")
         return
-    system, unit = case.options.in_system, case.columns[0].reading.unit
+    system, unit = case.request.crs, case.columns[0].axis.unit
     area = f"the area of use of {system.label if system else 'their UTM zone'}"
     remedies = [Remedy("the northing comes first", case.swapped())]
     if unit != "m":
@@ -109,7 +110,7 @@ def points_lie_in_the_area(case: Case) -> Iterator[Finding]:
 
 @check(*GRIDS)
 def easting_comes_first(case: Case) -> Iterator[Finding]:
-    system, first = case.options.in_system, case.columns[0].field
+    system, first = case.request.crs, case.columns[0].field
     if case.chosen_by_user or case.evidence.name(first).has(v.GRID_AXES[0]):
         return
     swap = Remedy("it is the northing", case.swapped())
@@ -117,7 +118,7 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
         profiles = [guesses.profile(case.evidence, first + k) for k in range(3)]
         one, two, three = (found.size if found else 0 for found in profiles)
         if profiles[0] and three > 1000 and (profiles[0].counts or 100 * one < min(two, three)):
-            others = guesses.guesses(case.evidence, case.options)[:4]
+            others = guesses.guesses(case.evidence, case.request)[:4]
             yield doubt(
                 "There is no header, and the first field was taken as the easting, but it looks"
                 " like an id.",
@@ -140,8 +141,8 @@ def easting_comes_first(case: Case) -> Iterator[Finding]:
 
 @check("projected")
 def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
-    system, column = case.options.in_system, case.columns[0]
-    if not system or case.options.in_unit or column.reading.unit != "ft":
+    system, column = case.request.crs, case.columns[0]
+    if not system or case.request.option("in_unit") or column.axis.unit != "ft":
         return
     if not is_our_foot(case.evidence, column.field) and (twins := _in_feet(system)):
         yield doubt(
@@ -160,33 +161,10 @@ def the_foot_is_the_grids_own(case: Case) -> Iterator[Finding]:
         )
 
 
-@check("utm")
-def zones_agree(case: Case) -> Iterator[Finding]:
-    flag, column = constants.zone(case.options), case.selection.companion("zone")
-    if (
-        flag is None
-        or case.options.target == "utm"
-        or (column and column.form in ("north", "south"))
-    ):
-        return
-    for fields in companions.zone_fields(case.evidence)[:1]:
-        cells = {
-            cell
-            for cell in case.evidence.cells(fields[0])
-            if zones.is_zone(f"{cell} north") or zones.is_zone(cell)
-        }
-        if other := [cell for cell in sorted(cells) if zones.parse_zone(cell) % 100 != flag % 100]:
-            used = "that column" if column else f"--zone {case.options.zone}"
-            yield doubt(
-                f"Column {case.evidence.label(fields[0])} has zone {other[0]}, which is not --zone"
-                f" {case.options.zone}; {used} was used."
-            )
-
-
 @check("projected")
 def squares_are_applied(case: Case) -> Iterator[Finding]:
     """ST,96552,3097 is a British reference in three columns. Its numbers alone lie at sea."""
-    evidence, system = case.evidence, case.options.in_system
+    evidence, system = case.evidence, case.request.crs
     grid = next((name for name in _SQUARES if system and name in system.label), None)
     if not grid or not case.placed.any() or max(case.known(0).max(), case.known(1).max()) >= 1e5:
         return

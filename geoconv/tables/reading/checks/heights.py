@@ -7,16 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from geoconv.body import is_earth
-from geoconv.conventions.plausibility import quantile
 from geoconv.findings import (
     Finding,
     Remedy,
 )
-from geoconv.tables.reading import named, names
-from geoconv.tables.reading import vocabulary as v
-from geoconv.tables.reading.cells import unit_of
+from geoconv.meaning.plausibility import quantile
+from geoconv.tables.reading import named
 from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, doubt, note
 from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.words import names
+from geoconv.words import vocabulary as v
+from geoconv.words.values import unit_of
 
 _HIGHEST_GROUND = 8900  # metres
 _HIGHEST_IN_USA = 4421  # without Alaska
@@ -40,7 +41,7 @@ def radius_is_missing(case: Case) -> Iterator[Finding]:
 
 @check(*WITH_HEIGHT)
 def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
-    evidence, fallback = case.evidence, case.options.default_height
+    evidence, fallback = case.evidence, case.reading.default_height
     if len(case.columns) == 3:
         return
     text = f"There is no height column, so heights are {fallback or 0:g}."
@@ -150,13 +151,13 @@ def mission_heights_are_absolute(case: Case) -> Iterator[Finding]:
 
 @check(*WITH_HEIGHT)
 def height_has_its_reference(case: Case) -> Iterator[Finding]:
-    system = case.options.in_system
+    system = case.request.crs
     if len(case.columns) < 3 or (system and system.vertical):
         return
-    column, geoid = case.columns[2], case.options.geoid
+    column, geoid = case.columns[2], case.request.option("geoid")
     name, label = case.evidence.name(column.field), column.label
     if name.has(v.DEPTH) and not name.has(v.HEIGHT):
-        if not column.reading.negate and (case.known(2) > 0).any():
+        if not column.axis.negate and (case.known(2) > 0).any():
             text = f"Column {label} was taken as a height."
             yield doubt(text, Remedy("it grows downwards", case.negated(2)))
         if not case.has_unit(2):
@@ -210,7 +211,7 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
             said = {names.parse(cell).unit for cell in evidence.cells(field)[:20] if "(" in cell}
             for foot in (foot for foot in ("us-ft", "ft") if foot in said):
                 return foot, f"column {evidence.label(field)} names a system in feet", False
-    if case.options.in_angle == "e7" and whole and top >= 100:
+    if case.request.option("in_angle") == "e7" and whole and top >= 100:
         reason = "whole numbers beside angles in 1e-7 degrees are often millimetres"
         return "mm", reason, top >= 2000
     lat, lon, low = case.known(0), case.known(1), heights.min()

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geoconv.conventions import plausibility
 from geoconv.findings import (
     Finding,
     Remedy,
 )
-from geoconv.tables.reading import guesses, names, references
-from geoconv.tables.reading import vocabulary as v
+from geoconv.meaning import plausibility
+from geoconv.tables.reading import guesses, statements
 from geoconv.tables.reading.checks.case import Case, check, doubt, note
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 _MANY = 5  # numeric fields: with so many, the first three are a mere guess
 
@@ -22,7 +23,7 @@ def _is_trusted(case: Case) -> bool:
 
 def _others(case: Case) -> list[Remedy]:
     """The best readings of other fields."""
-    found = guesses.guesses(case.evidence, case.options)
+    found = guesses.guesses(case.evidence, case.request)
     fitting = (g for g in found if g.frame == case.selection.frame and g.score > 0)
     others = (g for g in fitting if g.picks[:2] != case.selection.picks[:2])
     return [Remedy("", case.choosing(guess.picks)) for guess in others][:6]
@@ -76,7 +77,7 @@ def latitude_comes_first(case: Case) -> Iterator[Finding]:
             text = f"{case.evidence.sample.noun.capitalize()} {row.line} puts longitude first."
             yield doubt(text, swap, confirm=case.choosing())
             return
-        if references.codes(text) or "proj=" in text:
+        if statements.codes(text) or "proj=" in text:
             text = "The file names a reference system, and such files often put longitude first."
             yield doubt(text, swap, confirm=case.choosing())
             return

@@ -8,17 +8,19 @@ import numpy as np
 
 from geoconv.findings import (
     BAD_CELLS,
+    MISSING_VALUES,
     Finding,
     Remedy,
 )
 from geoconv.notation.numerals import decimal_mark_of, shown
 from geoconv.notation.patterns import later
 from geoconv.notation.units import is_angle
-from geoconv.tables.reading import flags, missing_values, named, names
-from geoconv.tables.reading import vocabulary as v
+from geoconv.tables.reading import flags, missing_values, named, side_columns
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
 from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, contradiction, doubt
+from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
 _SUMMARY_ROWS = 4  # at the end: a mean may have its minimum, maximum and deviation below it
@@ -32,7 +34,7 @@ def fields_stand_under_their_names(case: Case) -> Iterator[Finding]:
     if not (sample.names and sample.delimiter) or selection.by_number:
         return
     rows = [row for row in case.evidence.rows if selection.may_have_shifted(row.cells, sample)]
-    if 2 * len(rows) > len(case.evidence.rows) and case.options.on_error == "fail":
+    if 2 * len(rows) > len(case.evidence.rows) and case.settings.on_error == "fail":
         count = len(rows[0].cells)
         # Where commas are decimal marks too, no choice of fields is right.
         is_whole = sample.delimiter != "," or any("." in cell for cell in rows[0].cells)
@@ -48,8 +50,8 @@ def fields_stand_under_their_names(case: Case) -> Iterator[Finding]:
 @check()
 def units_are_known(case: Case) -> Iterator[Finding]:
     for column in case.columns if case.selection.frame else ():
-        quantity, unit = column.reading.quantity, case.evidence.name(column.field).unit
-        stated = stated_unit(case.options, quantity)
+        quantity, unit = column.axis.quantity, case.evidence.name(column.field).unit
+        stated = stated_unit(case.request, quantity)
         flag = "--in-angle" if is_angle(quantity) else "--in-unit"
         if not stated and (unit == "?" or not names.suits(unit, quantity)):
             yield contradiction(
@@ -57,15 +59,21 @@ def units_are_known(case: Case) -> Iterator[Finding]:
                 " for a"
                 f" {quantity}. Check --columns and --from, or state the unit with {flag}."
             )
-        elif stated and unit not in (None, "?", stated) and (unit != "deg" or stated == "rad"):
-            text = f"{column.label} names the unit {unit}, but was read in {stated} as asked."
-            yield doubt(text)
+
+
+@check()
+def velocities_are_on_the_frames_axes(case: Case) -> Iterator[Finding]:
+    if case.selection.velocity:
+        picks = side_columns.velocity_picks(case.evidence, case.reading)
+        labels = side_columns.velocity_labels(case.evidence, picks)
+        if complaint := names.along_axes(labels, case.selection.frame)[2]:
+            yield Finding("warning", complaint)
 
 
 @check(kind=BAD_CELLS)
 def cells_are_readable(case: Case) -> Iterator[Finding]:
     """A few bad rows are the stream's to report, unless the first of them would end the run."""
-    fails = case.options.on_error == "fail"
+    fails = case.settings.on_error == "fail"
     if not case.bad_rows or not (fails or case.hopeless):
         return
     at = case.bad_rows[0]
@@ -83,12 +91,12 @@ def cells_are_readable(case: Case) -> Iterator[Finding]:
 
 def _remedies(case: Case, position: int) -> Iterator[Remedy]:
     column, rare = case.columns[position], len(case.bad_rows) * 10 < len(case.evidence.rows)
-    if found := _stand_ins(case):
+    if found := _missing_values(case):
         yield Remedy(f"{' or '.join(found[:3])} means empty", _missing(case, found))
-    if is_angle(column.reading.quantity) and not rare:
+    if is_angle(column.axis.quantity) and not rare:
         yield from (notations := list(_notations(case)))
         swappable = case.selection.frame in ("geodetic", "spherical")
-        if swappable and (not notations or case.columns[0].reading.unit != "deg"):
+        if swappable and (not notations or case.columns[0].axis.unit != "deg"):
             yield Remedy("the columns are swapped", case.swapped())
     if position == 2 and case.selection.frame in WITH_HEIGHT and case.hopeless:
         yield Remedy(f"{column.label} is no height", case.choosing(case.selection.picks[:2]))
@@ -101,7 +109,7 @@ def _notations(case: Case) -> Iterator[Remedy]:
     cells = [cell for column in case.columns[:2] for cell in case.evidence.cells(column.field)]
     sizes = np.abs([number(cell.strip("NSEW "), case.marks) for cell in cells])
     sizes = sizes[sizes > 0]
-    if case.columns[0].reading.unit != "deg":
+    if case.columns[0].axis.unit != "deg":
         yield Remedy("the angles are degrees", {"in_angle": "deg"})
     elif sizes.size and (usual := np.median(sizes)) > 100 and np.quantile(sizes, 0.75) > 360:
         whole, largest = not (sizes % 1).any(), sizes.max()
@@ -114,7 +122,7 @@ def _notations(case: Case) -> Iterator[Remedy]:
                 yield Remedy("", {"in_angle": unit})
 
 
-def _stand_ins(case: Case) -> list[str]:
+def _missing_values(case: Case) -> list[str]:
     """The few texts that the bad cells share, if they look like ways to write nothing."""
     texts = {
         case.evidence.rows[row].cell(column.field)
@@ -133,7 +141,9 @@ def _missing(case: Case, found: list[str]) -> dict[str, str]:
     import csv
 
     line = io.StringIO()
-    csv.writer(line).writerow(dict.fromkeys([*case.options.stand_ins, *found, *case.stand_ins]))
+    csv.writer(line).writerow(
+        dict.fromkeys([*case.reading.missing_values, *found, *case.missing_values])
+    )
     return {"missing": line.getvalue().rstrip()}
 
 
@@ -159,9 +169,9 @@ def some_row_is_complete(case: Case) -> Iterator[Finding]:
         yield doubt(text, *remedies, likely=True)
 
 
-@check()
-def no_stand_ins(case: Case) -> Iterator[Finding]:
-    if found := case.stand_ins:
+@check(kind=MISSING_VALUES)
+def none_means_missing(case: Case) -> Iterator[Finding]:
+    if found := case.missing_values:
         yield doubt(
             missing_values.complaint(found),
             Remedy("it means empty", _missing(case, [])),
@@ -174,7 +184,7 @@ def no_stand_ins(case: Case) -> Iterator[Finding]:
 def thousands_are_shown(case: Case) -> Iterator[Finding]:
     other = case.marks.other
     for column in case.columns:
-        if case.marks.basis != "seen" or is_angle(column.reading.quantity):
+        if case.marks.basis != "seen" or is_angle(column.axis.quantity):
             continue
         cells = case.evidence.cells(column.field)
         grouped = [cell for cell in cells if other in cell and is_number(cell)]
@@ -191,7 +201,7 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
 def last_rows_are_points(case: Case) -> Iterator[Finding]:
     """A spreadsheet often ends with its sums or means, which convert like any point."""
     evidence = case.evidence
-    if evidence.sample.stated or case.chosen_by_user:
+    if evidence.sample.declared or case.chosen_by_user:
         return
     start = max(2, len(evidence.rows) - _SUMMARY_ROWS)
     for at, row in enumerate(evidence.rows[start:], start):

@@ -1,0 +1,1 @@
+"""`CoordinateSystem`, which says what three numbers mean, and `Transformer`, which converts."""

@@ -1,0 +1,277 @@
+"""The steps from one system to another: down from its frame, across the datums, and up."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv import kernels
+from geoconv.arrays import blocks
+from geoconv.arrays.ranges import negative
+from geoconv.earth import iers, proj, vertical
+from geoconv.engine.system import CoordinateSystem
+from geoconv.errors import UsageError
+from geoconv.findings import Finding, Findings
+from geoconv.frames.steps import ORIGIN, TIME, VELOCITY, Context, Move, Turn
+from geoconv.frames.table import FRAMES, lineage
+from geoconv.methods import local
+from geoconv.methods.trig import beyond_pole
+from geoconv.methods.types import Array, Triple
+from geoconv.notation.instants import EPOCHS
+
+if TYPE_CHECKING:
+    from geoconv.earth import shifts
+
+_STRIDE = 100.0  # metres, over which a shift's turn and scale are measured
+_DRIFT = Finding(
+    "warning",
+    "Velocities were turned with the datum, but the datums' own motion, a few centimetres a year,"
+    " was not added to them.",
+)
+
+
+class Step(NamedTuple):
+    #: Whose body, CRS and origin it uses.
+    system: CoordinateSystem
+    move: Move
+    #: (context, the point before, the point after, the velocity), if velocities change.
+    turn: Turn | None = None
+
+
+class _RangeError(Exception):
+    """A block has an impossible value; the caller finds out which."""
+
+
+class Chain:
+    """It works in metres, with longitudes east-positive. Both systems have a datum, or neither."""
+
+    def __init__(
+        self,
+        source: CoordinateSystem,
+        target: CoordinateSystem,
+        method: str,
+        allow_ballpark: bool,
+        velocity: bool = False,
+    ) -> None:
+        self.source, self.target, self.method = source, target, method
+        self.shift = None
+        if source.datum_crs and target.datum_crs:
+            from geoconv.earth import shifts
+
+            self.shift = shifts.between(source.datum_crs, target.datum_crs, allow_ballpark)
+        levels = [vertical.datum_name(system.crs) for system in (source, target)]
+        keeps_height = bool(levels[0]) and levels[0] == levels[1]
+        #: What each system's heights, or its origin's, are above, if not the ellipsoid.
+        self.surfaces = {
+            system: vertical.Surface(
+                system.geoid, system.crs, system.datum_crs, system.body, allow_ballpark
+            )
+            for system, level in zip((source, target), levels, strict=True)
+            if (level or system.geoid is not None) and not keeps_height
+        }
+        down, up = lineage(source.kind), lineage(target.kind)
+        meeting = self._meeting(down, up, velocity)
+        down, up = down[: down.index(meeting) + 1], up[: up.index(meeting) + 1]
+        needs = {FRAMES[name].needs for name in (*down[:-1], *up[:-1])}
+        self.needs_origin, self.needs_time = "origin" in needs, "time" in needs
+        self.steps: list[Step] = []
+        for name in down:
+            if name == "geodetic":
+                self.steps += _levelling(source, self.surfaces.get(source), 1)
+            if name != meeting:
+                self.steps.append(_down(source, name))
+        if self.shift:
+            self.steps.append(_across(source, self.shift, meeting, keeps_height))
+        for name in reversed(up):
+            if name != meeting:
+                self.steps.append(_up(target, name))
+            if name == "geodetic":
+                self.steps += _levelling(target, self.surfaces.get(target), -1)
+
+    def _meeting(self, down: list[str], up: list[str], velocity: bool) -> str:
+        """The frame in which the way down ends, and the way up starts."""
+        # Two grids, or two zones of one, share no more than their base.
+        meeting = next(name for name in down if name in up and not FRAMES[name].grid)
+        if FRAMES[meeting].local:
+            source, target = self.source, self.target
+            places = [(end.origin, end.angle, end.geoid) for end in (source, target)]
+            if source.origin and target.origin and (self.shift or places[0] != places[1]):
+                return "ecef"
+            if self.shift:
+                raise UsageError(
+                    "Two local frames share one origin, and so one datum. Drop a datum."
+                )
+        return "ecef" if self.shift and (velocity or meeting != "geodetic") else meeting
+
+    def run(
+        self,
+        point: Sequence[NDArray[Any]],
+        given: Mapping[str, NDArray[Any]],
+        degrees: bool,
+        threads: int | None,
+        findings: Findings,
+    ) -> Sequence[Array] | None:
+        """The three results; then for UTM the zone and the latitude, and any velocity.
+
+        None if a value is out of its range. `degrees` is False if the angles are radians.
+        """
+        # What is the same for all the points, such as an origin or a time, is not broadcast.
+        still = {
+            name: part.astype(np.float64).reshape(1)
+            for name, part in given.items()
+            if not part.ndim and name not in VELOCITY
+        }
+        moving = [name for name in given if name not in still]
+        extras = ["zone", "lat"] if FRAMES[self.target.kind].needs == "zone" else []
+        extras += (name for name in VELOCITY if name in given)
+        count, of_blocks = 3 + len(extras), list[Findings]()
+
+        def fill(*parts: Array, start: int) -> bool:
+            of_blocks.append(own := Findings(parts[0].size, start))
+            named = still | dict(zip(moving, parts[3:-count], strict=True))
+            try:
+                with np.errstate(all="ignore"):  # NaN flows through
+                    self._fill(_Block(self, named, degrees, own), parts[:3], parts[-count:], extras)
+            except _RangeError:
+                return True
+            return False
+
+        inputs = [*point, *(given[name] for name in moving)]
+        results = blocks.run(fill, inputs, threads, whole=False, count=count, placed=True)
+        for one in of_blocks:
+            findings.take(one)
+        return results
+
+    def _fill(
+        self, block: _Block, values: Sequence[Array], outputs: Sequence[Array], extras: list[str]
+    ) -> None:
+        point = values[0], values[1], values[2]
+        for part, quantity in zip(point, FRAMES[self.source.kind].quantities, strict=True):
+            if quantity in ("latitude", "elevation") and beyond_pole(part, block.degrees).any():
+                raise _RangeError
+            if quantity == "distance" and negative(part).any():
+                raise _RangeError
+        velocity: Any = [block.given[name] for name in VELOCITY if name in block.given]
+        for step in self.steps:
+            block.enter(step.system)
+            before, point = point, step.move(block, *point)
+            if velocity and step.turn:
+                velocity = step.turn(block, before, point, velocity)
+        finite = np.isfinite(point[0]) & np.isfinite(point[1]) & np.isfinite(point[2])
+        poison = 0.0 if finite.all() else np.where(finite, 0, np.nan)
+        found = block.found | dict(zip(VELOCITY, velocity, strict=False))
+        for output, part in zip(outputs, [*point, *map(found.__getitem__, extras)], strict=True):
+            np.add(part, poison, out=output)  # which also makes -0 into 0
+        for crs in (self.source.crs, self.target.crs):
+            for note in crs.notes if crs else ():
+                block.findings.count(Finding("note", note), finite)
+
+
+class _Block:
+    """The `Context` of the steps, for one block of points."""
+
+    def __init__(
+        self, chain: Chain, given: dict[str, Array], degrees: bool, findings: Findings
+    ) -> None:
+        self._chain, self.given, self.degrees, self.findings = chain, given, degrees, findings
+        self.method, self.from_afar = chain.method, chain.needs_origin
+        self.found: dict[str, Array] = {}
+        self.memory: dict[Any, Any] = {}
+
+    def enter(self, system: CoordinateSystem) -> None:
+        self._system, self.axes, self.crs = system, system.body.axes, system.crs
+
+    def run(self, operation: str, *point: Array) -> Triple:
+        size = point[0].size
+        outputs = np.empty(size), np.empty(size), np.empty(size)
+        if kernels.bind(operation, self.axes, self.degrees, tuple).fill(*point, *outputs):
+            raise _RangeError
+        return outputs
+
+    @property
+    def site(self) -> local.Site:
+        if self._system not in self.memory:
+            self.memory[self._system] = self._site_of(self._system)
+        site: local.Site = self.memory[self._system]
+        return site
+
+    def _site_of(self, system: CoordinateSystem) -> local.Site:
+        if ORIGIN[0] in self.given:
+            lat, lon, h = np.broadcast_arrays(*(self.given[name] for name in ORIGIN))
+        else:
+            own = (
+                system.in_metres_and_degrees() if self.degrees and system.angle == "rad" else system
+            )
+            lat, lon, h = np.reshape(own.origin or (), (3, 1))
+        if system.datum_crs:
+            lon = lon + system.datum_crs.meridian
+        if surface := self._chain.surfaces.get(system):
+            h = surface.to_ellipsoid(lat, lon, h, self.findings)
+        lat, lon, h = map(np.ascontiguousarray, (lat, lon, h))
+        return local.Site(lat, lon, self.run("to_ecef", lat, lon, h), self.degrees)
+
+    @functools.cached_property
+    def earth(self) -> iers.Orientation:
+        day, seconds, own = np.broadcast_arrays(*(self.given[name] for name in TIME))
+        scale = self._chain.source.time_scale or self._chain.target.time_scale
+        return iers.orientation(day, seconds, own, scale, self.findings)
+
+
+def _down(system: CoordinateSystem, name: str) -> Step:
+    frame = FRAMES[name]
+    return Step(system, frame.to_base, frame.motion and frame.motion.to_base)
+
+
+def _up(system: CoordinateSystem, name: str) -> Step:
+    frame, motion = FRAMES[name], FRAMES[name].motion
+    turn = motion and (lambda context, base, own, v: motion.from_base(context, own, base, v))
+    return Step(system, frame.from_base, turn)
+
+
+def _epoch(context: Context) -> Array | None:
+    if (epoch := context.given.get("epoch")) is not None:
+        absurd = (epoch < EPOCHS[0]) | (epoch > EPOCHS[1])
+        context.findings.refuse("its epoch is not a year from {} to {}.".format(*EPOCHS), absurd)
+        return np.where(absurd, np.nan, epoch)
+    return None
+
+
+def _shifted_velocity(shift: shifts.Shift, context: Context, *triples: Triple) -> Triple:
+    before, after, velocity = (np.array(triple) for triple in triples)
+    scale = np.sqrt((velocity**2).sum(axis=0)) / _STRIDE
+    x, y, z = before + velocity / np.where(scale == 0, 1, scale)
+    ahead = shift.ecef((x, y, z), _epoch(context), Findings(x.size), like=triples[0])
+    if any(one.needs_epoch for one in shift.chooser.usable):
+        context.findings.count(_DRIFT, np.isfinite(scale))
+    u, v, w = (ahead - after) * scale
+    return u, v, w
+
+
+def _across(system: CoordinateSystem, shift: shifts.Shift, frame: str, keeps_height: bool) -> Step:
+    def move(context: Context, u: Array, v: Array, w: Array) -> Triple:
+        moved = (shift.ecef if frame == "ecef" else shift.geodetic)(
+            (u, v, w), _epoch(context), context.findings
+        )
+        return (moved[0], moved[1], w) if keeps_height else moved
+
+    return Step(system, move, functools.partial(_shifted_velocity, shift))
+
+
+def _levelling(system: CoordinateSystem, surface: vertical.Surface | None, sign: int) -> list[Step]:
+    """To (1) or from (-1) longitudes east of Greenwich, and heights up from the ellipsoid."""
+    meridian = system.datum_crs.meridian if system.datum_crs and system.kind == "geodetic" else 0
+    up = -1 if system.crs and system.crs.down else 1
+
+    def move(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
+        other = proj.wrapped(lon + sign * meridian) if meridian else lon
+        if sign > 0:
+            h = surface.to_ellipsoid(lat, other, up * h, context.findings) if surface else up * h
+        else:
+            h = up * (surface.from_ellipsoid(lat, lon, h, context.findings) if surface else h)
+        return lat, other, h
+
+    return [Step(system, move)] if surface or meridian or up < 0 else []

@@ -1,0 +1,1 @@
+"""The public conversions by name: thin callers of a cached `Transformer`."""

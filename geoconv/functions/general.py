@@ -1,0 +1,219 @@
+"""Conversion between any two frames, of positions and of velocities.
+
+Every function treats arrays, NaN, `degrees` and `threads` as `ecef_to_geodetic` does. An origin
+is (latitude, longitude, height); its parts may be arrays that broadcast with the points.
+"""
+
+import functools
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from geoconv import kernels
+from geoconv.arrays import intake, kinds
+from geoconv.arrays.ranges import out_of_range
+from geoconv.body import Body, as_body
+from geoconv.earth.geoid import Geoid
+from geoconv.earth.lookup import as_text
+from geoconv.engine.keywords import Origin
+from geoconv.engine.transformer import Out, Transformer
+from geoconv.errors import UsageError
+from geoconv.findings import Finding, say
+from geoconv.frames.names import name_of
+from geoconv.frames.table import FRAMES, NAMED
+from geoconv.meaning.request import Request
+from geoconv.methods import local
+from geoconv.methods.types import Array, Numbers, Triple
+
+_BODIES = (str, Body)
+
+
+def convert(
+    u: object,
+    v: object = None,
+    w: object = None,
+    source: object = None,
+    target: object = None,
+    body: Body | str = "WGS84",
+    *,
+    origin: Origin | None = None,
+    method: str = "eberly",
+    degrees: bool = True,
+    threads: int | None = None,
+    geoid: Geoid | None = None,
+    in_datum: object = None,
+    out_datum: object = None,
+    epoch: object = None,
+    allow_ballpark: bool = False,
+    time: object = None,
+    time_scale: str = "utc",
+    zone: object = None,
+    north: object = None,
+    digits: int = 5,
+    out: Out | None = None,
+) -> Any:
+    """Convert between any two frames or coordinate reference systems.
+
+    The frames are "ecef", "geodetic" and "spherical"; "enu", "ned" and "aer", which need an
+    `origin`; "utm" and "mgrs"; and "teme", "gcrs" and "eme2000", which need a `time`. A CRS is a
+    code, a name, WKT, a .prj file or pyproj's object. The result is the target's named tuple, or
+    for "mgrs" text, which as a source is `u`. docs/frames.md and docs/datums.md explain the rest.
+    One array of shape (…, 3) may stand for the first three arguments.
+
+    >>> convert(0, 0, 100, "geodetic", "ned", origin=(0, 0, 0))
+    NED(north=0.0, east=0.0, down=-100.0)
+    """
+    # One chain of comparisons, since a call with one point takes under a microsecond.
+    unsaid = (
+        None is threads is in_datum is geoid is out_datum is time is epoch is zone is north is out
+    )
+    if unsaid and digits == 5 and time_scale == "utc" and not allow_ballpark:  # noqa: SIM102
+        if type(source) is type(target) is str and (
+            found := shortcut(source, target, body, method, degrees)[origin is None](
+                u, v, w, origin
+            )
+        ):
+            return found
+    if target is None and w is not None:  # convert(xyz, source, target, body)
+        v, w, source, target, body = None, None, v, w, source or body
+    elif source is None:
+        v, source = None, v
+    if source is None or target is None:
+        raise UsageError('Name both frames, as in convert(xyz, "ecef", "geodetic").')
+    how = geoid, in_datum, out_datum, allow_ballpark, time_scale
+    return _transformer(source, target, body, method, degrees, *how).transform(
+        u, v, w,
+        time=time, epoch=epoch, zone=zone, north=north, origin=origin, digits=digits,
+        threads=threads, out=out,
+    )  # fmt: skip
+
+
+def _transformer(
+    source: object, target: object, body: Body | str, method: str, degrees: bool,
+    geoid: Geoid | None, in_datum: object, out_datum: object, allow_ballpark: bool, time_scale: str,
+) -> Transformer:  # fmt: skip
+    """The transformer for these arguments. Any that has no effect is logged."""
+    # A file that names a CRS is read at each call, since it may have changed.
+    transformer, idle = cached(
+        name_of(source), name_of(target), body, method, degrees,
+        None if geoid is None else os.fspath(geoid),
+        None if in_datum is None else as_text(in_datum),
+        None if out_datum is None else as_text(out_datum),
+        allow_ballpark, time_scale,
+    )  # fmt: skip
+    for finding in idle:
+        say(finding)
+    return transformer
+
+
+@functools.lru_cache(maxsize=256)
+def cached(
+    source: str, target: str, body: Body | str, method: str, degrees: bool,
+    geoid: str | None = None, in_datum: str | None = None, out_datum: str | None = None,
+    allow_ballpark: bool = False, time_scale: str = "utc",
+) -> tuple[Transformer, list[Finding]]:  # fmt: skip
+    """A transformer, and the warnings for the arguments that have no effect on it."""
+    as_body(body)  # None is no body
+    options = {
+        "source": source, "target": target, "body": body, "degrees": None if degrees else "rad",
+        "geoid": geoid, "in_datum": in_datum, "out_datum": out_datum,
+        "time_scale": None if time_scale == "utc" else time_scale,
+    }  # fmt: skip
+    request = Request.of(options, method, bool(allow_ballpark))
+    return (transformer := request.transformer()), request.idle(transformer)
+
+
+@functools.lru_cache(maxsize=256)
+def shortcut(
+    source: str, target: str, body: Body | str, method: str, degrees: bool
+) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """A transformer's `point`, which a call with plain numbers finds sooner here: for a call that
+    has an origin, and for one that has none."""
+    if source not in NAMED or target not in NAMED:
+        return kernels.decline, kernels.decline
+    transformer, idle = cached(source, target, body, method, degrees)
+    point = kernels.decline if idle else transformer.point
+    return (point, kernels.decline) if transformer.chain.needs_origin else (kernels.decline, point)
+
+
+def by_name(
+    source: str, target: str, u: object, v: object, w: object, origin: Any, body: Body | str,
+    method: str, degrees: bool, threads: int | None, geoid: Geoid | None, out: Out | None = None,
+) -> Any:  # fmt: skip
+    """`convert`, for a named function. After one array, origin and body stand two places early."""
+    if geoid is None and out is None and threads is None:  # noqa: SIM102
+        if found := shortcut(source, target, body, method, degrees)[origin is None](
+            u, v, w, origin
+        ):
+            return found
+    if w is None or isinstance(w, _BODIES) or isinstance(v, _BODIES):
+        rest: list[Any] = [value for value in (v, w) if value is not None]
+        if origin is None and rest and (FRAMES[source].local or FRAMES[target].local):
+            origin = rest.pop(0)
+        if rest and isinstance(rest[0], str | Body) and not isinstance(u, str):
+            body, rest = rest[0], []
+        if rest and w is None:
+            raise TypeError(f"Give all of {', '.join(FRAMES[source].names)}, or one array of them.")
+        v, w = (v, w) if rest else (None, None)
+    transformer, idle = cached(
+        source, target, body, method, degrees, None if geoid is None else os.fspath(geoid)
+    )
+    for finding in idle:
+        say(finding)
+    return transformer.transform(u, v, w, origin=origin, threads=threads, out=out)
+
+
+def convert_velocity(
+    position: Sequence[Any] | Array,
+    velocity: Sequence[Any] | Array,
+    source: object,
+    target: object,
+    body: Body | str = "WGS84",
+    *,
+    origin: Origin | None = None,
+    degrees: bool = True,
+    threads: int | None = None,
+    geoid: Geoid | None = None,
+    in_datum: object = None,
+    out_datum: object = None,
+    epoch: object = None,
+    allow_ballpark: bool = False,
+    time: object = None,
+    time_scale: str = "utc",
+) -> Any:
+    """The velocity of a point in another frame, in metres a second. The rest is as in `convert`.
+
+    Each of the first two is three numbers, a tuple of three arrays, or one array of shape (…, 3).
+    A geodetic point's velocity is east, north and up at that point, and an origin stands still.
+
+    >>> convert_velocity((0, 90, 0), (1, 2, 3), "geodetic", "ecef")
+    Velocity(vx=-1.0, vy=3.0, vz=2.0)
+    """
+    how = geoid, in_datum, out_datum, allow_ballpark, time_scale
+    return _transformer(source, target, body, "eberly", degrees, *how).transform_velocity(
+        position, velocity, time=time, epoch=epoch, origin=origin, threads=threads
+    )
+
+
+def _paired(arrays: Sequence[Any], threads: int | None) -> Triple:
+    """A solver that only broadcasts, so that labelled angles are matched as in a conversion."""
+    lat, lon = (array.astype(np.float64) for array in np.broadcast_arrays(*arrays))
+    return lat, lon, lon
+
+
+def enu_rotation(lat: Numbers, lon: Numbers, *, degrees: bool = True) -> Array:
+    """The (…, 3, 3) matrix whose rows are east, north and up: it turns ECEF vectors into ENU.
+
+    >>> enu_rotation(45, 45)[2].round(8).tolist()
+    [0.5, 0.5, 0.70710678]
+    """
+    angles = kinds.apply(_paired, (lat, lon), "uvw", None, ("latitude", "longitude"), degrees)
+    lat, lon = (intake.as_floats(angle)[..., None] for angle in angles[:2])
+    if error := out_of_range("latitude", lat[..., 0], degrees):
+        raise error
+    with np.errstate(invalid="ignore"):  # NaN flows through
+        poison = lat * 0 + lon * 0
+        site = local.Site(lat + poison, lon + poison, (poison, poison, poison), degrees)
+        return np.stack(site.to_enu(*np.eye(3)), axis=-2) + 0.0

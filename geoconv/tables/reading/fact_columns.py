@@ -1,0 +1,201 @@
+"""The columns that state a fact row by row: a CRS, a datum, a frame, a body or a time scale."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from geoconv.earth import datums
+from geoconv.earth.systems import WGS84
+from geoconv.frames.table import ALIASES, FRAMES
+from geoconv.meaning import facts
+from geoconv.meaning.facts import Fact, Rank, Standing
+from geoconv.notation import zones
+from geoconv.notation.instants import SCALE_NAMES
+from geoconv.notation.patterns import later
+from geoconv.tables.reading import statements
+from geoconv.tables.reading.cells import is_empty
+from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.tables.sample import Row
+from geoconv.words import names, values
+from geoconv.words import vocabulary as v
+
+#: Its group is the part of a position's cell that states a fact. Polars matches it too.
+SRID = r"(?i)^\s*\x22?\s*SRID=(\d+)(?:;|$)"
+#: The ranks of the facts that a row can state.
+BY_ROW = (Rank.CELL, Rank.COLUMN)
+_DATUM_LIKE = later(r"[^\W\d_][^\r\n:]{1,59}|(?i:epsg\W*)?\d{4,5}")
+_WGS84 = later(r"(?i)(d_|gcs_)?(wgs|world.geodetic.system)[-_ ]*(19)?84( ensemble)?")
+_ITRF = later(r"(?i)(ITRF?|IG[SBC])[-_ ]?\d{2,4}")
+_JUDGED = 20  # different cells
+
+Key = Literal["srid", "crs", "datum", "frame", "body", "time_scale", "zone", "unit"]
+
+
+class FactColumn(NamedTuple):
+    #: What its cells hold. An "srid" stands before the position in the position's own cell.
+    key: Key
+    field: int
+    label: str
+    #: The frame of the points, if it is not applied to them; else None.
+    beside: str | None = None
+
+    def statement(self, cell: str) -> str:
+        """The part of a cell that states the fact; empty if none does."""
+        if self.key == "srid":
+            return found[1] if (found := re.match(SRID, cell)) and int(found[1]) else ""
+        if is_empty(cell) or (self.key == "datum" and not _DATUM_LIKE.fullmatch(cell)):
+            return ""  # in German, a Datum is a date
+        return cell.removesuffix(".0")  # pandas makes floats of codes with gaps
+
+    def facts(self, text: str) -> list[Fact]:
+        """What a `statement` says."""
+        place = f"Column {self.label}"
+        standing: Standing = "unsure" if self.beside else "sure"
+        if not text or (self.key == "datum" and names.parse(text).has(v.SEA_LEVEL | v.TIDAL)):
+            return []
+        if self.key in ("srid", "crs"):
+            rank, code = Rank.CELL if self.key == "srid" else Rank.COLUMN, _code(text)
+            if code and self.beside:
+                return list(statements.of_other_crs(code, self.beside, rank, place))
+            if code:
+                return list(facts.of_crs(code, rank, place))
+            return [Fact("frame", None, rank, place, text)]
+        value = _VALUES[self.key](text)
+        if self.key == "datum" and value not in (None, WGS84) and datums.is_near_wgs84(str(value)):
+            standing = "slight"
+        return [Fact(self.key, value, Rank.COLUMN, place, text, standing)]
+
+    def statements(self, rows: Sequence[Row]) -> list[str]:
+        """The first few different ones."""
+        cells = dict.fromkeys(row.cell(self.field) for row in rows)
+        return list(dict.fromkeys(filter(None, map(self.statement, cells))))[:_JUDGED]
+
+
+def _code(text: str) -> str | None:
+    if _WGS84.fullmatch(text):
+        return WGS84
+    found = statements.codes(f"EPSG:{text}" if text[0].isdecimal() else text)
+    if text.isdecimal() or found:
+        return found[0] if found else f"EPSG:{text}"
+    old = (v.OLD_DATUMS[word] for word in names.parse(text).words if word in v.OLD_DATUMS)
+    return text if datums.crs_of(text) else None if "/" in text else next(filter(None, old), None)
+
+
+def _datum(text: str) -> str | None:
+    name = names.parse(text)
+    code = (v.OLD_DATUMS.get(name.words[0]) if len(name.words) == 1 else None) or _code(text)
+    return WGS84 if code in datums.WGS84_CODES else code if code and datums.crs_of(code) else None
+
+
+def _frame(text: str) -> str | None:
+    known = (frame for frame, words in ALIASES.items() if text.lower() in words and frame != "mgrs")
+    return "ecef" if _ITRF.fullmatch(text) else next(known, None)
+
+
+def _body(text: str) -> str | None:
+    return "WGS84" if text.casefold() == "earth" else statements.other_bodies().get(text.casefold())
+
+
+def _zone(text: str) -> str | None:
+    return text if zones.is_zone(text) or zones.is_zone(f"{text} north") else None
+
+
+_VALUES: dict[str, Callable[[str], str | None]] = {
+    "datum": _datum,
+    "frame": _frame,
+    "body": _body,
+    "zone": _zone,
+    "time_scale": lambda text: SCALE_NAMES.get(text.lower()),
+    "unit": lambda text: values.unit_of(text, "length"),
+}
+
+
+@remembered
+def of_table(evidence: Evidence) -> list[FactColumn]:
+    """Every column whose name and cells show it to be one."""
+    return [
+        column
+        for field, name in enumerate(evidence.names)
+        if (key := _key_named(name))
+        and _holds_facts(column := FactColumn(key, field, evidence.label(field)), evidence)
+    ]
+
+
+def _key_named(name: names.Name) -> Key | None:
+    if name.has(v.HEIGHT | v.DEPTH | v.VERTICAL):
+        return None
+    if name.has(v.CRS):
+        return "crs"
+    if name.has({"datum"}):
+        return "datum"
+    if name.has(v.TIME_SCALE) and v.TIME_SCALE_WORDS.issuperset(name.words):
+        return "time_scale"
+    if name.has({"frame"}):
+        return "frame"
+    return "body" if name.has(v.CENTRE | v.BODY) else None
+
+
+def _holds_facts(column: FactColumn, evidence: Evidence) -> bool:
+    texts, name = column.statements(evidence.all_rows)[:5], evidence.name(column.field)
+    if column.key == "crs":
+        is_number = all(re.fullmatch(r"[-+]?[\d.,]+", text) for text in texts)
+        # Alone, crs is also a course.
+        return name.has({"epsg", "srid"}) or not is_number or all(map(_is_known_code, texts))
+    if column.key == "time_scale" and len(name.words) > 1:
+        return True
+    if column.key == "datum" and len(texts) < 2:
+        return not any(map(str.isdecimal, texts)) or _is_known_code(texts[0])
+    if column.key == "frame" and any(
+        names.parse(text).has(v.INERTIAL | v.OF_DATE) for text in texts
+    ):
+        return True
+    worded = (text for text in texts if not text.isdecimal() or not 1800 < int(text) < 2200)
+    return any(map(_VALUES[column.key], worded))
+
+
+def _is_known_code(text: str) -> bool:
+    return text.isdecimal() and int(text) > 2100 and bool(datums.frame_of(f"EPSG:{text}"))
+
+
+def in_position(evidence: Evidence, field: int) -> list[FactColumn]:
+    """The SRIDs in a column of WKT. Any later row may have one."""
+    is_wkt = any("POINT" in cell.upper() for cell in evidence.cells(field)[:20])
+    # Between semicolons, an SRID that is not quoted has become a field of its own.
+    field -= any(re.fullmatch(r"(?i)SRID=\d+", cell) for cell in evidence.cells(field - 1)[:20])
+    return [FactColumn("srid", field, evidence.label(field))] if is_wkt else []
+
+
+def about_points(
+    evidence: Evidence, kind: str, first: int, has_rival: bool, has_times: bool
+) -> Iterator[FactColumn]:
+    """Those that bear on the points that start in the field `first`, in the frame `kind`.
+
+    With `has_rival`, an earlier position stands in the table, which they are likelier to describe.
+    """
+    frame, own = FRAMES[kind], evidence.name(first)
+    is_result = any(re.fullmatch(r"out\d*", word) for word in own.words)
+    yield from in_position(evidence, first)
+    for column in of_table(evidence):
+        words = set(evidence.name(column.field).words)
+        is_plain = words <= v.OF_POSITION and not has_rival
+        if column.key == "crs":
+            kinds = {datums.frame_of(code) for code in crs_codes(evidence, column)}
+            applies = (kind in kinds or (not kinds and kind == "geodetic")) and not is_result
+            bears = not (frame.local or frame.inertial)
+        elif column.key == "datum":
+            applies, bears = is_plain, not (frame.local or frame.inertial)
+        elif column.key == "frame":
+            applies = is_plain
+            bears = (kind == "ecef" or frame.inertial) and not own.has(v.INERTIAL - v.ANY_INERTIAL)
+        elif column.key == "body":  # a column "body" may say whose position it is
+            applies, bears = bool(words & v.CENTRE) and words <= v.OF_POSITION, not frame.local
+        else:
+            applies = bears = has_times
+        if bears:
+            yield column._replace(beside=None if applies else kind)
+
+
+def crs_codes(evidence: Evidence, column: FactColumn) -> dict[str, str]:
+    """The systems that a column names in the sample, each with its statement."""
+    pairs = ((_code(text), text) for text in column.statements(evidence.all_rows))
+    return {code: text for code, text in pairs if code}

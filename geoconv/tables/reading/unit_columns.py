@@ -1,0 +1,47 @@
+"""The columns that give a coordinate's unit, row by row."""
+
+from collections.abc import Sequence
+
+from geoconv.frames.table import FRAMES
+from geoconv.notation.units import is_angle
+from geoconv.tables.reading.cells import Column
+from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.words import vocabulary as v
+from geoconv.words.values import unit_of
+
+
+def fields_of(evidence: Evidence, frame: str, columns: Sequence[Column]) -> list[int | None]:
+    """For each coordinate, the field of its units, if there is one."""
+    fields = [_named_for(evidence, column.field, column.axis.quantity) for column in columns]
+    has_height = FRAMES[frame].has_height and len(columns) == 3
+    last = columns[2].field if has_height else max(column.field for column in columns)
+    # After a height, a bare column of units is the height's alone.
+    for k in [2] if has_height else range(len(columns)):
+        if fields[k] is None and not is_angle(columns[k].axis.quantity):
+            fields[k] = _after(evidence, last)
+    return fields
+
+
+def unit_field(evidence: Evidence, field: int) -> int | None:
+    """The column that is named for this length's unit, or follows it and holds nothing else."""
+    named = _named_for(evidence, field, "length")
+    return _after(evidence, field) if named is None else named
+
+
+@remembered
+def _named_for(evidence: Evidence, field: int, quantity: str) -> int | None:
+    own = set(evidence.name(field).words) - v.UNITS.keys()
+    own |= v.ANGLE if is_angle(quantity) else set() if own & v.HEIGHT else v.LENGTH
+    for k, name in enumerate(evidence.names):
+        is_its_unit = name.has(v.UNIT) and name.has(own) and (own | v.UNIT).issuperset(name.words)
+        if is_its_unit and any(unit_of(cell, quantity) for cell in evidence.cells(k)):
+            return k
+    return None
+
+
+def _after(evidence: Evidence, field: int) -> int | None:
+    if not v.UNIT.issuperset(evidence.name(field + 1).words):
+        return None
+    # Millimetres there are likelier to belong to a measurement, such as rain.
+    units = {unit_of(cell, "length") for cell in evidence.cells(field + 1)}
+    return field + 1 if units and units <= {"m", "km", "ft", "us-ft"} else None

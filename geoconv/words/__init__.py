@@ -1,0 +1,1 @@
+"""What names and words mean: one vocabulary for files, DataFrames and labelled arrays."""
