@@ -18,13 +18,19 @@ _MARKED = r"`(--[a-z][^`]*)`"
 _ALONE = r'"pyproj [^"]*"|(?<![\w"/-])--([a-z]+(?:-[a-z]+)*)(?![\w=-])'
 
 
+def flag(keyword: str) -> str:
+    return "--from" if keyword == "source" else f"--{keyword.replace('_', '-')}"
+
+
 def marked(options: Mapping[str, str]) -> str:
-    """Options, by their keywords, as a message holds them."""
+    """Options, by their keywords, as a message holds them. A switch has the value "True"."""
     import shlex
 
-    words = ("from" if key == "source" else key.replace("_", "-") for key in options)
-    values = (v if re.fullmatch(r"[\w,.:+/-]+", v) else shlex.quote(v) for v in options.values())
-    return "`" + " ".join(f"--{w} {value}" for w, value in zip(words, values, strict=True)) + "`"
+    def word(key: str, value: str) -> str:
+        typed = value if re.fullmatch(r"[\w,.:+/-]+", value) else shlex.quote(value)
+        return flag(key) if value == "True" else f"{flag(key)} {typed}"
+
+    return f"`{' '.join(word(key, value) for key, value in options.items())}`"
 
 
 def as_flags(text: str) -> str:
@@ -40,8 +46,8 @@ def as_keywords(text: str) -> str:
     """
 
     def with_values(found: re.Match[str]) -> str:
-        words = re.findall(r"""--([a-z-]+) ((?:'[^']*'|"[^"]*"|[^\s'"])+)""", found[1])
-        return ", ".join(_keyword(flag, value) for flag, value in words)
+        words = re.findall(r"""--([a-z-]+)(?: (?!--)((?:'[^']*'|"[^"]*"|[^\s'"])+))?""", found[1])
+        return ", ".join(_keyword(name, value or "True") for name, value in words)
 
     if "--" not in text:
         return text
@@ -49,14 +55,14 @@ def as_keywords(text: str) -> str:
     return re.sub(_ALONE, lambda found: _keyword(found[1]) if found[1] else found[0], text)
 
 
-def _keyword(flag: str, typed: str = "") -> str:
+def _keyword(word: str, typed: str = "") -> str:
     import shlex
 
-    name = _KEYWORDS.get(flag, flag.replace("-", "_"))
+    name = _KEYWORDS.get(word, word.replace("-", "_"))
     if not typed:
         return f"{name}=True" if name in _SWITCHES else f"{name}="
     value = shlex.split(typed)[0]
-    if name in _NUMERIC and re.fullmatch(r"-?\d+(\.\d+)?", value):
+    if value == "True" or (name in _NUMERIC and re.fullmatch(r"-?\d+(\.\d+)?", value)):
         return f"{name}={value}"
     return f"{name}={value!r}" if re.search(r'["\\]', value) else f'{name}="{value}"'
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from geoconv.arrays import kinds, labels, objects
 from geoconv.arrays.libraries import kind_of
 from geoconv.engine.chain import Chain
-from geoconv.engine.system import CoordinateSystem
-from geoconv.errors import DataError, UsageError
+from geoconv.engine.system import CoordinateSystem, by_names
+from geoconv.errors import DataError, UsageError, flag
 from geoconv.findings import Finding, Findings, say
 from geoconv.frames.steps import ORIGIN, TIME
 from geoconv.frames.table import FRAMES
@@ -22,7 +22,7 @@ Origin: TypeAlias = Sequence[Any] | Array
 
 #: Why each option may have no effect.
 _IDLE = {
-    "origin": "belongs to the frames enu, ned and aer, on the way to or from another",
+    "origin": "belongs to a local frame such as enu, on the way to or from another",
     "time": "belongs to the frames teme, gcrs and eme2000, on the way to or from another",
     "time_scale": "belongs to the times of the frames teme, gcrs and eme2000",
     "epoch": "belongs to a change of datum",
@@ -40,8 +40,7 @@ _IDLE = {
 def idle(option: str) -> Finding:
     """The warning for an option, by its keyword, that changes nothing."""
     why = _IDLE.get(option, "belongs to other kinds of coordinates")
-    flag = f"--{option.replace('_', '-')}"
-    return Finding("warning", f"{flag} {why}, so it has no effect here.", kind=option)
+    return Finding("warning", f"{flag(option)} {why}, so it has no effect here.", kind=option)
 
 
 def home(chain: Chain) -> CoordinateSystem:
@@ -135,7 +134,7 @@ def origin_parts(origin: Origin | None, degrees: bool | None = None) -> tuple[An
     if isinstance(origin, Mapping | Set) or (hasattr(origin, "iloc") and np.ndim(origin) == 2):  # type: ignore[arg-type,unused-ignore]
         origin = None
     try:
-        lat, lon, h = origin  # type: ignore[misc]
+        lat, lon, h = origin if type(origin) is tuple else by_names(origin)
     except (TypeError, ValueError):
         raise UsageError(
             "A local frame needs origin=(lat, lon, h): three numbers, or three arrays."

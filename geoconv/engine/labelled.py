@@ -47,15 +47,7 @@ def _judged(
 ) -> tuple[Sequence[int], list[str], list[Finding]]:
     """The order; the names that state another unit or sign; and those of another frame."""
     frame, parsed = FRAMES[system.kind], names.parse_all(labels)
-    places = [names.position(name, system.kind) for name in parsed]
-    if frame.grid:  # either of x and y may be the easting
-        spelt = v.GRID_AXES[0] | v.GRID_AXES[1]
-        places = [
-            k if k == 2 or n.has(spelt) else None for k, n in zip(places, parsed, strict=True)
-        ]
-    placed = {place: k for k, place in enumerate(places) if places.count(place) == 1}
-    rest = iter(k for k, place in enumerate(places) if place is None or place not in placed)
-    order = [placed[place] if place in placed else next(rest) for place in range(3)]
+    order = names.order(parsed, system.kind)
     misfits = [
         f'The name "{labels[k]}" {why}.'
         for k, axis, name in zip(order, system.axes, frame.names, strict=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from geoconv.arrays import intake
+from geoconv.arrays.libraries import kind_of
 from geoconv.body import Body, as_body, is_earth
 from geoconv.earth import geoid as geoids
 from geoconv.earth import lookup, systems, utm, vertical
@@ -134,7 +135,7 @@ class CoordinateSystem:
         is_own = west_positive is None or west_positive == bool(self.crs and self.crs.west)
         own["west_positive"] = None if is_own else bool(west_positive)
         own["lon_range"] = int(_one_of("lon_range", str(lon_range), ("180", "360")))
-        own["zone"] = None if zone is None else _zone(zone)
+        own["zone"] = None if zone is None else checked_zone(zone)
         own["origin"] = None if origin is None else _origin(origin, angle)
         own["epoch"] = None if epoch is None else _epoch(epoch)
         own["time_scale"] = _one_of("time_scale", time_scale, instants.SCALES)
@@ -171,24 +172,24 @@ class CoordinateSystem:
         if self.geoid is not None:
             geoids.require_on(self.geoid, self.body)
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         """Those that are needed to make it again."""
         usual = USUAL | {"body": self.body if self.datum_crs else as_body("WGS84")}
         return {key: getattr(self, key) for key in usual if getattr(self, key) != usual[key]}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A stored format: the constructor's arguments, so that the fields are free to change.
-        return functools.partial(CoordinateSystem, **self._arguments()), (self.frame,)
+        return functools.partial(CoordinateSystem, **self.arguments()), (self.frame,)
 
     def __repr__(self) -> str:
-        given = "".join(f", {key}={value!r}" for key, value in self._arguments().items())
+        given = "".join(f", {key}={value!r}" for key, value in self.arguments().items())
         return f"CoordinateSystem({self.frame!r}{given})"
 
     def __str__(self) -> str:
         base = self.datum_crs.label if self.datum_crs else self.body.name or f"{self.body.axes} m"
         words = [self.label if self.crs else f"{self.label} on {base}"]
         words += (
-            _WORDS[key].format(value) for key, value in self._arguments().items() if key in _WORDS
+            _WORDS[key].format(value) for key, value in self.arguments().items() if key in _WORDS
         )
         if self.west_positive is not None:
             words.append(f"longitudes {'west' if self.west_positive else 'east'}-positive")
@@ -197,7 +198,7 @@ class CoordinateSystem:
     # What follows is derived, and is for geoconv's own use.
 
     def changed(self, **changes: Any) -> "CoordinateSystem":
-        return CoordinateSystem(self.frame, **self._arguments() | changes)
+        return CoordinateSystem(self.frame, **self.arguments() | changes)
 
     @functools.cached_property
     def kind(self) -> str:
@@ -276,16 +277,28 @@ def _one_of(key: str, value: Any, choices: Any) -> Any:
     return value
 
 
-def _zone(zone: str | int) -> str:
+def checked_zone(zone: str | int) -> str:
+    """In its plainest spelling."""
     try:
         return zones.spell(zones.parse_zone(str(zone)))
     except DataError as error:
-        raise UsageError(f"--zone: {error.text}") from None
+        raise UsageError(f"{error.text} Correct --zone.") from None
+
+
+def by_names(origin: Any) -> Any:
+    """An origin in the order latitude, longitude, height, if its three parts have names."""
+    own = getattr(origin, "_fields", None) or (origin.index if kind_of(origin) == "pandas" else ())
+    if len(own) != 3 or len(getattr(origin, "shape", "1")) != 1:
+        return origin
+    from geoconv.words import names as words
+
+    order = words.order(words.parse_all(list(map(str, own))), "geodetic")
+    return origin.iloc[order] if hasattr(origin, "iloc") else [origin[k] for k in order]
 
 
 def _origin(origin: Sequence[float], angle: str) -> tuple[float, float, float]:
     try:
-        lat, lon, h = intake.as_floats(origin, "", angle != "rad").reshape(3).tolist()
+        lat, lon, h = intake.as_floats(by_names(origin), "", angle != "rad").reshape(3).tolist()
     except (TypeError, ValueError):
         lat = lon = h = math.nan
     if not math.isfinite(lon + h) or not abs(lat) <= (math.pi / 2 if angle == "rad" else 90):

@@ -26,6 +26,10 @@ from geoconv.notation.units import Axis, is_angle, size_of
 from geoconv.results import Operation
 
 Out: TypeAlias = Sequence[Array] | Array
+#: What a system may state and still be served by one kernel. Anything else takes the chain.
+_BESIDE_KERNELS = {
+    "body", "unit", "angle", "west_positive", "lon_range", "origin", "epoch", "time_scale",
+}  # fmt: skip
 
 
 class Transformer:
@@ -84,7 +88,7 @@ class Transformer:
         """Find the one call of a kernel that does it all, if there is one."""
         source, target = ends = self.chain.source, self.chain.target
         frames = [FRAMES[end.kind] for end in ends]
-        plain = not any(end.datum_crs or end.geoid is not None for end in ends)
+        plain = all(not end.crs and end.arguments().keys() <= _BESIDE_KERNELS for end in ends)
         plain &= not any(frame.grid or frame.inertial for frame in frames)
         plain &= source.body == target.body and not (source.origin and target.origin)
         # The kernels work in radians too, which is more exact than going by way of degrees.

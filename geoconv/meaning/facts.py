@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from geoconv.body import as_body
 from geoconv.earth import datums
 from geoconv.earth.systems import WGS84
-from geoconv.errors import marked
+from geoconv.errors import flag, marked
 from geoconv.findings import Finding, Level, Remedy
 from geoconv.frames import names
 from geoconv.frames.table import FRAMES, NAMED
@@ -161,7 +161,7 @@ def _is_same(key: str, used: Any, other: Any) -> bool:
 
 
 def _not_applied(fact: Fact, winner: Fact | None, used: Any) -> Finding:
-    noun, option, _ = _KEYS[fact.key]
+    noun, option, _ = _KEYS.get(fact.key, _Key(fact.key.replace("_", " "), fact.key, ""))
     says = f"{fact.place} says {shown(fact.text or str(fact.value))}"
     if fact.rank is Rank.NAME and fact.place.startswith("Column"):
         meant = f"another {noun}" if fact.value is None else label(fact.key, fact.value)
@@ -183,8 +183,12 @@ def _not_applied(fact: Fact, winner: Fact | None, used: Any) -> Finding:
         taken += f", from {winner.place[0].lower()}{winner.place[1:]}"
     text = f"{says}, but {taken}."
     if fact.value is None:
-        flag = "from" if option == "source" else option.replace("_", "-")
-        text = f"{says}, which geoconv cannot apply, so {taken}. To name the {noun}, pass --{flag}."
+        text = (
+            f"{says}, which geoconv cannot apply, so {taken}. To name the {noun}, pass"
+            f" {flag(option)}."
+        )
+    if fact.key == "zone":  # --zone is for the frame utm, and this is a CRS's zone
+        return finding("doubt", f"{text} Correct the file, or name the right system with --from.")
     return finding(
         "doubt",
         text,
@@ -207,6 +211,11 @@ def _overridden(fact: Fact) -> Level:
 
 def _flag(fact: Fact) -> str:
     return marked({fact.place: (fact.text or str(fact.value))[:60]})
+
+
+def is_usual(fact: Fact) -> bool:
+    """Whether it says no more than would be assumed without it."""
+    return fact.value in ("geodetic", "ecef", _KEYS[fact.key].usual if fact.key in _KEYS else None)
 
 
 def label(key: str, value: Any) -> str:

@@ -159,7 +159,7 @@ def _named(text: str, kind: str | None) -> Written | None:
     keys, values = parts[::2], (value.strip(" ,;&)}]").strip("'") for value in parts[1::2])
     texts = [value[1:-1] if value.startswith('"') else value for value in values]
     parsed = names.parse_all(keys)
-    frames = [kind] if kind else ["geodetic", "ecef", "enu", "ned", "aer"]
+    frames = [kind] if kind else ["geodetic", "ecef", *(f for f in FRAMES if FRAMES[f].local)]
     for frame in frames:
         roles = [names.role(name, frame) for name in parsed]
         order = [role.position if role and not role.family else -1 for role in roles]

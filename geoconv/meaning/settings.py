@@ -13,7 +13,7 @@ from geoconv.arrays import labels
 from geoconv.body import is_earth
 from geoconv.earth import mgrs
 from geoconv.engine import keywords
-from geoconv.engine.system import axes_of
+from geoconv.engine.system import axes_of, by_names, checked_zone
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.findings import Finding
@@ -21,14 +21,14 @@ from geoconv.frames.names import name_of
 from geoconv.frames.table import FRAMES
 from geoconv.meaning.facts import Fact, Rank
 from geoconv.meaning.request import FIRST, OPTIONS, Request
-from geoconv.notation import instants, zones
+from geoconv.notation import instants
 from geoconv.notation.numerals import Marks
 from geoconv.notation.units import ANGLES
 from geoconv.options import CHOICES, Keywords
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 #: The values that say no more than leaving the option out.
-_USUAL = {"out_angle": ("deg", "dms"), "lon_range": (180, "180"), "west_positive": (False,)}
+_SAY_NOTHING = {"out_angle": ("deg", "dms"), "lon_range": (180, "180")}
 #: If one of these has no effect, the conversion is not the one meant. They come with a hint.
 _NEVER_IDLE = {
     "geoid": "",
@@ -176,7 +176,7 @@ def take_apart(target: object, **given: Any) -> Settings:
     stated = _stated(given)
     stated |= {"target": target, "epoch": epoch, "origin": _origin(given, reading)}
     if option("zone") is not None:
-        stated["zone"] = _zone(given["zone"])
+        stated["zone"] = checked_zone(given["zone"])
         if option("source") is None and name_of(target) != "utm":
             stated["source"] = "utm"
     request = Request.of(stated, option("method", "eberly"), bool(option("allow_ballpark")))
@@ -186,9 +186,11 @@ def take_apart(target: object, **given: Any) -> Settings:
 
 
 def _stated(given: Mapping[str, Any]) -> dict[str, Any]:
-    own = (name for name in given if name in OPTIONS)
+    own = (name for name in given if name in OPTIONS and given[name] is not False)
     return {
-        name: given[name] for name in own if name not in _USUAL or given[name] not in _USUAL[name]
+        name: given[name]
+        for name in own
+        if name not in _SAY_NOTHING or given[name] not in _SAY_NOTHING[name]
     }
 
 
@@ -218,14 +220,6 @@ def _instant(given: object) -> Sequence[float] | None:
     return None
 
 
-def _zone(given: object) -> str:
-    try:
-        zones.parse_zone(str(given))
-    except DataError as error:
-        raise UsageError(f"--zone: {error.text}") from None
-    return str(given)
-
-
 def _origin(options: Mapping[str, Any], reading: ReadOptions) -> object:
     """It is read like an input point, but nobody types one in a logger's encodings."""
     given, unit, angle = map(options.get, ("origin", "in_unit", "in_angle"))
@@ -238,7 +232,9 @@ def _origin(options: Mapping[str, Any], reading: ReadOptions) -> object:
     axes = axes_of("geodetic", None, unit, str(angle), bool(options.get("west_positive")))
     marks = Marks(reading.decimal, "stated") if reading.decimal else Marks()
     try:
-        written = positions.parse([given] if isinstance(given, str) else list(map(str, given)))
+        written = positions.parse(
+            [given] if isinstance(given, str) else list(map(str, by_names(given)))
+        )
         if written.frame not in (None, "geodetic") or written.crs not in (None, "EPSG:4326"):
             raise UsageError("give a latitude, a longitude and a height, on the frame's datum.")
         values = typed.read(written, "geodetic", written.own_axes(axes), marks)

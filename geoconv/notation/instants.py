@@ -104,7 +104,9 @@ def from_datetimes(values: NDArray[Any], own: float = UNSTATED) -> Triple:
 
 
 def from_counts(values: Array, kind: str, more: Array | None = None) -> Triple:
-    """`more` is a second count to add: the fraction of a day, or the seconds of a GPS week."""
+    """`more` is a second count to add: days, or seconds for "gps" weeks and "mjd+seconds"."""
+    if kind.endswith("+seconds") and more is not None:
+        kind, more = kind.removesuffix("+seconds"), more / DAY
     if kind == "gps":
         days, seconds = np.divmod(0 * values if more is None else more, DAY)
         return GPS_DAY + 7 * values + days, seconds, np.full(values.shape, OWN["gps"])

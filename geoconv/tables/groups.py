@@ -13,7 +13,7 @@ from geoconv.errors import DataError, UsageError
 from geoconv.findings import Finding, say
 from geoconv.frames.steps import ORIGIN, TIME
 from geoconv.frames.table import FRAMES
-from geoconv.meaning.facts import resolve
+from geoconv.meaning.facts import Fact, is_usual, resolve
 from geoconv.meaning.points import Points
 from geoconv.meaning.request import FIRST
 from geoconv.meaning.settings import Settings
@@ -63,7 +63,7 @@ class Groups:
         for column, usual in zip(
             self._case.selection.fact_columns, self._case.first_row, strict=True
         ):
-            texts, own = _statements(batch, cells, column)
+            texts, own = _texts(batch, cells, column)
             if "" in texts and any(map(self._matters, column.facts(usual))):
                 text = f"state nothing in column {column.label}, and were read as {shown(usual)}."
                 empty = int((own == texts.index("")).sum())
@@ -77,10 +77,9 @@ class Groups:
             findings.update(group.findings)
         return groups, which if len(groups) > 1 else None, findings
 
-    def _matters(self, fact: Any) -> bool:
+    def _matters(self, fact: Fact) -> bool:
         """Whether a row without this fact of the first row's could be meant otherwise."""
-        is_usual = fact.value in ("geodetic", "ecef", "EPSG:4326", "WGS84", "utc")
-        return not is_usual and self._case.request.chosen.get(fact.key) == fact
+        return not is_usual(fact) and self._case.request.chosen.get(fact.key) == fact
 
     def _group(self, texts: tuple[str, ...], declared: Declared | None) -> Group:
         with self._lock:
@@ -97,7 +96,8 @@ class Groups:
 
     def _made(self, texts: tuple[str, ...], declared: Declared | None) -> Group:
         case, sample = self._case, self._case.evidence.sample
-        if declared and declared != sample.declared:  # a later part of the file has its own header
+        has_own_header = declared and declared != sample.declared  # as a later segment may
+        if has_own_header:
             case = Case(case.evidence, with_declared(self._asked, declared, sample), case.selection)
         elif texts == case.first_row:
             return Group(case.selection, self.first, [], self._unknown(case, texts))
@@ -114,10 +114,18 @@ class Groups:
             roles = [name for column in selection.side_columns for name in column.gives]
             transformer.require([*roles, *self.constants, *(ORIGIN if self.awaits_origin else ())])
         except UsageError as error:
-            if declared and declared != sample.declared:
+            if has_own_header:
                 raise UsageError(f"{self._label}: {error.text}") from None
             return Group(case.selection, None, [], error.text)
         findings = resolve(request.source, {"frame": kind})[1]
+        for column, text, first in zip(selection.fact_columns, texts, case.first_row, strict=True):
+            applied = (f for f in column.facts(text) if request.chosen.get(f.key) == f)
+            if not first and not all(map(is_usual, applied)):
+                said = (
+                    f"Column {column.label} says {shown(text)} in some rows. The first rows, and"
+                    " others that say nothing, were not read so."
+                )
+                findings.append(Finding("doubt", said, kind="late", place=column.label))
         named = [one._replace(text=f"{self._label}: {one.text}") for one in findings]
         return Group(selection, transformer, named)
 
@@ -127,7 +135,7 @@ class Groups:
             for column, text in zip(case.selection.fact_columns, texts, strict=False):
                 is_needed = column.key == "srid" or case.selection.frame != "geodetic"
                 facts = column.facts(text) if column.key in ("srid", "crs") else []
-                if is_needed and not column.beside and any(f.value is None for f in facts):
+                if is_needed and not column.unapplied_frame and any(f.value is None for f in facts):
                     return f"{shown(text)} in column {column.label} is no system that PROJ knows."
         return ""
 
@@ -157,19 +165,19 @@ def _in_frame(case: Case, settings: Settings, kind: str) -> Selection:
     return selection._replace(frame=kind, columns=columns)
 
 
-def _statements(
+def _texts(
     batch: Batch, cells: Callable[[], Mapping[int, "pl.Series"]], column: FactColumn
 ) -> tuple[list[str], Indices]:
     """The different statements in a column, and the index of each row's."""
-    if (few := batch.quick_texts([column.field])) is not None:
+    if (few := batch.quick_texts(column.fields)) is not None:
         distinct, rows = few, np.arange(len(few))
     else:
         from geoconv.tables import parse
 
-        series = parse.joined(cells(), [column.field])
+        series = parse.joined(cells(), column.fields)
         if column.key == "srid":  # each cell is different, but for its start
             series = series.str.extract(SRID, 0).fill_null("")
         distinct, rows = parse.distinct(series)
     texts: dict[str, int] = {}
-    places = [texts.setdefault(column.statement(cell), len(texts)) for cell in distinct]
+    places = [texts.setdefault(column.text(cell), len(texts)) for cell in distinct]
     return list(texts), np.array(places, np.intp)[rows]

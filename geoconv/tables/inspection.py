@@ -43,8 +43,10 @@ def inspect(path: places.Place, settings: Settings) -> Inspection:
 def _system(case: Case) -> dict[str, str]:
     """The flags for the input's system. None can say one that differs from row to row."""
     rows, stating = case.evidence.all_rows, case.selection.fact_columns
-    of_system = (c for c in stating if c.key in ("srid", "crs", "datum", "frame") and not c.beside)
-    if any(len(column.statements(rows)) > 1 for column in of_system):
+    of_system = (
+        c for c in stating if c.key in ("srid", "crs", "datum", "frame") and not c.unapplied_frame
+    )
+    if any(len(column.texts(rows)) > 1 for column in of_system):
         return {}
     flags = {"source": case.settings.request.value("frame") or case.selection.frame}
     datum = case.request.chosen.get("datum")

@@ -157,9 +157,15 @@ def _coordinate_word(name: Name, frame: str) -> tuple[int, str] | None:
     return max(found, key=lambda pair: len(pair[1]) > 1, default=None)
 
 
-def position(name: Name, frame: str) -> int | None:
-    """Which of the frame's coordinates a column is, given that it is one of them."""
-    return found[0] if (found := _coordinate_word(name, frame)) else None
+def order(three: Sequence[Name], frame: str) -> list[int]:
+    """The index of each of the frame's coordinates. Names that say nothing keep their order."""
+    places = [found[0] if (found := _coordinate_word(name, frame)) else None for name in three]
+    if FRAMES[frame].grid:  # either of x and y may be the easting
+        spelt = v.GRID_AXES[0] | v.GRID_AXES[1]
+        places = [k if k == 2 or n.has(spelt) else None for k, n in zip(places, three, strict=True)]
+    placed = {place: k for k, place in enumerate(places) if places.count(place) == 1}
+    rest = iter(k for k, place in enumerate(places) if place is None or place not in placed)
+    return [placed[place] if place in placed else next(rest) for place in range(3)]
 
 
 @functools.lru_cache(maxsize=1 << 15)

@@ -267,10 +267,11 @@ OLD_DATUMS = {
 #: What stands before the name of a planet or a datum.
 REFERENCE = _words("crs srs", en="body target planet datum spheroid ellipsoid")
 #: The names of the columns that state a fact in each row.
-CRS = _words("epsg srid crs srs")
+CRS = _words("epsg srid wkid crs srs")
 CENTRE, BODY = _words(en="center centre central"), _words(en="body planet")
 TIME_SCALE = _words(en="scale system sys timescale timesys timesystem")
 TIME_SCALE_WORDS = TIME_SCALE | _words(en="time epoch")
+TIME_ZONE = _words("tz", en="timezone time-zone utc-offset")
 #: What such a name may hold and still be about the row's own position.
 OF_POSITION = CENTRE | _words(
     "gps id",

@@ -120,6 +120,12 @@ def test_a_table_is_ordered_by_the_vocabulary(make, names):
     close(geoconv.geodetic_to_ecef(table), [0, A + 5, 0])
 
 
+def test_an_origin_is_ordered_by_its_names():
+    origin = pd.Series({"lon": 20.0, "lat": 10.0, "h": 0.0})
+    close(geoconv.enu_to_geodetic(0, 0, 0, origin), [10, 20, 0])
+    assert CoordinateSystem("enu", origin=origin).origin == (10, 20, 0)
+
+
 def test_a_grids_table():
     def lat_lon(**columns):
         return convert(pl.DataFrame(columns), source=32631, target="geodetic")[:2]

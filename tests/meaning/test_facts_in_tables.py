@@ -68,6 +68,24 @@ def test_a_datum_that_first_differs_after_the_sample(usual, late):
     close(found[-2:], [by_pyproj(code, 140.25, 36.5) for code in (4326, 4301)])
 
 
+def test_a_column_that_is_empty_in_the_sample(caplog):
+    found = results(" / ".join(["lat,lon,h,unit,wkid", *["36,140,0,,"] * 2000, "36,140,0,ft,4301"]))
+    close(found[-2:], [by_pyproj(code, 140, 36) for code in (4326, 4301)])
+    assert "The first rows, and others" in warnings(caplog)
+    close(
+        results(" / ".join(["lat,lon,h,unit", *["0,0,0,"] * 2000, "0,0,10,ft"]))[-1, 0], 6378140.048
+    )
+
+
+def test_x_and_y_beside_a_geographic_code():
+    close(results("epsg,x,y / 4301,140,36"), [by_pyproj(4301, 140, 36)])
+
+
+def test_velocities_in_units_that_do_not_mix():
+    with pytest.raises(UsageError, match="differ in unit"):
+        results("lat,lon,h,ve_kt,vn_kt,vu_fpm / 0,0,0,1,2,3", velocity="ve_kt,vn_kt,vu_fpm")
+
+
 def test_rows_on_several_datums_are_brought_to_one():
     found = results("lat,lon,datum / 36.5,140.25,Tokyo / 36.5,140.25,WGS 84", "geodetic")
     close(found, [convert(36.5, 140.25, 0, code, "geodetic") for code in (4301, 4326)], 1e-9)
@@ -95,6 +113,17 @@ def test_rows_on_several_datums_are_brought_to_one():
         (f"t,x,y,z / {NEW_YEAR}Z,7e6,0,0", {"target": "teme", "time_scale": "gps"}, "in UTC"),
         ("lat,lon,h,vx,vy,vz / 1,2,3,4,5,6", {"velocity": "vx,vy,vz"}, "other axes"),
         ("x,y,z / 6378137,0,0", {"target": "geodetic", "time_scale": "gps"}, "no effect"),
+        ("lat,lon,h,h_unit / 0,0,1,ft / 0,0,1,", {}, "without a unit were read in m"),
+        ("lat,lon,h_m,unit / 0,0,1,ft", {}, 'name of column "h_m" says m'),
+        ("x,y,z,vx,unit / 6378137,0,0,1,km", {"target": "geodetic"}, '"unit" says "km"'),
+        ("center,lat,lon / Europa,48,16", {}, '"Europa", but the body was taken as WGS84'),
+        ("frame,x_ecef,y_ecef,z_ecef / TEME,7e6,0,0", {"target": "geodetic"}, "inertial frame"),
+        ("easting,northing,zone,hemisphere / 500000,100,33,S", {"source": 32633}, '"33 S"'),
+        ("easting,northing,epsg / 500000,100,32633", {"zone": "32N"}, '"EPSG:32633", but --zone'),
+        ("epsg,x,y,lat,lon / 4301,140,36,36.003,139.997", {}, "taken as WGS84"),
+        (f"time (UTC+2),x,y,z / {NEW_YEAR},7e6,0,0", {"target": "teme"}, "another time scale"),
+        (f"t,tz,x,y,z / {NEW_YEAR},+02:00,7e6,0,0", {"target": "teme"}, '"+02:00"'),
+        (f"# TIME_SYSTEM = GPS / t,x,y,z / {NEW_YEAR},7e6,0,0", {"target": "teme"}, "-scale gps"),
         ("lat,lon / 1,2", {"lon_range": 360}, "--lon-range belongs"),
     ],
 )
@@ -164,6 +193,7 @@ def test_flags_are_not_offered_for_a_system_that_varies():
         ("jd,fr", "2458849.5,0.25"),
         ("jd1,jd2", "2458850.0,-0.25"),
         ("mjd,mjd_frac", "58849,0.25"),
+        ("mjd,sod", "58849,21600"),
         ("gps_week,gps_seconds", "2086,280818"),
         ("TOW,Week", "280818,2086"),
         ("t", "JD2458849.75"),

@@ -35,7 +35,7 @@ class Picture:
 
     def __init__(self, canvas: Canvas, stream: BinaryIO, target: str) -> None:
         self._canvas, self._stream = canvas, stream
-        self._thinner = Thinner(periodic=target not in ("enu", "ned"))
+        self._thinner = Thinner(periodic=target == "aer" or not FRAMES[target].local)
         self._rows = self._count = self._unplaced = 0
 
     def add(self, points: Array, rows: int) -> None:
@@ -124,10 +124,9 @@ def _coordinates(
     points: Points, outputs: Sequence[Output], results: Sequence[Array]
 ) -> Sequence[Array]:
     target = points.transformers[0].target.kind
-    if target == "enu":
-        return results[:3]
-    if target == "ned":
-        return results[1], results[0], results[2]
+    if FRAMES[target].local and target != "aer":
+        east, north, _ = Transformer(target, "enu").solve(results[:3], {}, 1)[0]
+        return east, north, results[2]
     if target == "aer":
         degrees = 1.0 if outputs[0].is_text else size_of(outputs[0].unit)
         return results[0] * degrees, results[1] * degrees, results[2]

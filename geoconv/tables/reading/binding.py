@@ -35,9 +35,9 @@ class Selection(NamedTuple):
     velocity: tuple[Column, ...] = ()
     fact_columns: tuple[FactColumn, ...] = ()
 
-    def statements(self, row: Row) -> tuple[str, ...]:
+    def stated_in(self, row: Row) -> tuple[str, ...]:
         """What a row states in each of `fact_columns`."""
-        return tuple(column.statement(row.cell(column.field)) for column in self.fact_columns)
+        return tuple(column.of_row(row) for column in self.fact_columns)
 
     @property
     def fields(self) -> list[int]:
@@ -48,7 +48,7 @@ class Selection(NamedTuple):
     @property
     def all_fields(self) -> list[int]:
         """Every field that is read."""
-        return sorted({*self.fields, *(column.field for column in self.fact_columns)})
+        return sorted({*self.fields, *(k for column in self.fact_columns for k in column.fields)})
 
     @property
     def numeric(self) -> list[int]:
@@ -160,9 +160,9 @@ def _fact_columns(
 ) -> Iterator[FactColumn]:
     """Those that bear on this reading; and the zones and units that a flag or a CRS sets aside."""
     frame, request, first = selection.frame, settings.request, selection.columns[0].field
-    has_times, declared = bool(selection.side_column("time")), evidence.sample.declared
-    columns = fact_columns.about_points(
-        evidence, frame, first, _has_rival(evidence, selection), has_times
+    times, declared = selection.side_column("time"), evidence.sample.declared
+    columns = fact_columns.bearing_on(
+        evidence, frame, first, _has_rival(evidence, selection), times
     )
     if declared and first in declared.fields:  # its header says it all, but may lack a time scale
         yield from (c for c in columns if c.key == "time_scale" and declared.epoch is None)
@@ -171,7 +171,12 @@ def _fact_columns(
     is_zoned = frame == "utm" and request.target_kind != "utm" and not selection.side_column("zone")
     for fields in side_columns.zone_fields(evidence)[:1] if frame in ("utm", "projected") else ():
         if is_zoned or (request.crs and request.crs.utm_zone):
-            yield FactColumn("zone", fields[0], evidence.label(fields[0]), frame)
+            column = side_columns.zones_in(evidence, fields)
+            yield FactColumn("zone", fields[0], column.label, frame, column)
+    is_bare = not any(c.unit is not None or evidence.name(c.field).unit for c in selection.columns)
+    if is_bare and not FRAMES[frame].has_height and not FRAMES[frame].has_angles:
+        for field in unit_columns.loose(evidence):
+            yield FactColumn("unit", field, evidence.label(field), frame)
     if request.option("in_unit"):
         stated = zip(
             selection.columns,

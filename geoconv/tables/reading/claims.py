@@ -31,7 +31,7 @@ class Claim(NamedTuple):
 def possible_frames(request: Request, any_frame: bool = False) -> list[str]:
     """Those that a table may show, unless the target implies one; the last is the default."""
     target = request.option("target")
-    if request.kind or not (any_frame or target not in ("ecef", "geodetic")):
+    if request.kind or (target in ("ecef", "geodetic") and not any_frame):
         return [request.default_kind]
     return [*(frame for frame in SHOWN if any_frame or frame != target), request.default_kind]
 
@@ -81,7 +81,7 @@ def claims(evidence: Evidence, request: Request) -> Iterator[Claim]:
         if ranks and evidence.name(ranks[0][0][0].fields[0]).has(v.TAGS[frame]):
             yield by_names(frame)
     for column in fact_columns.of_table(evidence):
-        stated = [fact for text in column.statements(evidence.rows) for fact in column.facts(text)]
+        stated = [fact for text in column.texts(evidence.rows) for fact in column.facts(text)]
         if column.key == "datum" and any(fact.value for fact in stated):
             yield by_names("geodetic")  # so that it can be converted to geodetic on one datum
         if column.key == "frame":

@@ -61,6 +61,8 @@ def decide(sample: Sample, settings: Settings, frames: Sequence[str]) -> Decisio
         if not _yields(usual, claimed.request, claim):
             continue
         other = _decide(_rows_of(evidence, claim), claimed, [claimed.request.default_kind])
+        if other.case and other.case.selection.frame == "projected" and not other.case.request.crs:
+            continue  # the system is that of other columns
         is_stated = claim.fact.place != HEADER
         is_nameless_zone = claim.fact.value == "utm" and not (evidence.labels or is_stated)
         is_futile = not (other.case or other.advice or guesses.holds_a_grid(evidence))
@@ -91,9 +93,7 @@ def _rows_of(evidence: Evidence, claim: Claim) -> Evidence:
     if not claim.rows:
         return evidence
     column, text = claim.rows
-    return Evidence(
-        evidence.sample, lambda row: column.statement(row.cell(column.field)) in (text, "")
-    )
+    return Evidence(evidence.sample, lambda row: column.of_row(row) in (text, ""))
 
 
 def _zones_passed_over(case: Case, settings: Settings) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from geoconv.frames.table import FRAMES
 from geoconv.meaning import positions
+from geoconv.meaning.facts import Rank
 from geoconv.meaning.request import Request
 from geoconv.tables.reading import side_columns, unit_columns
 from geoconv.tables.reading.binding import angle_parts
@@ -102,6 +103,10 @@ def ranks(
     found = families(evidence, frame)
     needed = min(FRAMES[frame].fewest, needed)
     whole = {family: roles for family, roles in found.items() if all(roles[:needed])}
+    claim = request.chosen.get("frame")
+    if not whole and frame == request.kind == "geodetic" and claim and claim.rank is Rank.COLUMN:
+        # Beside the code of a geographic system, x and y are a GIS's longitude and latitude.
+        whole = {f: [y, x, z] for f, (x, y, z) in families(evidence, "ecef").items() if x and y}
     # Names may be qualified unalike, as start_lat and longitude are; but not x, y and z.
     if not whole and v.ROLES[frame] is not v.ROLES["ecef"]:
         merged = [[k for roles in found.values() for k in roles[n]] for n in range(3)]

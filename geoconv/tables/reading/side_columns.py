@@ -41,7 +41,7 @@ _HEMISPHERES = {
 }
 _CLOCK = later(r"\d\d?:\d\d(:[\d.,]+)?Z?")
 _PER_SECOND = later(r"(?i)(?:(?<![a-z])|(?<=v[xyz]))(cm|mm|m|ft|f)ps(?![a-z])")
-_SPEEDS = later(r"(?i)kph|kmh|mph|knot|(\b|_)kts?\b")
+_SPEEDS = later(r"(?i)kph|kmh|mph|fpm|knot|(\b|_)kts?\b")
 _OTHER_RATES = later(
     rf"{_SPEEDS.pattern}|/ ?(h|hr|min|d|day|y|yr|year|a)\b|_(h|hr|min|day|yr|year)\b"
 )
@@ -57,7 +57,9 @@ _OF_WEEK = later(
     r"(gps ?t? ?)?(tow|sow|(time|sec(ond)?s?) ?of ?week|week ?sec(ond)?s?)( s| sec)?"
     r"|gps ?(sec(ond)?s?|time)( s)?|sec(ond)?s"
 )
-_OF_DAY = later(r"(m?jd ?|day ?)?(fr|frac|fraction)|m?jd 2")
+_OF_DAY = later(
+    r"(m?jd ?|day ?)?(fr|frac|fraction)|m?jd 2|(?P<seconds>sod|sec(ond)?s?( ?of ?day)?)"
+)
 _ZONE_LIKE = later(r"\d\d? ?([C-X]|north|south)")
 _BAND = later("[C-HJ-NP-X]")
 _SEARCHED = 300
@@ -191,19 +193,20 @@ def zone(
         fields = next((pair for pair in found if pair[0] == asked), (asked,))
     if fields is None:
         return None
-    form = ""
-    if len(fields) == 2 and evidence.labels:
-        form = _form_of_letters(evidence, fields[1])
-    elif settings.request.option("zone") in ("north", "south") and _mostly(
-        evidence, fields, _is_number_of_zone
+    flag, column = settings.request.option("zone"), zones_in(evidence, fields)
+    if (
+        flag in ("north", "south")
+        and not column.form
+        and _mostly(evidence, fields, _is_number_of_zone)
     ):
-        return _side_column(evidence, "zone", fields, str(settings.request.option("zone")))
-    is_overruled = (
-        settings.request.option("zone") is not None
-        and settings.request.option("target") != "utm"
-        and evidence.labels
-    )
-    return None if is_overruled and asked is None else _side_column(evidence, "zone", fields, form)
+        return column._replace(form=flag)
+    is_overruled = flag is not None and settings.request.target_kind != "utm" and evidence.labels
+    return None if is_overruled and asked is None else column
+
+
+def zones_in(evidence: Evidence, fields: Sequence[int]) -> SideColumn:
+    form = _form_of_letters(evidence, fields[1]) if len(fields) == 2 and evidence.labels else ""
+    return _side_column(evidence, "zone", fields, form)
 
 
 @remembered
@@ -249,13 +252,19 @@ def _with_rest(evidence: Evidence, field: int) -> tuple[int, ...]:
     return (field, min(rest, key=lambda k: abs(k - field - 0.5))) if rest else (field,)
 
 
+def _counted(evidence: Evidence, fields: Sequence[int]) -> SideColumn:
+    count, rest = _count(evidence, fields[0]), " ".join(evidence.name(fields[-1]).words)
+    in_seconds = count in ("jd", "mjd") and (found := _OF_DAY.fullmatch(rest)) and found["seconds"]
+    return _side_column(evidence, "time", fields, f"{count}+seconds" if in_seconds else count)
+
+
 def time(evidence: Evidence, reading: ReadOptions) -> SideColumn:
     if reading.time is not None:
         fields = _resolve("--time", reading.time, evidence, "a time such as 2004-04-06T07:51:28")
         fields = fields if len(fields) > 1 else _with_rest(evidence, fields[0])
-        if (count := _count(evidence, fields[0])) == "gps" and len(fields) == 1:
+        if _count(evidence, fields[0]) == "gps" and len(fields) == 1:
             raise UsageError("a GPS week needs its seconds, as in `--time week+seconds`.")
-        return _side_column(evidence, "time", fields, count)
+        return _counted(evidence, fields)
     if (declared := evidence.sample.declared) and declared.time is not None:
         return _side_column(evidence, "time", [declared.time])
     searched = range(min(evidence.width, _SEARCHED))
@@ -272,7 +281,7 @@ def time(evidence: Evidence, reading: ReadOptions) -> SideColumn:
     weeks = [fields for fields in counts if _count(evidence, fields[0]) == "gps"]
     days = [fields for fields in counts if fields not in weeks]
     if len(counts := days or [fields for fields in weeks if fields[1:]]) == 1:
-        return _side_column(evidence, "time", counts[0], _count(evidence, counts[0][0]))
+        return _counted(evidence, counts[0])
     raise UsageError(
         "the Earth turns under an inertial frame, and no column holds times such as"
         " 2004-04-06T07:51:28. Pass --time, with one time for all rows or with a column."
@@ -310,7 +319,12 @@ def velocity(evidence: Evidence, settings: Settings, frame: str, unit: str) -> l
     if settings.reading.velocity is None:
         return []
     picks = velocity_picks(evidence, settings.reading)
-    order, signs, _ = names.along_axes(velocity_labels(evidence, picks), frame)
+    labels = velocity_labels(evidence, picks)
+    # A unit that is only kept cannot be mixed with another.
+    kept = {word[0].strip("_").lower() if (word := _SPEEDS.search(n)) else "" for n in labels}
+    if len(kept) > 1:
+        raise UsageError(f"the velocities {', '.join(labels)} differ in unit. Give them in one.")
+    order, signs, _ = names.along_axes(labels, frame)
     # A minus that the user gave is there to turn the axis over, so it is not turned again.
     picks = [
         picks[k]._replace(negate=picks[k].negate or s < 0)

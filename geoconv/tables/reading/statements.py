@@ -24,7 +24,10 @@ _CODE = later(r"(?i)(?:epsg|srid)\W{0,3}(\d{4,5}(?:\+\d{4,5})?)(?!\d)")
 _ZONE = later(r"(?i)WGS ?84 ?/? ?UTM (?:zone )?(\d\d?) ?([NS])\b")
 _UTM_CODES = {"N": 32600, "S": 32700}  # EPSG's, less the zone
 #: Time scales that geoconv lacks: local time, GMAT's A.1, BeiDou's, and the Earth's own turn.
-_OTHER_SCALES = later(r"(?i:local|(?<![a-z])(lclg|ut1|bdt)(?![a-z]))|\bA1(Greg|Mod)")
+_OTHER_SCALES = later(
+    r"(?i:local|(?<![a-z])(lclg|ut1|bdt)(?![a-z])|(utc|gmt) ?[-+] ?0?[1-9])|\bA1(Greg|Mod)"
+    r"|\b([CEW]ES?T|MES?Z|[ECMP][SD]T|AE[SD]T|[BIJK]ST)\b"
+)
 #: A logger's "GPS time" is often UTC, and TDB is only near TT.
 _UNSURE_SCALES = {"gps": "gps", "tdb": "tt", "tdbg": "tt"}
 _SURE_SCALES = ("utc", "utcg", "tai", "taig", "tt", "tdt", "tdtg", "gpst", "gpsg")
@@ -94,8 +97,11 @@ def of_other_crs(code: str, kind: str, rank: Rank, place: str) -> Iterator[Fact]
             yield Fact("datum", code, rank, place, text, standing)
     elif kind in ("projected", "ecef"):  # and a grid is no clue against a latitude
         yield Fact("frame", code, rank, place, text, "unsure")
-    elif kind == "utm" and not vertical.is_geocentric(crs.body):
-        yield Fact("datum", code, rank, place, text, "unsure")
+    elif kind == "utm":
+        if not vertical.is_geocentric(crs.body):
+            yield Fact("datum", code, rank, place, text, "unsure")
+        if crs.utm_zone:
+            yield Fact("zone", crs.utm_zone, rank, place, text, "unsure")
 
 
 def in_words(name: names.Name, kind: str, rank: Rank, place: str, text: str) -> Iterator[Fact]:
@@ -122,7 +128,11 @@ def _bodies(name: names.Name) -> list[str]:
 
 
 def of_times(evidence: Evidence, field: int) -> Iterator[Fact]:
-    """The scale that the name of a column of times gives."""
+    """The scale that the name of a column of times gives, or that a comment gives all times."""
+    for place, text, name in clauses(evidence):
+        scales = [SCALE_NAMES[word] for word in name.words if word in (*_SURE_SCALES, "gps")]
+        if name.has({"time"}) and name.has(v.TIME_SCALE) and len(scales) == 1:
+            yield Fact("time_scale", scales[0], Rank.COMMENT, place, text, "unsure")
     label = "".join(evidence.labels[field : field + 1])
     stated = functools.partial(
         Fact, "time_scale", rank=Rank.NAME, place=f"Column {evidence.label(field)}", text=label

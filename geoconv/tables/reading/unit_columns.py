@@ -34,14 +34,28 @@ def _named_for(evidence: Evidence, field: int, quantity: str) -> int | None:
     own |= v.ANGLE if is_angle(quantity) else set() if own & v.HEIGHT else v.LENGTH
     for k, name in enumerate(evidence.names):
         is_its_unit = name.has(v.UNIT) and name.has(own) and (own | v.UNIT).issuperset(name.words)
-        if is_its_unit and any(unit_of(cell, quantity) for cell in evidence.cells(k)):
+        cells = evidence.cells(k) if is_its_unit else []  # with none, later rows may have some
+        if is_its_unit and (not cells or any(unit_of(cell, quantity) for cell in cells)):
             return k
     return None
 
 
 def _after(evidence: Evidence, field: int) -> int | None:
-    if not v.UNIT.issuperset(evidence.name(field + 1).words):
-        return None
+    name = evidence.name(field + 1)
+    is_awaited = name.words and not evidence.cells(field + 1) and not evidence.sample.whole
+    is_units = v.UNIT.issuperset(name.words) and (is_awaited or _holds_units(evidence, field + 1))
+    return field + 1 if is_units else None
+
+
+def loose(evidence: Evidence) -> list[int]:
+    """The bare columns of units, which may be those of any column."""
+    bare = (
+        k for k, name in enumerate(evidence.names) if name.words and v.UNIT.issuperset(name.words)
+    )
+    return [k for k in bare if _holds_units(evidence, k)]
+
+
+def _holds_units(evidence: Evidence, field: int) -> bool:
     # Millimetres there are likelier to belong to a measurement, such as rain.
-    units = {unit_of(cell, "length") for cell in evidence.cells(field + 1)}
-    return field + 1 if units and units <= {"m", "km", "ft", "us-ft"} else None
+    units = {unit_of(cell, "length") for cell in evidence.cells(field)}
+    return bool(units) and units <= {"m", "km", "ft", "us-ft"}

@@ -64,7 +64,7 @@ class Case:
     def first_row(self) -> tuple[str, ...]:
         """The first statement in each column of facts. It holds for the rows that have none."""
         columns = self.selection.fact_columns
-        return tuple("".join(column.statements(self.evidence.rows)[:1]) for column in columns)
+        return tuple("".join(column.texts(self.evidence.rows)[:1]) for column in columns)
 
     @functools.cached_property
     def request(self) -> Request:
@@ -82,6 +82,8 @@ class Case:
             facts += statements.about_points(evidence, selection.frame, fields)
         if (times := selection.side_column("time")) and times.form != "gps":
             facts += statements.of_times(evidence, times.fields[0])
+        if selection.side_column("zone"):  # each row's own is used
+            facts = [fact for fact in facts if fact.key != "zone"]
         if request.option("out_datum") is not None:  # then 3 m matter
             facts = [f._replace(standing="unsure") if f.standing == "slight" else f for f in facts]
         return request.with_facts(facts, without=BY_ROW)

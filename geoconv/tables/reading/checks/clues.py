@@ -3,27 +3,28 @@
 import re
 from collections.abc import Iterator
 
-from geoconv.earth.systems import WGS84
 from geoconv.findings import Finding, Remedy
-from geoconv.meaning.facts import Fact, Rank, label, resolve
+from geoconv.meaning.facts import Fact, Rank, is_usual, label, resolve
 from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import is_angle
 from geoconv.tables.reading import statements
 from geoconv.tables.reading.binding import unit_facts
+from geoconv.tables.reading.cells import is_empty
 from geoconv.tables.reading.checks.case import Case, check, doubt, note
 from geoconv.tables.reading.fact_columns import BY_ROW
 from geoconv.tables.reading.flags import Pick
 from geoconv.tables.sample import HEADER
 from geoconv.words import names
 from geoconv.words import vocabulary as v
+from geoconv.words.values import unit_of
 
 
 @check()
 def facts_are_applied(case: Case) -> Iterator[Finding]:
     """Each fact of the table is applied or reported, for every kind of row in the sample."""
     columns, rows = case.selection.fact_columns, case.evidence.all_rows
-    kinds_of_row = dict.fromkeys(case.selection.statements(row) for row in rows if columns)
+    kinds_of_row = dict.fromkeys(case.selection.stated_in(row) for row in rows if columns)
     findings: dict[tuple[str, str], Finding] = {}
     for texts in list(kinds_of_row)[:20] or [()]:
         request = case.request_for(texts)
@@ -38,8 +39,7 @@ def facts_are_applied(case: Case) -> Iterator[Finding]:
 def _applied(fact: Fact, request: Request, varies: bool) -> str:
     """The note for a fact that the user may not know the table to state."""
     is_news = fact.rank > Rank.ARGUMENT and fact.place != HEADER
-    is_usual = fact.value in ("ecef", "geodetic", "WGS84", WGS84)
-    if not is_news or is_usual or fact.key not in ("frame", "datum", "body"):
+    if not is_news or is_usual(fact) or fact.key not in ("frame", "datum", "body"):
         return ""
     others = " Rows that name another are read in theirs." if varies and fact.rank in BY_ROW else ""
     says = f"{fact.place} names {label(fact.key, fact.value)}"
@@ -56,6 +56,20 @@ def units_are_applied(case: Case) -> Iterator[Finding]:
         if is_first and not case.evidence.sample.declared and not case.has_unit_in_cells(position):
             stated += statements.units_in_prose(case.evidence, kind, position)
         key = "angle" if is_angle(column.axis.quantity) else "unit"
+        if column.unit is not None:
+            place, cells = (
+                f"Column {case.evidence.label(column.unit)}",
+                case.evidence.cells(column.unit),
+            )
+            units = (unit_of(cell, column.axis.quantity) for cell in cells)
+            if other := next((unit for unit in units if unit and unit != column.axis.unit), None):
+                stated.append(Fact(key, other, Rank.COLUMN, place))
+                if any(
+                    is_empty(r.cell(column.unit)) and r.cell(column.field)
+                    for r in case.evidence.rows
+                ):
+                    text = f"says {other} in some rows. Those without a unit were read in"
+                    findings[key, place] = doubt(f"{place} {text} {column.axis.unit}.")
         for finding in resolve(stated, {key: column.axis.unit})[1]:
             findings.setdefault((finding.kind, finding.place), finding._replace(kind=f"own {key}"))
     yield from findings.values()
