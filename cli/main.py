@@ -75,6 +75,7 @@ _CONVERSIONS = convert.headings()
     commands=_Commands(
         {name: "convert" for names in _CONVERSIONS.values() for name in names},
         inspect="inspect",
+        operations="operations",
         bodies="show",
         trace="show",
         verify="show",
@@ -82,7 +83,7 @@ _CONVERSIONS = convert.headings()
     ),
     headings={
         **_CONVERSIONS,
-        "Look before converting": ["inspect", "bodies"],
+        "Look before converting": ["inspect", "operations", "bodies"],
         "Check the methods": ["verify", "trace"],
         "Geometry": ["shape"],
     },

@@ -62,12 +62,19 @@ _choice(Topic.UNITS, "out_angle", "Of output angles.  [default: deg]")
 _choice(Topic.UNITS, "lon_range", "Write ±180° or 0 to 360°.  [default: 180]")
 _add(Topic.UNITS, "west_positive", "Longitudes, in and out, grow westwards.", is_flag=True)
 
-_add(Topic.DATUMS, "geoid", "Heights are above EGM96, EGM2008 or this grid.", metavar="NAME|FILE")
+_add(Topic.DATUMS, "in_geoid",
+     "The input's heights are above this: a geoid or a vertical CRS such as EGM96, NAVD88 or"
+     ' EPSG:5711, a grid file, or "none" for the ellipsoid.', metavar="NAME|FILE")
+_add(Topic.DATUMS, "out_geoid", "Give the output's heights above this.", metavar="NAME|FILE")
+_add(Topic.DATUMS, "geoid", "The heights of both sides are above this.", metavar="NAME|FILE")
 _add(Topic.DATUMS, "in_datum", "Of the input.  [default: its CRS's, else WGS84]",
      metavar="NAME|CODE")
 _add(Topic.DATUMS, "out_datum", "Of the output.  [default: its CRS's, else WGS84]",
      metavar="NAME|CODE")
 _add(Topic.DATUMS, "epoch", "For a shift that depends on time.", metavar="YEAR|COLUMN")
+_add(Topic.DATUMS, "operation", 'Use this one of those that "geoconv operations" lists.',
+     metavar="CODE|NAME")
+_add(Topic.DATUMS, "download", "Fetch the missing grids that the points need.", is_flag=True)
 _add(Topic.DATUMS, "allow_ballpark", "Accept a shift for which PROJ has no parameters.",
      is_flag=True)
 _add(Topic.DATUMS, "time", "For inertial frames.  [default: found]", metavar="INSTANT|COLUMN")

@@ -4,12 +4,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 from geoconv.body import Body
-from geoconv.earth.geoid import geoid_height
 from geoconv.engine.system import CoordinateSystem
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError
 from geoconv.functions.general import convert, convert_velocity, enu_rotation
 from geoconv.functions.geodetic import ecef_to_geodetic, geodetic_to_ecef
+from geoconv.functions.geoid import geoid_height
 from geoconv.functions.grids import (
     geodetic_to_mgrs,
     geodetic_to_utm,

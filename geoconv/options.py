@@ -44,6 +44,8 @@ class Keywords(TypedDict, total=False):
     west_positive: bool
     on_error: str
     geoid: str | os.PathLike[str] | None
+    in_geoid: str | os.PathLike[str] | None
+    out_geoid: str | os.PathLike[str] | None
     delimiter: str | None
     decimal: str | None
     encoding: str | None
@@ -60,6 +62,8 @@ class Keywords(TypedDict, total=False):
     out_datum: object
     epoch: str | float | None
     allow_ballpark: bool
+    operation: str | None
+    download: bool
     time: object
     time_scale: str | None
     velocity: str | Sequence[str | float] | None

@@ -6,8 +6,10 @@ from typing import Unpack
 
 import numpy as np
 
-from geoconv.earth import datums, mgrs
+from geoconv.earth import datums, mgrs, proj
 from geoconv.engine.keywords import idle
+from geoconv.engine.system import CoordinateSystem
+from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError, marked
 from geoconv.findings import Finding, say
 from geoconv.frames import names
@@ -23,8 +25,9 @@ from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
 from geoconv.notation.units import Axis
 from geoconv.options import Keywords
+from geoconv.results import Operation
 
-__all__ = ["convert_named", "convert_point"]
+__all__ = ["convert_named", "convert_point", "operations_at"]
 
 _PACKED = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
 _AS_A_TABLE = "give a table, or pipe the point in: echo 48.86 2.29 | geoconv …"
@@ -70,6 +73,27 @@ def convert_named(
     }
     _write(json.dumps(found, ensure_ascii=False), output, ".json")
     return found
+
+
+def operations_at(
+    point: Sequence[str], target: str, **options: Unpack[Keywords]
+) -> list[Operation]:
+    """What the command `operations` lists: all, or those whose area of use holds the point."""
+    settings = take_apart(target, **options)
+    written = positions.parse(point, settings.request.kind) if point else None
+    settings = settings.with_facts(_facts(written, settings.request) if written else ())
+    transformer, _ = settings.transformer(settings.request.default_kind)
+    if not written:
+        return transformer.operations
+    source = transformer.chain.source
+    datum = source.datum_crs and source.datum_crs.text
+    place = CoordinateSystem("geodetic", datum=datum, body=source.body)
+    locating = Transformer(source.changed(geoid="none"), place)
+    (lat, lon, _), found = _read(written, settings)._replace(transformers=[locating]).solve()
+    if found.faults:
+        raise DataError(f"Cannot place the point: {found.faults[0]}")
+    lon = proj.wrapped(lon + (source.datum_crs.meridian if source.datum_crs else 0))
+    return [one for one in transformer.operations if proj.Area(*one.area).holds(lat, lon)]
 
 
 def _write(line: str, output: str | None, also: str = "") -> None:

@@ -19,10 +19,12 @@ from geoconv_cli.main import cli
 
 import geoconv
 from geoconv import errors, findings, kernels
+from geoconv.earth import grid_files
 from geoconv.functions import general, geodetic, sight
 from geoconv.meaning import points
 
 sys.dont_write_bytecode = False
+grid_files.SYSTEM_FOLDERS = ()  # the results must not depend on what this machine has installed
 COMMAND = [sys.executable, "-m", "geoconv_cli"]
 
 

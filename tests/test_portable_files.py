@@ -14,7 +14,7 @@ import pyproj
 import pytest
 
 from geoconv import UsageError, convert_file, format_dms
-from geoconv.earth import database, grids
+from geoconv.earth import database, grid_headers
 from geoconv.tables import streams
 from geoconv.tables.formats.shared import wkb
 from geoconv.tables.text import source
@@ -82,8 +82,8 @@ def test_sqlite_takes_the_address_of_a_share(tmp_path):
 def test_a_grid_is_known_when_proj_has_several_folders(tmp_path, monkeypatch):
     folders = os.pathsep.join([str(tmp_path), pyproj.datadir.get_data_dir()])
     monkeypatch.setattr(pyproj.datadir, "get_data_dir", lambda: folders)
-    assert grids.is_listed("us_nga_egm96_15.tif")
-    assert not grids.is_listed("areoid.tif")
+    assert grid_headers.is_listed("us_nga_egm96_15.tif")
+    assert not grid_headers.is_listed("areoid.tif")
 
 
 def test_counts_are_wide_where_numpy_1_would_make_them_32_bits(monkeypatch):

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from geoconv.earth import systems, vertical
+from geoconv.earth import systems
 from geoconv.earth.systems import Crs
 from geoconv.errors import UsageError
 from geoconv.findings import Findings
@@ -33,14 +33,13 @@ def is_near_wgs84(code: str) -> bool:
     if code in WGS84_CODES:
         return True
     crs = crs_of(code)
-    if not crs or crs.frame == "projected" or crs.vertical or not vertical.is_geocentric(crs.body):
+    if not crs or crs.frame == "projected" or crs.vertical or not systems.is_geocentric(crs.body):
         return False
     from geoconv.earth import operations, shifts
 
     try:
-        shift = shifts.between(crs, systems.system(systems.WGS84), False)
-        area = crs.area
-        place = np.array([[(area.south + area.north) / 2], [area.west + area.width / 2], [0]])
+        shift = shifts.between(crs, systems.system(systems.WGS84))
+        place = np.reshape([*crs.area.centre, 0.0], (3, 1))
         point = operations.to_ecef(crs.body.axes, *place)
         moved = shift.ecef(point, None, Findings()) if shift else point
     except UsageError:  # it has no shift, or one that depends on time, as the newest datums do

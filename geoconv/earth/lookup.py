@@ -48,6 +48,8 @@ def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
         if not is_name or name_key(crs.name) == name_key(text):
             return crs
     found = _by_name(text) if is_name else _by_datum_code(text)
+    if not found and (itrf := itrf_of(text)):  # the database may be older than the frame
+        return find(itrf)
     if len(found) == 1:
         return pyproj.CRS.from_user_input(next(iter(found)))
     if found:
@@ -60,6 +62,12 @@ def find(text: str, also: tuple[str, ...] = ()) -> "pyproj.CRS":
     hint = suggest(text, also) if is_name else ""
     hint = hint or (suggest(text, _names()) if is_name and len(text) > 3 else "")
     raise UsageError(f"PROJ knows no reference system {shown(text)}.{hint} {_FORMS}")
+
+
+def itrf_of(name: str) -> str | None:
+    """The ITRF that one of the IGS's frames is aligned to, as IGb14 is to ITRF2014."""
+    found = re.fullmatch(r"(?i)IG[Sbc] ?(97|00|05|08|14|20)", name)
+    return f"ITRF{found[1] if found[1] == '97' else '20' + found[1]}" if found else None
 
 
 def _ask(query: str, *values: str) -> list[Any]:

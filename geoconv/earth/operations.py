@@ -12,14 +12,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconv import kernels, results
-from geoconv.earth import proj
+from geoconv.earth import pipelines, proj
+from geoconv.earth.pipelines import IN_DEGREES, IN_RADIANS, kind
 from geoconv.methods.types import Array, Axes, Triple
 
 #: Changes a point, [longitude, latitude, height] or [x, y, z], given its epoch and a stack.
 Stage = Callable[[list[Array], Array | None, list[Array]], list[Array]]
 
-_IN_RADIANS = "proj=unitconvert xy_in=deg xy_out=rad"
-_IN_DEGREES = "proj=unitconvert xy_in=rad xy_out=deg"
+#: Steps that move a point on the map, and leave its height behind on the old ellipsoid.
+_FLAT = re.compile(
+    r"proj=(hgridshift|tinshift|affine|horner|push v_3)|no_z_transform|theta="
+    r"|proj=geogoffset(?!( d(lat|lon)=\S+)* dh=)"
+)
 _RATES = re.compile(r"\b(?:dr?[xyz]|ds|dtheta)=(\S+)")
 _BOOKKEEPING = re.compile("(Inverse of )?(Conversion from|Null geo|axis order|Transformation from)")
 
@@ -36,14 +40,6 @@ def to_ecef(axes: Axes, lat: Array, lon: Array, h: Array) -> Triple:
 
 def to_geodetic(axes: Axes, x: Array, y: Array, z: Array) -> Triple:
     return _own("eberly", axes, x, y, z)
-
-
-def _kind(step: str) -> str:
-    return re.findall(r"proj=(\w+)", step)[0]  # type: ignore[no-any-return]
-
-
-def _pipeline(steps: list[str]) -> str:
-    return " step ".join(["proj=pipeline", *steps])
 
 
 def _by_proj(pipeline: str) -> Stage:
@@ -100,7 +96,7 @@ def _cart(step: str) -> Stage:
 
 def _keep_height(step: str) -> Stage:
     def stage(point: list[Array], epoch: Array | None, stack: list[Array]) -> list[Array]:
-        if _kind(step) == "pop":
+        if kind(step) == "pop":
             return [*point[:2], stack.pop()]
         stack.append(point[2])
         return point
@@ -115,37 +111,104 @@ class Operation(NamedTuple):
     area: proj.Area
     #: Whether its area is a country's waters, whose box takes in much of its land.
     offshore: bool
-    #: From longitude and latitude in degrees, and height, to the same. Empty if grids are missing.
+    #: From longitude and latitude in degrees, and height, to the same. Empty if it is unknown.
     pipeline: str
+    grids: tuple[str, ...] = ()
+    #: Those of `grids` that have not been found.
     missing: tuple[str, ...] = ()
+    #: Where it is known. Otherwise the name tells it.
+    code: str = ""
+    #: Whether it serves only where no other does, whatever their accuracy.
+    last_resort: bool = False
 
     @classmethod
     def of(cls, found: Any) -> "Operation":
-        """From pyproj's Transformer, or its CoordinateOperation that cannot be used."""
+        """From pyproj's Transformer, or its CoordinateOperation, whose latitude comes first."""
         missing = tuple(g.short_name for g in getattr(found, "grids", ()) if not g.available)
         full = getattr(found, "description", None) or found.name
         parts = [part for part in full.split(" + ") if not _BOOKKEEPING.match(part)]
         place = found.area_of_use.name if found.area_of_use else ""
+        text = found.definition if hasattr(found, "definition") else found.to_proj4()
+        pipeline = pipelines.joined(pipelines.steps(text)) if text and "proj=" in text else ""
         return cls(
             full if "allpark" in full else " + ".join(parts) or full,
             found.accuracy if found.accuracy >= 0 else np.inf,
             proj.Area.of(found),
             "- offshore" in place and "onshore" not in place,
-            getattr(found, "definition", ""),
+            pipeline,
+            tuple(
+                dict.fromkeys([*re.findall(r"\b(?:grids|file|model)=(\S+)", pipeline), *missing])
+            ),
             missing,
         )
 
-    def public(self) -> results.Operation:
+    @property
+    def steps(self) -> list[str]:
+        return pipelines.steps(self.pipeline)
+
+    def with_steps(self, steps: list[str]) -> "Operation":
+        return self._replace(pipeline=pipelines.joined(steps)) if self.pipeline else self
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of the registered operations that it is made of."""
+        return [part.removeprefix("Inverse of ") for part in self.name.split(" + ")]
+
+    def inverse(self) -> "Operation":
+        named = zip(self.name.split(" + "), self.parts, strict=True)
+        turned = [f"Inverse of {part}" if part == name else part for name, part in named]
+        found = self._replace(name=" + ".join(reversed(turned)))
+        return found.with_steps(pipelines.inverse(self.steps))
+
+    def then(self, other: "Operation") -> "Operation | None":
+        """This one, followed by the other. None if their areas do not meet."""
+        if not (area := self.area.shared_with(other.area)):
+            return None
+        known = self.pipeline and other.pipeline
+        return Operation(
+            f"{self.name} + {other.name}",
+            round(self.accuracy + other.accuracy, 6),
+            area,
+            self.offshore or other.offshore,
+            pipelines.joined([*self.steps, *other.steps]) if known else "",
+            tuple(dict.fromkeys(self.grids + other.grids)),
+            tuple(dict.fromkeys(self.missing + other.missing)),
+            last_resort=self.last_resort or other.last_resort,
+        )
+
+    def located(self) -> "Operation":
+        """With its missing grids, if they are now in one of geoconv's folders."""
+        if not self.missing or not self.pipeline:
+            return self
+        from geoconv.earth import grid_files
+
+        paths = {grid: grid_files.find(grid) for grid in self.missing}
+        if missing := tuple(grid for grid, path in paths.items() if not path):
+            return self._replace(missing=missing)
+        whole = {grid: grid_files.quoted(path) for grid, path in paths.items() if path}
+        pipeline = re.sub(r"(?<==)\S+", lambda value: whole.get(value[0], value[0]), self.pipeline)
+        return self._replace(pipeline=pipeline, missing=())
+
+    @property
+    def codes(self) -> list[str]:
         from geoconv.earth import database
 
         query = (
-            "SELECT auth_name || ':' || code FROM coordinate_operation_view WHERE name = ? LIMIT 1"
+            "SELECT auth_name || ':' || code FROM coordinate_operation_view WHERE name = ?"
+            " ORDER BY deprecated, auth_name <> 'EPSG' LIMIT 1"
         )
-        parts = (part.removeprefix("Inverse of ") for part in self.name.split(" + "))
-        code = "+".join(row[0] for part in parts for row in database.ask_proj(query, part))
-        grids = self.missing or tuple(re.findall(r"grids=(\S+)", self.pipeline))
+        found = (row[0] for part in self.parts for row in database.ask_proj(query, part))
+        return self.code.split("+") if self.code else list(found)
+
+    def public(self) -> results.Operation:
         accuracy = self.accuracy if np.isfinite(self.accuracy) else None
-        return results.Operation(self.name, code, accuracy, self.area[:], grids, not self.missing)
+        code, available = "+".join(self.codes), not self.located().missing
+        return results.Operation(self.name, code, accuracy, self.area[:], self.grids, available)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it is 2D: it says nothing of how the ellipsoidal height changes."""
+        return bool(_FLAT.search(self.pipeline))
 
     @property
     def is_ballpark(self) -> bool:
@@ -153,7 +216,7 @@ class Operation(NamedTuple):
 
     @property
     def is_null(self) -> bool:
-        return self.pipeline.startswith("proj=noop")
+        return self.pipeline == pipelines.NOTHING
 
     @property
     def needs_epoch(self) -> bool:
@@ -180,7 +243,7 @@ class Operation(NamedTuple):
     @property
     def on_ecef(self) -> Stage | None:
         """The whole operation, if it is one on x, y and z."""
-        kinds = [_kind(step) for step in _steps(self.pipeline)]
+        kinds = [kind(step) for step in _steps(self.pipeline)]
         is_linear = kinds[:1] == ["cart"] == kinds[-1:] and set(kinds[1:-1]) == {"helmert"}
         return _stages(self.pipeline)[1] if is_linear else None
 
@@ -188,31 +251,28 @@ class Operation(NamedTuple):
 @functools.lru_cache(maxsize=256)
 def _steps(pipeline: str) -> list[str]:
     """Without the steps into and out of radians. Nothing, if it does not start and end so."""
-    steps = [
-        step.replace(" z_in=m", "").replace(" z_out=m", "") for step in pipeline.split(" step ")
-    ]
-    in_radians = steps[1:2] == [_IN_RADIANS] and steps[-1] == _IN_DEGREES
-    return pipeline.split(" step ")[2:-1] if in_radians else []
+    steps = pipelines.steps(pipeline)
+    return steps[1:-1] if steps[:1] == [IN_RADIANS] and steps[-1] == IN_DEGREES else []
 
 
 @functools.lru_cache(maxsize=256)
 def _stages(pipeline: str) -> list[Stage]:
     steps = _steps(pipeline)
     keeps_more = any(re.search(r"proj=(push|pop) (?!v_3$)", step) for step in steps)
-    if pipeline.startswith("proj=noop"):
+    if pipeline == pipelines.NOTHING:
         return []
-    if keeps_more or "cart" not in map(_kind, steps):
+    if keeps_more or "cart" not in map(kind, steps):
         return [_by_proj(pipeline)]
     stages, cartesian = list[Stage](), False
-    for is_ours, group in itertools.groupby(steps, lambda s: _kind(s) in ("cart", "push", "pop")):
+    for is_ours, group in itertools.groupby(steps, lambda s: kind(s) in ("cart", "push", "pop")):
         run = list(group)
         if not is_ours:
-            some = run if cartesian else [_IN_RADIANS, *run, _IN_DEGREES]
-            is_linear = set(map(_kind, some)) == {"helmert"} and cartesian
-            stages.append((_linear if is_linear else _by_proj)(_pipeline(some)))
+            some = run if cartesian else [IN_RADIANS, *run, IN_DEGREES]
+            is_linear = set(map(kind, some)) == {"helmert"} and cartesian
+            stages.append((_linear if is_linear else _by_proj)(pipelines.joined(some)))
             continue
         for step in run:
-            if _kind(step) == "cart":
+            if kind(step) == "cart":
                 cartesian = not step.startswith("inv")
-            stages.append(_cart(step) if _kind(step) == "cart" else _keep_height(step))
+            stages.append(_cart(step) if kind(step) == "cart" else _keep_height(step))
     return stages

@@ -2,10 +2,12 @@
 
 import functools
 import os
+import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from geoconv.errors import UsageError
 from geoconv.methods.types import Array, Mask
 
 if TYPE_CHECKING:
@@ -21,7 +23,14 @@ def _transformer(pipeline: str, process: int) -> "pyproj.Transformer":
     """Cached by process too: after a fork, parent and child would share a grid's file offset."""
     import pyproj
 
-    return pyproj.Transformer.from_pipeline(pipeline)
+    try:
+        return pyproj.Transformer.from_pipeline(pipeline)
+    except pyproj.exceptions.ProjError:
+        if not (grids := re.findall(r'(?:grids|file|model)=("[^"]*"|\S+)', pipeline)):
+            raise
+        raise UsageError(
+            f"PROJ cannot read the grid {' or '.join(grids)}. Delete it, and fetch it again."
+        ) from None
 
 
 def run(pipeline: str, *columns: Array, inverse: bool = False) -> list[Array]:
@@ -53,6 +62,32 @@ class Area(NamedTuple):
     @property
     def width(self) -> float:
         return self.east - self.west + (360 if self.east < self.west else 0)
+
+    @property
+    def size(self) -> float:
+        """In proportion to its area on a sphere."""
+        return float(self.width * np.ptp(np.sin(np.radians([self.south, self.north]))))
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """Latitude and longitude."""
+        return (self.south + self.north) / 2, (self.west + self.width / 2 + 180) % 360 - 180
+
+    def shared_with(self, other: "Area") -> "Area | None":
+        """The widest piece that lies in both."""
+        south, north = max(self.south, other.south), min(self.north, other.north)
+        narrow, wide = sorted((self, other), key=lambda area: area.width)
+        west, east = narrow.west, narrow.east
+        if wide.width < 360:
+            ends = [
+                (max(west, start), min(west + narrow.width, start + wide.width))
+                for start in (wide.west - 360, wide.west, wide.west + 360)
+            ]
+            west, east = max(ends, key=lambda pair: pair[1] - pair[0])
+            if east <= west:
+                return None
+            west, east = (round(end - 360, 9) if end > 180 else end for end in (west, east))
+        return Area(west, south, east, north) if south < north else None
 
     def holds(self, lat: Array, lon: Array) -> Mask:
         """For longitudes within ±180°. A point that has been projected and back keeps its side."""

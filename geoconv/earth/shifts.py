@@ -1,263 +1,202 @@
-"""A change of datum. Each point gets the best operation whose area of use holds it.
+"""A change of datum: of the position, and of the ellipsoidal height."""
 
-pyproj's Transformer chooses likewise, but does not say what it chose, what it lacked, or that it
-had nothing.
-"""
-
-import contextlib
 import functools
-import warnings
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from geoconv import results
 from geoconv.body import is_earth
-from geoconv.earth import operations, proj
+from geoconv.earth import choice, operations, pipelines, proj, registry, systems
+from geoconv.earth.choice import USUAL, Choice, Policy, Run
 from geoconv.earth.operations import Operation
 from geoconv.earth.systems import Crs
 from geoconv.errors import UsageError
-from geoconv.findings import Finding, Findings
-from geoconv.methods.types import Array, Mask, Triple
+from geoconv.findings import HEIGHT_LEFT, Finding, Findings
+from geoconv.methods.types import Array, Triple
 
-if TYPE_CHECKING:
-    import pyproj
-
-
-def _fetching(grids: tuple[str, ...]) -> str:
-    """PROJ's server has only the grids that it may share, and has renamed them all."""
-    served = [f'"pyproj sync --file {g}"' for g in grids if g.endswith((".tif", ".json"))]
-    others = [grid for grid in grids if not grid.endswith((".tif", ".json"))]
-    steps = [f"run {' and '.join(served)}"] if served else []
-    if others:
-        steps.append(f"ask its publisher for {' and '.join(others)}, and put that in PROJ's folder")
-    return "; ".join(steps)
-
-
-def _candidates(source: "pyproj.CRS", target: "pyproj.CRS") -> list[Operation]:
-    """In PROJ's order, the usable ones first."""
-    import pyproj
-
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of missing grids
-        group = pyproj.transformer.TransformerGroup(source, target, always_xy=True)
-    found = [Operation.of(one) for one in (*group.transformers, *group.unavailable_operations)]
-    found = [one for one in found if one.pipeline or (one.missing and not one.is_ballpark)]
-    if all(one.missing or one.is_ballpark for one in found):
-        found[:0] = _detours(source, target, [one.area for one in found if one.missing])
-    return list(dict.fromkeys(found))
-
-
-def _detours(
-    source: "pyproj.CRS", target: "pyproj.CRS", areas: list[proj.Area]
-) -> Iterator[Operation]:
-    """Where every direct operation lacks its grid, a Transformer goes by way of a third datum. It
-    tells which way only for a point, so it is asked all over those operations' areas."""
-    import pyproj
-
-    if not areas:
-        return
-    with contextlib.suppress(pyproj.exceptions.ProjError):
-        chooser = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
-        seen = {"unavailable until proj_trans is called"}
-        for area in dict.fromkeys(areas):
-            for u, v in np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1).T.tolist():
-                lon = (area.west + u * area.width + 180) % 360 - 180
-                lat = area.south + v * (area.north - area.south)
-                if np.isfinite(chooser.transform(lon, lat, 0)[0]):
-                    used = chooser.get_last_used_operation()
-                    if used.description not in seen:
-                        seen.add(used.description)
-                        yield Operation.of(used)
-
-
-class Chooser:
-    """The operations from one of pyproj's systems to another."""
-
-    def __init__(self, source: "pyproj.CRS", target: "pyproj.CRS", allow_ballpark: bool) -> None:
-        import pyproj
-
-        self.title = f"from {source.name} to {target.name}"
-        try:
-            found = _candidates(source, target)
-        except pyproj.exceptions.ProjError as error:
-            raise UsageError(f"PROJ knows no way {self.title} ({error}).") from None
-        usable = [one for one in found if one.pipeline and not one.is_ballpark]
-        if usable and usable[0].area == proj.Area():
-            # ITRF to WGS 84 is 2.01 m everywhere. By way of NAD83 it is 2 m, and further off.
-            found = [f for f in found if f is usable[0] or f.accuracy < 0.95 * usable[0].accuracy]
-        self._ranked = sorted(
-            (one for one in found if not one.is_ballpark),
-            key=lambda one: (
-                one.offshore,
-                one.accuracy,
-                bool(one.missing),
-                one.area.width * np.ptp(np.sin(np.radians([one.area.south, one.area.north]))),
-            ),
-        )
-        ballpark = [one for one in found if one.is_ballpark and allow_ballpark]
-        #: For the points outside every area.
-        self._rest = next(
-            iter([one for one in usable if "grids=" not in one.pipeline] + ballpark), None
-        )
-        self.usable = [one for one in self._ranked if one.pipeline] + ballpark
-        if not self.usable:
-            lacking = next((one for one in found if one.missing), None)
-            cause = (
-                f'"{lacking.name}" needs {" and ".join(lacking.missing)}:'
-                f" {_fetching(lacking.missing)}."
-                if lacking
-                else "PROJ knows no parameters for it."
-            )
-            raise UsageError(
-                f"Only a ballpark shift {self.title} is at hand, which may be off by hundreds of"
-                f" metres. {cause} To accept it as it is, pass --allow-ballpark."
-            )
-
-    def offered(self) -> list[results.Operation]:
-        return [one.public() for one in dict.fromkeys([*self._ranked, *self.usable])]
-
-    def require_timeless(self) -> None:
-        """Refuse if every operation needs an epoch."""
-        if self._all_need_epoch:
-            self.require_epoch(self.usable[0])
-
-    @functools.cached_property
-    def _all_need_epoch(self) -> bool:
-        return all(one.needs_epoch for one in self.usable)
-
-    def require_epoch(self, operation: Operation) -> None:
-        if operation.needs_epoch:
-            raise UsageError(
-                f'The shift {self.title}, "{operation.name}", depends on time. Give the epoch of'
-                " the coordinates as a year: `--epoch 2020.5`."
-            )
-
-    def apply(
-        self, lat: Array, lon: Array, run: Callable[[Operation, Any], Triple], findings: Findings
-    ) -> Triple:
-        """`run` gives an operation's results for some rows. Longitudes are within ±180°."""
-        results: list[Array] = []
-        left = np.isfinite(lat) & np.isfinite(lon)
-        better: list[tuple[Operation, Mask]] = []
-
-        def serve(operation: Operation, rows: Mask) -> Mask:
-            if rows.all():
-                results[:] = found = run(operation, slice(None))
-                rows = np.isfinite(found[0])  # a grid is smaller than its box
-            else:
-                found = run(operation, rows)
-                results[:] = map(np.copy, results) if results else np.full((3, lat.size), np.nan)
-                for result, values in zip(results, found, strict=True):
-                    result[rows] = values
-                rows[rows] = np.isfinite(found[0])
-            findings.count(self._naming(operation), rows)
-            for other, where in better:
-                if other.accuracy < operation.accuracy:
-                    findings.count(self._lacking(other), where & rows)
-            np.logical_and(left, ~rows, out=left)
-            return rows
-
-        unclaimed = left.copy()
-        for operation in self._ranked:
-            if not left.any():
-                break
-            if not (rows := operation.area.holds(lat, lon) & left).any():
-                continue
-            if operation.missing:
-                better.append((operation, rows & unclaimed))
-                unclaimed &= ~rows
-            else:
-                serve(operation, rows)
-        if left.any() and self._rest:
-            served = serve(self._rest, left.copy())
-            if not self._rest.is_ballpark:
-                findings.count(self._outside(self._rest), served)
-        why = (
-            f"no shift {self.title} covers the point. To take a ballpark one, pass"
-            " --allow-ballpark."
-        )
-        findings.refuse(why, left)
-        u, v, w = results or np.full((3, lat.size), np.nan)
-        return u, v, w
-
-    def _naming(self, operation: Operation) -> Finding:
-        if operation.is_ballpark:
-            text = (
-                f"The shift {self.title} is a ballpark one, and may be off by hundreds of metres."
-            )
-            return Finding("warning", text)
-        null = " It changes nothing." if operation.is_null else ""
-        text = f'The shift {self.title} is "{operation.name}", with {operation.stated}.{null}'
-        return Finding("note", text)
-
-    def _lacking(self, operation: Operation) -> Finding:
-        return Finding(
-            "warning",
-            f'A better shift, "{operation.name}", with {operation.stated}, needs the grid'
-            f" {' and '.join(operation.missing)}. To get it, {_fetching(operation.missing)}.",
-        )
-
-    def _outside(self, operation: Operation) -> Finding:
-        return Finding(
-            "doubt",
-            f'{{count}} point(s) lie outside the area of use of "{operation.name}",'
-            f" {operation.area}. Check the datums, and the order of the coordinates.",
-        )
+_SAME = Operation("", 0.0, proj.Area(), False, pipelines.NOTHING)
 
 
 class Shift:
     """Between the datums of two systems. Longitudes are degrees east of Greenwich."""
 
-    def __init__(self, source: Crs, target: Crs, allow_ballpark: bool) -> None:
-        self._source, self._target = source, target
+    def __init__(self, source: Crs, target: Crs, policy: Policy) -> None:
+        self.source, self.target, self._policy = source, target, policy
         a, b = source.body.a, target.body.a
         if is_earth(source.body) != is_earth(target.body) or abs(a - b) > 0.1 * a:
             raise UsageError(f"{source.label} and {target.label} are not on one body.")
-        ends = source.geographic.to_3d(), target.geographic.to_3d()
-        self.chooser = Chooser(*ends, allow_ballpark)
         self._alike = np.allclose(source.body.axes, target.body.axes, rtol=0, atol=1e-3)
+        self._assumed = [end for end in (source, target) if end.stands_for_wgs84]
+        self._ends = first, last = tuple(
+            systems.system(systems.WGS84) if end in self._assumed else end
+            for end in (source, target)
+        )
+        self._title = f"from {first.geographic.name} to {last.geographic.name}"
+        found = [_SAME] if first.shares_datum(last) else registry.between(first, last)
+        self._direct = choice.best_first([*registry.on_the_map(source, target), *found])
+        self._ballpark = [one for one in found if one.is_ballpark and policy.allow_ballpark][:1]
+        plain = [one for one in found if not (one.grids or one.is_ballpark)]
+        #: For the points outside every area: PROJ's first, or in WGS84's family no move at all.
+        self._outside = sorted(plain, key=lambda one: not one.last_resort)[:1]
+        #: Those that the user chose, if the choice is one of these.
+        self.chosen = self._matching(policy.operation) if policy.operation else []
+
+    def _matching(self, name: str) -> list[Operation]:
+        found = choice.matching(name, self._direct) or registry.named(name, *self._ends)
+        return choice.best_first(found or choice.matching(name, self._indirect))
+
+    @functools.cached_property
+    def _indirect(self) -> list[Operation]:
+        """By way of a third datum. They take time to find, and most points do not need them."""
+        first, last = map(registry.aligned_to, self._ends)
+        if first.shares_datum(last) or not is_earth(first.body):
+            return []
+        if any(one.last_resort for one in self._direct):
+            return []
+        ways = (registry.by_way_of(first, hub, last) for hub in registry.hubs(first, last))
+        return choice.best_first(one for way in ways for one in way)
+
+    def _ranked(self) -> Iterator[Operation]:
+        yield from self._direct
+        yield from self._indirect
+
+    @functools.cached_property
+    def usable(self) -> list[Operation]:
+        """Those whose grids are at hand, or may be fetched. The direct ones, if any."""
+
+        def at_hand(ranked: list[Operation]) -> list[Operation]:
+            return [one for one in ranked if self._policy.download or not one.missing]
+
+        if self.chosen:
+            return at_hand(self.chosen)
+        return at_hand(self._direct) or at_hand(self._indirect) or self._ballpark
+
+    def offered(self) -> list[Operation]:
+        """The best first."""
+        lacks = not any(one in self._direct and not one.missing for one in self.usable)
+        found = self.chosen or [*self._direct, *(self._indirect if lacks else ())]
+        return [one for one in (*found, *self._ballpark) if one.name]
+
+    def require(self, has_epoch: bool) -> None:
+        """Refuse if no point at all could be shifted."""
+        if not self.usable:
+            lacking = [one.located() for one in self.chosen or self._ranked()]
+            if not all(one.missing for one in lacking):  # a grid has been installed since
+                return
+            if self.chosen:
+                raise UsageError(f'"{lacking[0].name}" {choice.needs(lacking[0])}')
+            cause = f'"{lacking[0].name}" {choice.needs(lacking[0])}' if lacking else ""
+            raise UsageError(
+                f"Only a ballpark shift {self._title} is at hand, which may be off by hundreds of"
+                f" metres. {cause or 'PROJ knows no parameters for it.'} To accept it as it is,"
+                " pass --allow-ballpark."
+            )
+        if not has_epoch and self._all_need_epoch:
+            self._epoch(self.usable[0], None, None)
+
+    @functools.cached_property
+    def _all_need_epoch(self) -> bool:
+        return all(one.needs_epoch for one in self.usable)
 
     def _epoch(self, operation: Operation, epoch: Array | None, rows: Any) -> Array | None:
-        if epoch is None:
-            self.chooser.require_epoch(operation)
-        if epoch is None or not operation.needs_epoch:
+        if not operation.needs_epoch:
             return None
+        if epoch is None:
+            raise UsageError(
+                f'The shift {self._title}, "{operation.name}", depends on time. Give the epoch of'
+                " the coordinates as a year: `--epoch 2020.5`."
+            )
         return epoch if epoch.size == 1 else epoch[rows]
+
+    def _candidates(self, epoch: Array | None) -> Iterator[Operation]:
+        # In WGS84's family, centimetres of drift are no reason to demand an epoch.
+        skips = epoch is None and any(one.last_resort for one in self._direct)
+        return (one for one in self._ranked() if not (skips and one.needs_epoch))
+
+    def _choose(
+        self, lat: Array, lon: Array, epoch: Array | None, run: Run, findings: Findings
+    ) -> Triple:
+        made = Choice(lat, lon, run, findings, self._policy, f"The shift {self._title}")
+        for end in self._assumed:
+            text = f"{end.label} states no datum, and was taken as on WGS84."
+            findings.count(Finding("note", text), made.left)
+        made.offer(self.chosen or self._candidates(epoch))
+        outside = [one for one in self.chosen if not one.grids] if self.chosen else self._outside
+        if made.left.any() and outside:
+            made.serve_outside(outside[0], made.left.copy())
+        if made.left.any() and self._ballpark:
+            made.serve(self._ballpark[0], made.left.copy())
+        made.refuse(
+            f"no shift {self._title} covers the point. To take a ballpark one, pass"
+            " --allow-ballpark."
+        )
+        return made.results
 
     def _run(self, operation: Operation, point: Triple, epoch: Array | None, rows: Any) -> Triple:
         lat, lon, h = (values[rows] for values in point)
-        lon = lon - self._source.meridian if self._source.meridian else lon
+        lon = lon - self.source.meridian if self.source.meridian else lon
         lat, lon, h = operation.on_geodetic(lat, lon, h, self._epoch(operation, epoch, rows))
-        return lat, proj.wrapped(lon + self._target.meridian), h
+        return lat, proj.wrapped(lon + self.target.meridian), h
 
-    def geodetic(self, point: Triple, epoch: Array | None, findings: Findings) -> Triple:
+    def _in_3d(
+        self, flat: Operation, point: Triple, epoch: Array | None, rows: Any, findings: Findings
+    ) -> Triple:
+        """The height comes from the best 3D operation, if the position's own is 2D."""
+        lat, lon, h = self._run(flat, point, epoch, rows)
+        if not flat.is_flat:
+            return lat, lon, h
+        u, v, w = (values[rows] for values in point)
+        when = epoch if epoch is None or epoch.size == 1 else epoch[rows]
+        made = Choice(
+            u + 0 * lat, v, lambda one, at: self._run(one, (u, v, w), when, at),
+            Findings(u.size), USUAL, "",
+        )  # fmt: skip
+        dated = epoch is not None
+        made.offer(f for f in self._ranked() if not f.is_flat and (dated or not f.needs_epoch))
+        text = (
+            f"No 3D shift {self._title} covers {{count}} point(s), so their ellipsoidal heights"
+            " were left as they are, and may be tens of metres off."
+        )
+        if count := int(made.left.sum()):
+            findings.counts[Finding("warning", text, kind=HEIGHT_LEFT)] += count
+        return lat, lon, np.where(made.left, h, made.results[2])
+
+    def geodetic(
+        self, point: Triple, epoch: Array | None, findings: Findings, height: bool = True
+    ) -> Triple:
+        """Without `height`, only the latitude and the longitude of the result are meant."""
         point = point[0], proj.wrapped(point[1]), point[2]
         lat = point[0] + 0 * point[2] if epoch is None else point[0] + 0 * (point[2] + epoch)
-        return self.chooser.apply(
-            lat, point[1], lambda op, rows: self._run(op, point, epoch, rows), findings
-        )
+
+        def run(operation: Operation, rows: Any) -> Triple:
+            if height:
+                return self._in_3d(operation, point, epoch, rows, findings)
+            return self._run(operation, point, epoch, rows)
+
+        return self._choose(lat, point[1], epoch, run, findings)
 
     def ecef(
         self, point: Triple, epoch: Array | None, findings: Findings, like: Triple | None = None
     ) -> Triple:
         """Each point gets the operation of its counterpart in `like`, if that is given."""
-        angles = operations.to_geodetic(self._source.body.axes, *point)
+        angles = operations.to_geodetic(self.source.body.axes, *point)
 
         def run(operation: Operation, rows: Any) -> Triple:
             x, y, z = (values[rows] for values in point)
-            if stage := operation.on_ecef:
+            if (stage := operation.on_ecef) and not self._assumed:
                 x, y, z = stage([x, y, z], self._epoch(operation, epoch, rows), [])
             elif not (operation.is_null and self._alike):
-                moved = self._run(operation, angles, epoch, rows)
-                x, y, z = operations.to_ecef(self._target.body.axes, *moved)
+                moved = self._in_3d(operation, angles, epoch, rows, findings)
+                x, y, z = operations.to_ecef(self.target.body.axes, *moved)
             return x, y, z
 
-        lat, lon, _ = operations.to_geodetic(self._source.body.axes, *like) if like else angles
+        lat, lon, _ = operations.to_geodetic(self.source.body.axes, *like) if like else angles
         dated = lat if epoch is None or np.isfinite(epoch).all() else lat + 0 * epoch
-        return self.chooser.apply(dated, lon, run, findings)
+        return self._choose(dated, lon, epoch, run, findings)
 
 
-@functools.lru_cache(maxsize=32)
-def between(source: Crs, target: Crs, allow_ballpark: bool) -> Shift | None:
-    return None if source.shares_datum(target) else Shift(source, target, allow_ballpark)
+@functools.lru_cache(maxsize=64)
+def between(source: Crs, target: Crs, policy: Policy = USUAL) -> Shift | None:
+    """None if the two share their datum."""
+    return None if source.shares_datum(target) else Shift(source, target, policy)

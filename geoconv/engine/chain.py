@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from geoconv import kernels
 from geoconv.arrays import blocks
 from geoconv.arrays.ranges import negative
-from geoconv.earth import iers, proj, vertical
+from geoconv.earth import choice, iers, proj
+from geoconv.earth.choice import Policy
+from geoconv.earth.systems import Crs
 from geoconv.engine.system import CoordinateSystem
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, Findings
-from geoconv.frames.steps import ORIGIN, TIME, VELOCITY, Context, Move, Turn
+from geoconv.frames.steps import ORIGIN, TIME, VELOCITY, Context, Move, Turn, horizon
 from geoconv.frames.table import FRAMES, lineage
 from geoconv.methods import local
 from geoconv.methods.trig import beyond_pole
@@ -25,6 +27,8 @@ from geoconv.notation.instants import EPOCHS
 
 if TYPE_CHECKING:
     from geoconv.earth import shifts
+    from geoconv.earth.heights import Heights
+    from geoconv.earth.operations import Operation
 
 _STRIDE = 100.0  # metres, over which a shift's turn and scale are measured
 _DRIFT = Finding(
@@ -54,45 +58,69 @@ class Chain:
         source: CoordinateSystem,
         target: CoordinateSystem,
         method: str,
-        allow_ballpark: bool,
-        velocity: bool = False,
+        policy: Policy,
     ) -> None:
         self.source, self.target, self.method = source, target, method
         self.shift = None
         if source.datum_crs and target.datum_crs:
             from geoconv.earth import shifts
 
-            self.shift = shifts.between(source.datum_crs, target.datum_crs, allow_ballpark)
-        levels = [vertical.datum_name(system.crs) for system in (source, target)]
-        keeps_height = bool(levels[0]) and levels[0] == levels[1]
-        #: What each system's heights, or its origin's, are above, if not the ellipsoid.
-        self.surfaces = {
-            system: vertical.Surface(
-                system.geoid, system.crs, system.datum_crs, system.body, allow_ballpark
-            )
-            for system, level in zip((source, target), levels, strict=True)
-            if (level or system.geoid is not None) and not keeps_height
-        }
+            self.shift = shifts.between(source.datum_crs, target.datum_crs, policy)
         down, up = lineage(source.kind), lineage(target.kind)
-        meeting = self._meeting(down, up, velocity)
+        meeting = self._meeting(down, up)
         down, up = down[: down.index(meeting) + 1], up[: up.index(meeting) + 1]
         needs = {FRAMES[name].needs for name in (*down[:-1], *up[:-1])}
         self.needs_origin, self.needs_time = "origin" in needs, "time" in needs
-        self.steps: list[Step] = []
-        for name in down:
-            if name == "geodetic":
-                self.steps += _levelling(source, self.surfaces.get(source), 1)
-            if name != meeting:
-                self.steps.append(_down(source, name))
-        if self.shift:
-            self.steps.append(_across(source, self.shift, meeting, keeps_height))
-        for name in reversed(up):
-            if name != meeting:
-                self.steps.append(_up(target, name))
-            if name == "geodetic":
-                self.steps += _levelling(target, self.surfaces.get(target), -1)
+        ends = source, target
+        # An MGRS reference has no height.
+        levelled = [FRAMES[end.kind].has_height and target.kind != "mgrs" for end in ends]
+        self.heights = _heights(ends, levelled, self.shift, policy)
+        #: For each system whose origin is above a geoid, the way from there to its ellipsoid.
+        self.origins = {
+            end: found
+            for end in ends
+            if FRAMES[end.kind].local and self.needs_origin
+            if (found := _heights((end, end), (True, False), None, policy._replace(operation=None)))
+        }
+        if self.heights:
+            # Heights change among geodetic coordinates, so the other side comes by way of those.
+            down = down[: down.index("geodetic") + 1] if "geodetic" in down else down
+            up = up[: up.index("geodetic") + 1] if "geodetic" in up else up
+        self.steps = self._steps(down, up)
+        is_chosen = (self.shift and self.shift.chosen) or (self.heights and self.heights.has_chosen)
+        if policy.operation and not is_chosen:
+            raise choice.unknown(policy.operation, self.offered())
 
-    def _meeting(self, down: list[str], up: list[str], velocity: bool) -> str:
+    def _steps(self, down: list[str], up: list[str]) -> list[Step]:
+        source, target, steps = self.source, self.target, list[Step]()
+        for name in down:
+            steps += _from_own_axes(source) if name == "geodetic" else []
+            steps += [_down(source, name)] if name != down[-1] else []
+        if self.heights and down[-1] != "geodetic":
+            steps.append(_up(source if self.shift else target, "geodetic"))
+        if self.shift or self.heights:
+            steps.append(_across(self, "geodetic" if self.heights else down[-1]))
+        if self.heights and up[-1] != "geodetic":
+            steps.append(_down(target if self.shift else source, "geodetic"))
+        for name in reversed(up):
+            steps += [_up(target, name)] if name != up[-1] else []
+            steps += _to_own_axes(target) if name == "geodetic" else []
+        return steps
+
+    def offered(self) -> list[Operation]:
+        """The operations of the position, and then those of the height; the best first."""
+        parts = (part.offered() for part in (self.shift, self.heights) if part)
+        return [one for part in parts for one in part]
+
+    def require(self, has_epoch: bool) -> None:
+        """Refuse if a grid or an epoch is missing, without which no point could be converted."""
+        if self.shift:
+            self.shift.require(has_epoch)
+        for heights in (self.heights, *self.origins.values()):
+            if heights:
+                heights.require()
+
+    def _meeting(self, down: list[str], up: list[str]) -> str:
         """The frame in which the way down ends, and the way up starts."""
         # Two grids, or two zones of one, share no more than their base.
         meeting = next(name for name in down if name in up and not FRAMES[name].grid)
@@ -105,7 +133,7 @@ class Chain:
                 raise UsageError(
                     "Two local frames share one origin, and so one datum. Drop a datum."
                 )
-        return "ecef" if self.shift and (velocity or meeting != "geodetic") else meeting
+        return "ecef" if self.shift and meeting != "geodetic" else meeting
 
     def run(
         self,
@@ -209,8 +237,11 @@ class _Block:
             lat, lon, h = np.reshape(own.origin or (), (3, 1))
         if system.datum_crs:
             lon = lon + system.datum_crs.meridian
-        if surface := self._chain.surfaces.get(system):
-            h = surface.to_ellipsoid(lat, lon, h, self.findings)
+        if heights := self._chain.origins.get(system):
+            epoch = _epoch(self)
+            if epoch is not None:
+                lat, lon, h, epoch = np.broadcast_arrays(lat, lon, h, epoch)
+            h = heights.convert((lat, lon, h), epoch, self.findings)[2]
         lat, lon, h = map(np.ascontiguousarray, (lat, lon, h))
         return local.Site(lat, lon, self.run("to_ecef", lat, lon, h), self.degrees)
 
@@ -245,33 +276,85 @@ def _shifted_velocity(shift: shifts.Shift, context: Context, *triples: Triple) -
     scale = np.sqrt((velocity**2).sum(axis=0)) / _STRIDE
     x, y, z = before + velocity / np.where(scale == 0, 1, scale)
     ahead = shift.ecef((x, y, z), _epoch(context), Findings(x.size), like=triples[0])
-    if any(one.needs_epoch for one in shift.chooser.usable):
+    if any(one.needs_epoch for one in shift.usable):
         context.findings.count(_DRIFT, np.isfinite(scale))
     u, v, w = (ahead - after) * scale
     return u, v, w
 
 
-def _across(system: CoordinateSystem, shift: shifts.Shift, frame: str, keeps_height: bool) -> Step:
-    def move(context: Context, u: Array, v: Array, w: Array) -> Triple:
-        moved = (shift.ecef if frame == "ecef" else shift.geodetic)(
-            (u, v, w), _epoch(context), context.findings
+def _across(chain: Chain, frame: str) -> Step:
+    """From the source's datum and height surface to the target's."""
+    shift, heights = chain.shift, chain.heights
+
+    def move(context: Context, *point: Array) -> Triple:
+        how = (point[0], point[1], point[2]), _epoch(context), context.findings
+        if heights:
+            return heights.convert(*how)
+        assert shift
+        if frame == "ecef":
+            return shift.ecef(*how)
+        return shift.geodetic(*how, height=chain.target.kind != "mgrs")
+
+    def turn(context: Context, before: Triple, after: Triple, velocity: Triple) -> Triple:
+        assert shift
+        if frame == "ecef":
+            return _shifted_velocity(shift, context, before, after, velocity)
+        start = context.run("to_ecef", *before)
+        end = shift.ecef(start, _epoch(context), Findings(start[0].size))
+        velocity = horizon(context, before).turn_to_ecef(*velocity)
+        velocity = _shifted_velocity(shift, context, start, end, velocity)
+        return horizon(context, after).turn_to_enu(*velocity)
+
+    return Step(chain.source, move, turn if shift else None)
+
+
+def _heights(
+    ends: Sequence[CoordinateSystem],
+    levelled: Sequence[bool],
+    shift: shifts.Shift | None,
+    policy: Policy,
+) -> Heights | None:
+    """None if both sides' heights are ellipsoidal, or play no part."""
+    above = [
+        end.heights_above if has else (None, None) for end, has in zip(ends, levelled, strict=True)
+    ]
+    if not (above[0][0] or above[1][0]):
+        return None
+    from geoconv.earth.heights import Heights, Side
+
+    source, target = (
+        Side(surface, end.datum_crs, end.body, option, stand_in)
+        for end, (surface, stand_in), option in zip(
+            ends, above, ("--in-geoid", "--out-geoid"), strict=True
         )
-        return (moved[0], moved[1], w) if keeps_height else moved
+    )
+    return Heights(source, target, shift, policy)
 
-    return Step(system, move, functools.partial(_shifted_velocity, shift))
+
+def _own_axes(system: CoordinateSystem) -> tuple[Crs | None, float, int]:
+    """The CRS if its pole is rotated, its prime meridian, and the sign of its heights."""
+    crs, is_geodetic = system.crs, system.kind == "geodetic"
+    meridian = system.datum_crs.meridian if system.datum_crs and is_geodetic else 0
+    return crs if crs and crs.rotated else None, meridian, -1 if crs and crs.down else 1
 
 
-def _levelling(system: CoordinateSystem, surface: vertical.Surface | None, sign: int) -> list[Step]:
-    """To (1) or from (-1) longitudes east of Greenwich, and heights up from the ellipsoid."""
-    meridian = system.datum_crs.meridian if system.datum_crs and system.kind == "geodetic" else 0
-    up = -1 if system.crs and system.crs.down else 1
+def _from_own_axes(system: CoordinateSystem) -> list[Step]:
+    """To the true pole, longitudes east of Greenwich, and heights that grow upwards."""
+    rotated, meridian, up = _own_axes(system)
 
     def move(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
-        other = proj.wrapped(lon + sign * meridian) if meridian else lon
-        if sign > 0:
-            h = surface.to_ellipsoid(lat, other, up * h, context.findings) if surface else up * h
-        else:
-            h = up * (surface.from_ellipsoid(lat, lon, h, context.findings) if surface else h)
-        return lat, other, h
+        lat, lon = rotated.rotate(lat, lon, back=True) if rotated else (lat, lon)
+        return lat, proj.wrapped(lon + meridian) if meridian else lon, up * h
 
-    return [Step(system, move)] if surface or meridian or up < 0 else []
+    return [Step(system, move)] if rotated or meridian or up < 0 else []
+
+
+def _to_own_axes(system: CoordinateSystem) -> list[Step]:
+    rotated, meridian, up = _own_axes(system)
+
+    def move(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
+        lon = proj.wrapped(lon - meridian) if meridian else lon
+        lat, lon = rotated.rotate(lat, lon, back=False) if rotated else (lat, lon)
+        return lat, lon, up * h
+
+    return [Step(system, move)] if rotated or meridian or up < 0 else []

@@ -30,6 +30,8 @@ _IDLE = {
     "north": "belongs to a UTM zone that is given as a number",
     "digits": "belongs to MGRS results",
     "geoid": "governs geodetic heights",
+    "in_geoid": "governs the input's geodetic heights",
+    "out_geoid": "governs the output's geodetic heights",
     "method": "belongs to the way from ECEF to geodetic",
     "allow_ballpark": "belongs to a change of datum",
     "default_height": "fills the input's geodetic heights",
@@ -57,17 +59,21 @@ def constants(chain: Chain) -> dict[str, NDArray[Any]]:
         stated["wanted_zone"] = code = zones.parse_zone(target.zone)
         if source.kind != "utm":
             zones.wishes(np.array([code]))
-    if (epoch := source.epoch or target.epoch) and chain.shift:
+    if (epoch := source.epoch or target.epoch) and (chain.shift or chain.heights or chain.origins):
         stated["epoch"] = epoch
     # With two origins, each step takes its own system's.
     if chain.needs_origin and bool(source.origin) != bool(target.origin):
         stated |= zip(ORIGIN, source.origin or target.origin or (), strict=True)
-    for system, surface in chain.surfaces.items():
+    for system, heights in chain.origins.items():
         if origin := system.in_metres_and_degrees().origin:
             lat, lon, h = np.reshape(origin, (3, 1))
             east = lon + (system.datum_crs.meridian if system.datum_crs else 0)
-            if np.isnan(surface.to_ellipsoid(lat, east, h, Findings())):
-                raise UsageError(f"--origin lies outside the geoid grid {system.geoid}.")
+            heights.require()
+            heights.convert(
+                (lat, east, h), np.array([epoch]) if epoch else None, found := Findings()
+            )
+            if found.faults:
+                raise UsageError(f"--origin: {found.faults[0]}")
     return {name: np.array(value) for name, value in stated.items()}
 
 
@@ -123,8 +129,7 @@ def require(chain: Chain, names: Collection[str]) -> None:
         )
     if chain.source.kind == "utm" and "zone" not in names:
         raise UsageError("UTM needs its zone with the hemisphere, as in `--zone 32north`.")
-    if chain.shift and "epoch" not in names:
-        chain.shift.chooser.require_timeless()
+    chain.require("epoch" in names)
 
 
 def origin_parts(origin: Origin | None, degrees: bool | None = None) -> tuple[Any, Any, Any]:

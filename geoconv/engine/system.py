@@ -10,8 +10,8 @@ from typing import Any
 from geoconv.arrays import intake
 from geoconv.arrays.libraries import kind_of
 from geoconv.body import Body, as_body, is_earth
-from geoconv.earth import geoid as geoids
-from geoconv.earth import lookup, systems, utm, vertical
+from geoconv.earth import lookup, surfaces, systems, utm
+from geoconv.earth.surfaces import Surface
 from geoconv.earth.systems import Crs
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.frames import names
@@ -66,7 +66,8 @@ class CoordinateSystem:
     datum : str, int or pyproj.CRS, optional
         Such as "ITRF2014". Without one, a system on Earth is taken as WGS84.
     geoid : str or path, optional
-        The surface that heights are above, if not the ellipsoid, such as "EGM96".
+        The surface that heights are above: a geoid model or a vertical CRS, by name or code, such
+        as "EGM96", "NAVD88" or "EPSG:5711"; a grid file; or "none" for the ellipsoid.
     unit : {"m", "km", "ft", "us-ft", "cm", "mm"}, optional
         The unit of the lengths. By default metres, or the CRS's own.
     angle : {"deg", "rad", "ddmm", "ddmmss", "dd.mmss", "e7", "e6"}
@@ -128,7 +129,9 @@ class CoordinateSystem:
         own["frame"] = names.name_of(frame)
         own["datum"] = None if datum is None else lookup.as_text(datum)
         own["body"] = self._checked_body(as_body(body))
-        own["geoid"] = None if geoid is None else geoids.name_of(geoid)
+        own["geoid"] = None if geoid is None else surfaces.name_of(geoid)
+        if self.geoid == surfaces.NONE and not (self.crs and self.crs.vertical):
+            own["geoid"] = None
         # What only repeats the frame's own convention is dropped, so that equal systems are equal.
         own["unit"] = None if {unit} == set(self._own_units) else _one_of("unit", unit, LENGTHS)
         own["angle"] = _one_of("angle", angle, ANGLE_UNITS)
@@ -164,13 +167,14 @@ class CoordinateSystem:
         is_inertial = FRAMES[self.kind].inertial
         if (self.kind == "mgrs" or is_inertial) and not is_earth(self.body):
             raise UsageError(f"The frame {self.kind} is Earth's. Choose another frame or body.")
-        if is_inertial and self.datum_crs and not vertical.is_geocentric(self.body):
+        if is_inertial and self.datum_crs and not systems.is_geocentric(self.body):
             raise UsageError(
                 f"The frame {self.kind} is about Earth's centre, so it cannot be on"
                 f" {self.datum_crs.label}. Drop that datum."
             )
-        if self.geoid is not None:
-            geoids.require_on(self.geoid, self.body)
+        if self.geoid not in (None, surfaces.NONE):
+            surfaces.require_on(str(self.geoid), self.body)
+            self.heights_above  # noqa: B018  # it refuses a geoid that contradicts the CRS
 
     def arguments(self) -> dict[str, Any]:
         """Those that are needed to make it again."""
@@ -214,6 +218,24 @@ class CoordinateSystem:
         """A CRS on its datum, if it states one."""
         stated = None if self.datum is None else systems.system(self.datum)
         return self.crs if self.crs and (not stated or self.crs.shares_datum(stated)) else stated
+
+    @functools.cached_property
+    def heights_above(self) -> tuple[Surface | None, Surface | None]:
+        """The surface, if it is not the ellipsoid; and what stands in where its grid is missing."""
+        if self.geoid == surfaces.NONE:
+            return None, None
+        own = surfaces.of_crs(self.crs) if self.crs else None
+        given = None if self.geoid is None else surfaces.find(self.geoid)
+        if not (own and given):
+            return own or given, None
+        if given.datum and given.datum == own.datum:
+            return given if given.grids else own, None
+        if given.datum and given not in surfaces.GLOBAL.values():
+            raise UsageError(
+                f"The heights of {self.label} are above {own.label}, not {given.label}. Drop the"
+                " geoid, or give the horizontal CRS alone."
+            )
+        return own, given
 
     @property
     def label(self) -> str:

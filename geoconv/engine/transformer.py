@@ -1,6 +1,7 @@
 """The one engine. An array goes from `transform` to `solve`, and then to a kernel or the chain."""
 
 import functools
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -12,12 +13,13 @@ from geoconv import kernels
 from geoconv.arrays import blocks, kinds, targets
 from geoconv.arrays.ranges import out_of_range
 from geoconv.earth import iers, mgrs
+from geoconv.earth.choice import Policy
 from geoconv.engine import columns, keywords, pairing
 from geoconv.engine.chain import Chain
 from geoconv.engine.keywords import Origin
 from geoconv.engine.system import CoordinateSystem
 from geoconv.errors import DataError, UsageError, choose
-from geoconv.findings import Findings, say
+from geoconv.findings import MISSING_GRID, Finding, Findings, say
 from geoconv.frames.steps import ORIGIN, TIME, VELOCITY
 from geoconv.frames.table import FRAMES, METHODS
 from geoconv.methods.types import Array
@@ -45,11 +47,16 @@ class Transformer:
         How ECEF becomes geodetic.
     allow_ballpark : bool
         Whether to accept a datum shift for which PROJ has no parameters.
+    operation : str, optional
+        The code or the name of the one of `operations` to use. By default each point gets the best.
+    download : bool
+        Whether to fetch the missing grids that the points need. Without it nothing is fetched.
 
     Raises
     ------
     UsageError
-        If the systems are not on one body, or no datum shift leads from one to the other.
+        If the systems are not on one body, or `operation` is none of theirs. A shift that lacks
+        its parameters or its grid is refused by `transform`, so that `operations` can list it.
 
     Examples
     --------
@@ -67,12 +74,20 @@ class Transformer:
         *,
         method: str = "eberly",
         allow_ballpark: bool = False,
+        operation: str | int | None = None,
+        download: bool = False,
     ) -> None:
         choose("The method", method, METHODS)
         self._ends = pairing.as_systems(source, target)
         #: The keywords that it was made with.
         self.how: dict[str, Any] = {"method": method, "allow_ballpark": bool(allow_ballpark)}
-        self.chain = chain = Chain(*pairing.completed(*self._ends), **self.how)
+        if operation is not None:
+            self.how["operation"] = re.sub(r"^(?=\d+$)", "EPSG:", str(operation).strip())
+        if download:
+            self.how["download"] = True
+        policy = Policy(bool(allow_ballpark), self.how.get("operation"), bool(download))
+        self.chain = chain = Chain(*pairing.completed(*self._ends), method, policy)
+        self._said: set[str] = set()
         shape = chain.target.body
         if FRAMES[chain.target.kind].has_height and method != "eberly" and shape.a != shape.b:
             raise UsageError(
@@ -139,8 +154,8 @@ class Transformer:
 
     @property
     def operations(self) -> list[Operation]:
-        """PROJ's operations between the two datums, the best first. Empty if they are one."""
-        return self.chain.shift.chooser.offered() if self.chain.shift else []
+        """The operations on offer, the best first: those of the position, then of the height."""
+        return [one.public() for one in self.chain.offered()]
 
     def transform(
         self,
@@ -226,16 +241,6 @@ class Transformer:
         """Converts three plain numbers and an origin of such, and returns None for the rest."""
         return self._bare_kernel.point if self._bare_kernel else kernels.decline
 
-    @functools.cached_property
-    def _moving_chain(self) -> Chain:
-        for end in self._ends:
-            if not FRAMES[end.kind].motion:
-                moving = ", ".join(name for name, frame in FRAMES.items() if frame.motion)
-                raise UsageError(
-                    f"The frame {end.kind} has no velocities. Those that do are {moving}."
-                )
-        return Chain(self.chain.source, self.chain.target, **self.how, velocity=True)
-
     def _at_once(self, u: Any, v: Any, w: Any, origin: Any, threads: int | None) -> Any:
         """The result for plain numbers, or for arrays that the kernel can read; else None."""
         kernel, needs_origin = self._bare_kernel, self.chain.needs_origin
@@ -297,7 +302,7 @@ class Transformer:
             place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
             raise DataError(f"Cannot convert ({point}){place}: {findings.faults[at]}")
         for finding, count in findings.counts.items():
-            say(finding, count)
+            self._say(finding, count)
         if self.target.kind == "mgrs":
             return [mgrs.references(results, digits).astype(str).reshape(shape)]
         if self.target.kind == "utm":
@@ -306,11 +311,21 @@ class Transformer:
             return [*results[:3], number.astype(np.int64), np.asarray(results[3] > 0)]
         return results[3:] if VELOCITY[0] in given else results
 
+    def _say(self, finding: Finding, count: int) -> None:
+        """A missing grid is the same at every call, so it is named once."""
+        if finding.text not in self._said:
+            say(finding, count)
+        if finding.kind == MISSING_GRID:
+            self._said.add(finding.text)
+
     def require(self, given: Collection[str]) -> None:
         """Refuse if the arrays of these names, and the systems, leave something unknown."""
         keywords.require(self.chain, {*given, *self._constants})
-        if VELOCITY[0] in given:
-            self._moving_chain  # noqa: B018  # it refuses a frame without velocities
+        for end in self._ends if VELOCITY[0] in given else ():
+            if not FRAMES[end.kind].motion or (end.crs and end.crs.rotated):
+                moving = ", ".join(name for name, frame in FRAMES.items() if frame.motion)
+                name = end.label if end.crs and end.crs.rotated else end.kind
+                raise UsageError(f"The frame {name} has no velocities. Those that do are {moving}.")
 
     def solve(
         self, point: Sequence[NDArray[Any]], given: Mapping[str, NDArray[Any]], threads: int | None
@@ -328,8 +343,7 @@ class Transformer:
             origin = [beside[name] for name in ORIGIN] if self.chain.needs_origin else []
             results = blocks.run_from(self._kernel.fill, standard, origin, threads)
         else:
-            chain = self._moving_chain if moves else self.chain
-            results = chain.run(standard, beside, self._degrees, threads, findings)
+            results = self.chain.run(standard, beside, self._degrees, threads, findings)
         if results is None:
             raise self._out_of_range(point, given)
         return self._from_standard(results, moves), findings

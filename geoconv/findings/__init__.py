@@ -18,7 +18,7 @@ Level = Literal["support", "note", "warning", "doubt", "contradiction"]
 
 #: The kinds that a decision depends on. Any other text only tells findings apart.
 OUTSIDE_AREA, OFF_BODY, STRAY_ROWS, BAD_CELLS = "outside area", "off body", "strays", "bad cells"
-MISSING_VALUES = "missing values"
+MISSING_VALUES, MISSING_GRID, HEIGHT_LEFT = "missing values", "missing grid", "height left"
 
 
 class Remedy(NamedTuple):
@@ -90,6 +90,13 @@ class Findings:
         if where.any():
             for row in np.flatnonzero(np.broadcast_to(where, self._size)).tolist():
                 self.faults.setdefault(self._start + row, why)
+
+    def take_rows(self, other: "Findings", rows: Mask | slice) -> None:
+        """What was found among some of these points."""
+        self.counts += other.counts
+        if other.faults:
+            index = self._start + np.arange(self._size)[rows]
+            self.faults = {int(index[k]): why for k, why in other.faults.items()} | self.faults
 
     def take(self, other: "Findings") -> None:
         self.counts += other.counts

@@ -15,6 +15,8 @@ from geoconv import kernels
 from geoconv.arrays import intake, kinds
 from geoconv.arrays.ranges import out_of_range
 from geoconv.body import Body, as_body
+from geoconv.earth import surfaces
+from geoconv.earth.choice import USUAL, Policy
 from geoconv.earth.geoid import Geoid
 from geoconv.earth.lookup import as_text
 from geoconv.engine.keywords import Origin
@@ -53,6 +55,10 @@ def convert(
     north: object = None,
     digits: int = 5,
     out: Out | None = None,
+    in_geoid: Geoid | None = None,
+    out_geoid: Geoid | None = None,
+    operation: str | None = None,
+    download: bool = False,
 ) -> Any:
     """Convert between any two frames or coordinate reference systems.
 
@@ -69,6 +75,7 @@ def convert(
     unsaid = (
         None is threads is in_datum is geoid is out_datum is time is epoch is zone is north is out
     )
+    unsaid = unsaid and None is in_geoid is out_geoid is operation
     if unsaid and digits == 5 and time_scale == "utc" and not allow_ballpark:  # noqa: SIM102
         if type(source) is type(target) is str and (
             found := shortcut(source, target, body, method, degrees)[origin is None](
@@ -82,7 +89,8 @@ def convert(
         v, source = None, v
     if source is None or target is None:
         raise UsageError('Name both frames, as in convert(xyz, "ecef", "geodetic").')
-    how = geoid, in_datum, out_datum, allow_ballpark, time_scale
+    policy = Policy(bool(allow_ballpark), operation, bool(download))
+    how = (geoid, in_geoid, out_geoid), in_datum, out_datum, policy, time_scale
     return _transformer(source, target, body, method, degrees, *how).transform(
         u, v, w,
         time=time, epoch=epoch, zone=zone, north=north, origin=origin, digits=digits,
@@ -92,16 +100,17 @@ def convert(
 
 def _transformer(
     source: object, target: object, body: Body | str, method: str, degrees: bool,
-    geoid: Geoid | None, in_datum: object, out_datum: object, allow_ballpark: bool, time_scale: str,
+    geoids: Sequence[Geoid | None], in_datum: object, out_datum: object, policy: Policy,
+    time_scale: str,
 ) -> Transformer:  # fmt: skip
     """The transformer for these arguments. Any that has no effect is logged."""
     # A file that names a CRS is read at each call, since it may have changed.
     transformer, idle = cached(
         name_of(source), name_of(target), body, method, degrees,
-        None if geoid is None else os.fspath(geoid),
+        *[None if geoid is None else surfaces.name_of(geoid) for geoid in geoids],
         None if in_datum is None else as_text(in_datum),
         None if out_datum is None else as_text(out_datum),
-        allow_ballpark, time_scale,
+        policy, time_scale,
     )  # fmt: skip
     for finding in idle:
         say(finding)
@@ -111,17 +120,19 @@ def _transformer(
 @functools.lru_cache(maxsize=256)
 def cached(
     source: str, target: str, body: Body | str, method: str, degrees: bool,
-    geoid: str | None = None, in_datum: str | None = None, out_datum: str | None = None,
-    allow_ballpark: bool = False, time_scale: str = "utc",
+    geoid: str | None = None, in_geoid: str | None = None, out_geoid: str | None = None,
+    in_datum: str | None = None, out_datum: str | None = None, policy: Policy = USUAL,
+    time_scale: str = "utc",
 ) -> tuple[Transformer, list[Finding]]:  # fmt: skip
     """A transformer, and the warnings for the arguments that have no effect on it."""
     as_body(body)  # None is no body
     options = {
         "source": source, "target": target, "body": body, "degrees": None if degrees else "rad",
-        "geoid": geoid, "in_datum": in_datum, "out_datum": out_datum,
+        "geoid": geoid, "in_geoid": in_geoid, "out_geoid": out_geoid,
+        "in_datum": in_datum, "out_datum": out_datum,
         "time_scale": None if time_scale == "utc" else time_scale,
     }  # fmt: skip
-    request = Request.of(options, method, bool(allow_ballpark))
+    request = Request.of(options, method, policy)
     return (transformer := request.transformer()), request.idle(transformer)
 
 
@@ -182,6 +193,10 @@ def convert_velocity(
     allow_ballpark: bool = False,
     time: object = None,
     time_scale: str = "utc",
+    in_geoid: Geoid | None = None,
+    out_geoid: Geoid | None = None,
+    operation: str | None = None,
+    download: bool = False,
 ) -> Any:
     """The velocity of a point in another frame, in metres a second. The rest is as in `convert`.
 
@@ -191,7 +206,8 @@ def convert_velocity(
     >>> convert_velocity((0, 90, 0), (1, 2, 3), "geodetic", "ecef")
     Velocity(vx=-1.0, vy=3.0, vz=2.0)
     """
-    how = geoid, in_datum, out_datum, allow_ballpark, time_scale
+    policy = Policy(bool(allow_ballpark), operation, bool(download))
+    how = (geoid, in_geoid, out_geoid), in_datum, out_datum, policy, time_scale
     return _transformer(source, target, body, "eberly", degrees, *how).transform_velocity(
         position, velocity, time=time, epoch=epoch, origin=origin, threads=threads
     )

@@ -21,7 +21,7 @@ def columns(target: CoordinateSystem, writing: WriteOptions, velocity: bool) -> 
         return [Output("mgrs", "mgrs", "", None, False, False)]
     outputs = [Output("zone", "zone", "", None, False, False)] if kind == "utm" else []
     for name, axis in zip(frame.names, target.axes, strict=True):
-        if name == "h" and (target.geoid is not None or (target.crs and target.crs.vertical)):
+        if name == "h" and target.heights_above[0]:
             name = "depth" if target.crs and target.crs.down else "h_msl"
         outputs.append(_column(f"{name}_{kind}" if frame.inertial else name, axis, target, writing))
     if velocity and frame.motion:

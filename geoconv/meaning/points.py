@@ -1,5 +1,6 @@
 """Points that have been read, with the transformer of each."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from geoconv.body import Body
 from geoconv.engine.system import CoordinateSystem
 from geoconv.engine.transformer import Transformer
+from geoconv.errors import UsageError
 from geoconv.findings import Findings
 from geoconv.frames.steps import VELOCITY
 from geoconv.methods.types import Array, Mask
@@ -73,7 +75,10 @@ class Points(NamedTuple):
 @functools.lru_cache(maxsize=1024)
 def _aside(own: Transformer, frame: str, datum: str | None) -> Transformer:
     target = frame if datum is None else CoordinateSystem(frame, datum=datum)
-    return Transformer(own.chain.source, target, **own.how)
+    with contextlib.suppress(UsageError):  # the operation that the user chose may lead elsewhere
+        return Transformer(own.chain.source, target, **own.how)
+    how: dict[str, Any] = {**own.how, "operation": None}
+    return Transformer(own.chain.source, target, **how)
 
 
 def map_body(transformer: Transformer) -> Body:

@@ -2,16 +2,18 @@
 
 import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from geoconv.body import Body, as_body
-from geoconv.earth import lookup, systems
+from geoconv.earth import lookup, surfaces, systems
+from geoconv.earth.choice import USUAL, Policy
 from geoconv.earth.systems import Crs
 from geoconv.engine import keywords
 from geoconv.engine.system import CoordinateSystem, axes_of, fits
 from geoconv.engine.transformer import Transformer
+from geoconv.errors import marked
 from geoconv.findings import Finding
 from geoconv.frames import names
 from geoconv.frames.table import FRAMES
@@ -25,6 +27,8 @@ OPTIONS: dict[str, tuple[str | None, str | None]] = {
     "target": (None, "frame"),
     "in_datum": ("datum", None),
     "out_datum": (None, "datum"),
+    "in_geoid": ("geoid", None),
+    "out_geoid": (None, "geoid"),
     "in_unit": ("unit", None),
     "out_unit": (None, "unit"),
     "in_angle": ("angle", None),
@@ -45,12 +49,14 @@ class Request:
     source: Facts = ()
     target: Facts = ()
     method: str = "eberly"
-    allow_ballpark: bool = False
+    policy: Policy = USUAL
     #: Whether the user has said when the points are, or where to find that.
     has_time: bool = False
+    #: Whether the points are written as a map's geometry too.
+    is_mapped: bool = False
 
     @classmethod
-    def of(cls, options: Mapping[str, Any], method: str, allow_ballpark: bool) -> "Request":
+    def of(cls, options: Mapping[str, Any], method: str, policy: Policy) -> "Request":
         """From the values of `OPTIONS`. None is no fact."""
         sides: tuple[list[Fact], list[Fact]] = [], []
         for option, value in options.items():
@@ -59,14 +65,19 @@ class Request:
             # WGS84 is the default, so it yields to the body that a file's header names.
             rank = Rank.IMPLIED if option == "body" and value == "WGS84" else Rank.ARGUMENT
             keys = OPTIONS[option]
-            if "frame" in keys:
+            if option == "geoid":  # each side's own option comes first
+                own = (options.get(name) is not None for name in ("in_geoid", "out_geoid"))
+                keys = (None if next(own) else option, None if next(own) else option)
+            if "geoid" in keys:
+                value = surfaces.name_of(value)
+            elif "frame" in keys:
                 names.find(value := names.name_of(value))
             elif "datum" in keys:
                 value = lookup.as_text(value)
             text = value.name or ",".join(map(str, value.axes)) if isinstance(value, Body) else ""
             for facts, key in zip(sides, keys, strict=True):
                 facts += [Fact(key, value, rank, option, text)] if key else []
-        return cls(tuple(sides[0]), tuple(sides[1]), method, allow_ballpark)
+        return cls(tuple(sides[0]), tuple(sides[1]), method, policy)
 
     def with_facts(self, facts: Iterable[Fact], without: Iterable[Rank] = ()) -> "Request":
         """With more facts of the input, in place of any of these ranks."""
@@ -101,6 +112,23 @@ class Request:
         return names.find(self.value("frame"))[1] if "frame" in self.chosen else None
 
     @property
+    def geoid(self) -> str | None:
+        """What the user has said that the input's heights are above, if not the ellipsoid."""
+        return None if self.value("geoid") == surfaces.NONE else self.value("geoid")
+
+    @property
+    def uses_height(self) -> bool:
+        """Whether the results depend on what the input's height is above. Otherwise they only
+        repeat that height."""
+        kind, crs = names.find(self.option("target"))
+        stated = {fact.key: fact.value for fact in self.target}
+        is_levelled = stated.get("geoid", surfaces.NONE) != surfaces.NONE or (crs and crs.vertical)
+        sides = ((self.crs, self.value("datum")), (crs, stated.get("datum")))
+        ends = [own.text if own else datum or systems.WGS84 for own, datum in sides]
+        bodies = {systems.system(end).body.axes[0] for end in ends} if ends[0] != ends[1] else ()
+        return bool(is_levelled or not FRAMES[kind].has_height or len(bodies) > 1 or self.is_mapped)
+
+    @property
     def target_kind(self) -> str:
         return names.find(self.option("target"))[0]
 
@@ -133,11 +161,11 @@ class Request:
             source.in_metres_and_degrees() if kind else source,
             _system(target, None),
             method=self.method,
-            allow_ballpark=self.allow_ballpark,
+            **self.policy._asdict(),
         )
 
     def idle(self, transformer: Transformer) -> list[Finding]:
-        """A warning for each option that has no effect on this transformer."""
+        """A warning for each option that has no effect on this transformer, or an unlikely one."""
         chain = transformer.chain
         sides = (self.source, chain.source.kind), (self.target, chain.target.kind)
         used = {fact.place for facts, kind in sides for fact in facts if fits(fact.key, kind)}
@@ -151,9 +179,25 @@ class Request:
             "allow_ballpark": bool(chain.source.datum_crs),
         }
         given = [fact.place for fact in self._arguments]
-        given += ["method"] * (self.method != "eberly") + ["allow_ballpark"] * self.allow_ballpark
+        given += ["method"] * (self.method != "eberly") + [
+            "allow_ballpark"
+        ] * self.policy.allow_ballpark
         unused = (name for name in given if not has_effect.get(name, name in used))
-        return [keywords.idle(name) for name in dict.fromkeys(unused)]
+        return [*map(keywords.idle, dict.fromkeys(unused)), *self._against_the_crs(transformer)]
+
+    def _against_the_crs(self, transformer: Transformer) -> Iterator[Finding]:
+        """--geoid holds for both sides, even for one whose CRS says otherwise."""
+        ends = (self.source, transformer.source, "out"), (self.target, transformer.target, "in")
+        for facts, end, other in ends:
+            places = {fact.place for fact in facts}
+            is_named = "geoid" in places and places & {"source", "target"}
+            if is_named and end.geoid and end.crs and end.crs.is_ellipsoidal:
+                advice = marked({f"{other}_geoid": end.geoid})
+                yield Finding(
+                    "warning",
+                    f"Heights in {end.label} are above the ellipsoid, but --geoid takes them as"
+                    f" above {end.geoid}. For the other side alone, pass {advice} in its place.",
+                )
 
 
 def _system(chosen: Mapping[str, Fact], kind: str | None) -> CoordinateSystem:

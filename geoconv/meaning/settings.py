@@ -12,6 +12,7 @@ from geoconv import catalog
 from geoconv.arrays import labels
 from geoconv.body import is_earth
 from geoconv.earth import mgrs
+from geoconv.earth.choice import Policy
 from geoconv.engine import keywords
 from geoconv.engine.system import axes_of, by_names, checked_zone
 from geoconv.engine.transformer import Transformer
@@ -32,6 +33,8 @@ _SAY_NOTHING = {"out_angle": ("deg", "dms"), "lon_range": (180, "180")}
 #: If one of these has no effect, the conversion is not the one meant. They come with a hint.
 _NEVER_IDLE = {
     "geoid": "",
+    "in_geoid": "",
+    "out_geoid": "",
     "zone": "",
     "digits": "",
     "default_height": "",
@@ -90,7 +93,8 @@ class Settings(NamedTuple):
     def changed(self, **changes: Any) -> "Settings":
         """With other options, and the same facts from the input."""
         stated = (fact for fact in self.request.source if fact.rank is not Rank.ARGUMENT)
-        return take_apart(**{**self.keywords, **changes}).with_facts(stated)
+        found = take_apart(**{**self.keywords, **changes}).with_facts(stated)
+        return found._replace(request=replace(found.request, is_mapped=self.request.is_mapped))
 
     def with_facts(self, facts: Iterable[Fact]) -> "Settings":
         return self._replace(request=self.request.with_facts(facts))
@@ -127,8 +131,9 @@ class Settings(NamedTuple):
     def _notes(self, transformer: Transformer) -> Iterable[Finding]:
         chain, request = transformer.chain, self.request
         source, has_origin = chain.source, request.option("origin") not in (None, FIRST)
-        usable = chain.shift.chooser.usable if chain.shift else ()
-        if self.keywords.get("epoch") is not None and not any(one.needs_epoch for one in usable):
+        usable = chain.shift.usable if chain.shift else ()
+        is_timeless = not any(one.needs_epoch for one in usable) and not chain.heights
+        if self.keywords.get("epoch") is not None and is_timeless:
             yield Finding("note", "No shift here depends on time, so --epoch changes nothing.")
         if (source.kind == "geodetic" or has_origin) and not is_earth(source.body):
             is_open = source.kind == "geodetic" and not source.crs
@@ -179,7 +184,8 @@ def take_apart(target: object, **given: Any) -> Settings:
         stated["zone"] = checked_zone(given["zone"])
         if option("source") is None and name_of(target) != "utm":
             stated["source"] = "utm"
-    request = Request.of(stated, option("method", "eberly"), bool(option("allow_ballpark")))
+    policy = Policy(bool(option("allow_ballpark")), option("operation"), bool(option("download")))
+    request = Request.of(stated, option("method", "eberly"), policy)
     request = replace(request, has_time=option("time") is not None)
     on_error = option("on_error", "fail")
     return Settings(request, time, reading, _writing(given), on_error, {"target": target, **given})

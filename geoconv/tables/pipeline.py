@@ -7,6 +7,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -96,6 +97,8 @@ def convert(
     progress: Progress | None = None,
 ) -> Report:
     form = settings.writing.format
+    if places.is_map(output, form):
+        settings = settings._replace(request=replace(settings.request, is_mapped=True))
     # The input closes before the output takes its place, for they may be one file.
     with (
         drawing(settings, path, output) as picture,

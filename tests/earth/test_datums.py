@@ -97,7 +97,7 @@ def test_a_missing_grid_and_points_astray_are_warnings(caplog):
         (4267, 4269, (30, 40, -110, -85)),
         (4326, 4230, (38, 58, -8, 25)),
         (4301, 4326, (33, 43, 127, 141)),
-        (4314, 4258, (48, 54, 7, 14)),
+        (4314, 4258, (48, 54, 7, 13.8)),  # further east, PROJ leaves the area of use
     ],
 )
 def test_each_point_gets_the_operation_that_proj_would_choose(source, target, box):

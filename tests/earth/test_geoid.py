@@ -19,7 +19,7 @@ from geoconv import (
     geodetic_to_ecef,
     geoid_height,
 )
-from geoconv.earth import egm96, geoid
+from geoconv.earth import egm96
 from geoconv.point import convert_point
 
 
@@ -35,12 +35,7 @@ def test_a_small_grid(grid):
         geoid_height([45, 10], 0, grid)
 
 
-@pytest.fixture
-def shipped(monkeypatch):
-    monkeypatch.setitem(geoid._GRIDS, "EGM96", ("absent.tif",))
-
-
-def test_the_shipped_egm96_is_debians_to_half_a_millimetre(shipped, tmp_path):
+def test_the_shipped_egm96_is_debians_to_half_a_millimetre(tmp_path):
     system = tool("/usr/share/proj/egm96_15.gtx")
     lat, lon = np.random.default_rng(0).uniform((-90, -180), (90, 180), (20000, 2)).T
     assert_allclose(
@@ -66,7 +61,7 @@ def test_the_librarys_conversions_take_a_geoid(grid):
         geodetic_to_ecef([45, 10], 0, 0, geoid=grid)
 
 
-def test_egm96_gives_its_published_extremes(shipped):
+def test_egm96_gives_its_published_extremes():
     assert_allclose(
         geoid_height([0, 4.75, -8.25], [0, 78.75, 147.25], "egm96"),
         [17.16, -106.99, 85.39],
@@ -75,8 +70,7 @@ def test_egm96_gives_its_published_extremes(shipped):
     assert np.isfinite(geoid_height([90, -90, 0, 0, 0], [0, 0, 180, -180, 179.9], "EGM96")).all()
 
 
-def test_nothing_falls_back_to_an_uncorrected_height(tmp_path, monkeypatch):
-    monkeypatch.setitem(geoid._GRIDS, "EGM2008", ("absent.tif",))
+def test_nothing_falls_back_to_an_uncorrected_height(tmp_path):
     (tmp_path / "junk.gtx").write_text("not a grid")
     for name, message in [
         ("EGM2008", "pyproj sync"),

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import geoconv
 from geoconv import DataError, UsageError
-from geoconv.earth import shifts
+from geoconv.earth import grid_files
 from geoconv.point import convert_point
 
 pytestmark = pytest.mark.usefixtures("command_wording")
@@ -87,8 +87,8 @@ def test_xyz_under_a_datums_name():
 
 
 def test_only_served_grids_are_synced():
-    assert "pyproj sync --file a.tif" in shifts._fetching(("a.tif", "b.gsb"))
-    assert "sync" not in shifts._fetching(("b.gsb",))
+    assert "pyproj sync --file de_adv_BETA2007.tif" in grid_files.how_to_get(["BETA2007.gsb"])
+    assert "sync" not in grid_files.how_to_get(["BETA2007.gsb", "private.gsb"])
 
 
 def test_planetary_pitfalls(caplog):

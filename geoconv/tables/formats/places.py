@@ -67,6 +67,11 @@ def _written_as(place: Place, form: str | None) -> str:
     return f".{form}"
 
 
+def is_map(place: Place, form: str | None) -> bool:
+    """Whether output to this place holds the points as geometry, whose heights have a meaning."""
+    return _written_as(place, form) in (".gpx", ".kml", ".kmz", ".geojson", ".geoparquet")
+
+
 def is_text(place: Place, form: str | None) -> bool:
     """Whether output to this place is text in the input's own dialect."""
     return registry.by_extension(_written_as(place, form)) is TEXT and not form

@@ -209,7 +209,7 @@ def heights(evidence: Evidence, request: Request, family: Family) -> list[int]:
     # Metashape puts the axis before each name: Z/Altitude.
     best = own or loose.get(()) or owned or loose.get(("z",), [])
     exact = [k for k in dict.fromkeys(own + owned) if is_ellipsoidal(evidence, k, own + owned)]
-    if request.option("geoid") is None:
+    if request.geoid is None:
         best = [k for k in exact if k in best] or [k for k in exact if evidence.cells(k)] or best
     elif others := [k for k in best if k not in exact]:
         best = [k for k in others if evidence.names[k].has(v.SEA_LEVEL)] or others

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 
 from geoconv import catalog
 from geoconv.body import is_earth
-from geoconv.earth import datums, vertical
+from geoconv.earth import datums
+from geoconv.earth.systems import is_geocentric
 from geoconv.frames.table import FRAMES
 from geoconv.meaning import facts
 from geoconv.meaning.facts import Fact, Rank, Standing
@@ -98,7 +99,7 @@ def of_other_crs(code: str, kind: str, rank: Rank, place: str) -> Iterator[Fact]
     elif kind in ("projected", "ecef"):  # and a grid is no clue against a latitude
         yield Fact("frame", code, rank, place, text, "unsure")
     elif kind == "utm":
-        if not vertical.is_geocentric(crs.body):
+        if not is_geocentric(crs.body):
             yield Fact("datum", code, rank, place, text, "unsure")
         if crs.utm_zone:
             yield Fact("zone", crs.utm_zone, rank, place, text, "unsure")

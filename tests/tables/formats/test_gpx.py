@@ -62,7 +62,7 @@ def test_ele_alone_is_doubted(table, caplog):
     assert [float(row[k]) for k in "xyz"] == pytest.approx(expected, abs=1e-6)
     assert not warnings(caplog)
     table(text)
-    assert "--geoid EGM96" in warnings(caplog)[0]
+    assert "--in-geoid EGM96" in warnings(caplog)[0]
     with pytest.raises(DataError, match="--strict"):
         table(text, strict=True)
 

@@ -113,7 +113,7 @@ def test_a_missing_separation_is_doubted(rows, caplog, grid):
     assert float(rows(log, geoid=grid)[0]["h_msl"]) == 100
     assert "separation" not in caplog.text
     assert float(rows(log)[0]["h"]) == 100
-    assert "--geoid" in caplog.text
+    assert "--in-geoid" in caplog.text
     assert rows(gga(), geoid=grid)[0]["x"] == rows(gga())[0]["x"]
 
 

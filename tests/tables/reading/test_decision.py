@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 from numpy.testing import assert_allclose
@@ -116,7 +117,9 @@ CLEAN = [
 
 @pytest.mark.parametrize(("text", "point"), CLEAN)
 def test_read_with_no_flags_and_no_warning(text, point):
-    found = read(text, strict=True)
+    found = read(
+        text, strict=True, in_geoid="none" if re.search("n.p.m|s.l.m|海拔", text) else None
+    )
     assert found.complaints == []
     assert_allclose(found.points[0], point, rtol=0, atol=1e-9)
 

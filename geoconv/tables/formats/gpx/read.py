@@ -19,7 +19,7 @@ _OWN = ("kind", "path", "segment", "ele", "geoidheight")
 _NO_GEOID = Finding(
     "doubt",
     "GPX points without <geoidheight> had their <ele> taken as above the ellipsoid, but it is"
-    " probably above sea level, which differs by up to 107 m. To correct that, pass `--geoid"
+    " probably above sea level, which differs by up to 107 m. To correct that, pass `--in-geoid"
     " EGM96`.",
 )
 
@@ -63,7 +63,7 @@ def _points(source: Source) -> Iterator[Point]:
 
 def _levels(cells: Cells, lat: Array, lon: Array) -> tuple[Array, Array]:
     level, separation = cells.numbers("ele"), cells.numbers("geoidheight")
-    if cells.request.option("geoid") is None:
+    if cells.request.value("geoid") is None:
         cells.remarks[_NO_GEOID] = int((~np.isnan(level) & np.isnan(separation)).sum())
     return level, separation
 

@@ -28,7 +28,7 @@ _DAMAGED = Finding("warning", "{count} damaged sentence(s) that no fix depends o
 _NO_SEPARATION = Finding(
     "doubt",
     "{count} fix(es) state no geoid separation, so their altitude was taken as above the"
-    " ellipsoid. It is probably above sea level: if so, pass `--geoid egm96`.",
+    " ellipsoid. It is probably above sea level: if so, pass `--in-geoid EGM96`.",
 )
 
 #: A date as an ordinal, and the seconds into it.
@@ -173,7 +173,7 @@ class _Log:
         self._done, self.remarks = [], Counter()
         rows = [(epoch.time(), *epoch.fix, *epoch.motion, epoch.address) for epoch in done]
         frame = pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
-        if self._request.option("geoid") is None:
+        if self._request.value("geoid") is None:
             bare = frame["h"].is_not_null() & frame["separation"].is_null()
             remarks[_NO_SEPARATION] += int(bare.sum())
         lat, lon, altitude, separation = (frame.to_series(k).to_numpy() for k in range(1, 5))

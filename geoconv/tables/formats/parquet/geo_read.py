@@ -109,9 +109,7 @@ def _shape(table: ParquetTable, geometry: _Geometry) -> Shape:
 def _vertices(batch: ArrowBatch, geometry: _Geometry, request: Request) -> Vertices:
     array = batch.rows.column(geometry.field)
     found = wkb.vertices(array) if geometry.encoding == "wkb" else _native(array, geometry.encoding)
-    if (
-        geometry.own and (geoid := request.option("geoid")) is not None
-    ):  # the conversion will add it again
+    if geometry.own and (geoid := request.geoid) is not None:  # the conversion will add it again
         found.xyz[:, 2] -= undulation(geoid, found.xyz[:, 1], found.xyz[:, 0])
     return found
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from geoconv.earth import geoid
 from geoconv.errors import DataError
 from geoconv.findings import Finding
+from geoconv.functions.geoid import from_sea_level
 from geoconv.meaning.request import Request
 from geoconv.methods.types import Array
 from geoconv.tables.formats.shared.typed import FrameBatch, cell_text
@@ -77,18 +77,20 @@ class DeclaredTable(Table):
             yield batch
 
 
-def undulation(model: geoid.Geoid, lat: Array, lon: Array) -> Array:
-    found = geoid.undulation(geoid.load(model), np.where(np.abs(lat) <= 90, lat, np.nan), lon)
-    return np.where(np.isinf(found), 0, found)  # the conversion reports a point off the grid
+def undulation(model: str, lat: Array, lon: Array) -> Array:
+    point = np.where(np.abs(lat) <= 90, lat, np.nan), lon, np.zeros(())
+    found = from_sea_level(model).solve(point, {}, 1)[0][2]
+    # The conversion reports a point off the grid.
+    return np.where(np.isnan(found) & np.isfinite(point[0]) & np.isfinite(lon), 0, found)
 
 
 def heights(lat: Array, lon: Array, level: Array, separation: Array, request: Request) -> pl.Series:
     """The column of heights to convert, from levels above the sea and the file's geoid heights.
 
-    It is `h`, above the ellipsoid; or with --geoid `h_msl`, above that. Where `separation` is NaN,
+    It is `h`, above the ellipsoid; or with a geoid `h_msl`, above that. Where `separation` is NaN,
     the level is taken as it stands.
     """
-    if request.option("geoid") is not None:
-        separation = separation - undulation(request.option("geoid"), lat, lon)
+    if request.geoid is not None:
+        separation = separation - undulation(request.geoid, lat, lon)
     found = np.round(level + np.nan_to_num(separation), 9)  # 209.8 - 34.2 is 175.6
-    return pl.Series("h" if request.option("geoid") is None else "h_msl", found, nan_to_null=True)
+    return pl.Series("h" if request.geoid is None else "h_msl", found, nan_to_null=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoconv import errors
 from geoconv.body import is_earth
 from geoconv.findings import (
     Finding,
@@ -154,7 +155,7 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
     system = case.request.crs
     if len(case.columns) < 3 or (system and system.vertical):
         return
-    column, geoid = case.columns[2], case.request.option("geoid")
+    column, geoid = case.columns[2], case.request.value("geoid")
     name, label = case.evidence.name(column.field), column.label
     if name.has(v.DEPTH) and not name.has(v.HEIGHT):
         if not column.axis.negate and (case.known(2) > 0).any():
@@ -163,20 +164,29 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
         if not case.has_unit(2):
             text = f"Column {label} was read in metres."
             yield doubt(text, Remedy("it is in kilometres", {"in_unit": "km"}), confirm=_IN_METRES)
-    elif geoid is not None and name.has(v.ELLIPSOIDAL):
-        yield doubt(f"Column {label} says ellipsoid, but --geoid takes it as above sea level.")
+    elif case.request.geoid and name.has(v.ELLIPSOIDAL):
+        flag = errors.flag(case.request.chosen["geoid"].place)
+        text = f"Column {label} says ellipsoid, but {flag} takes it as above sea level."
+        yield doubt(text, Remedy("it is above the ellipsoid", {"in_geoid": "none"}))
+    elif case.request.option("target") == "mgrs":
+        return
     elif geoid is None and name.has(v.SEA_LEVEL):
-        yield note(
+        text = (
             f"{label} is above sea level, but was taken as above the ellipsoid: on Earth they"
-            " differ by up to 107 m. To correct that, pass `--geoid EGM96`."
+            " differ by up to 107 m."
         )
+        if is_earth(case.body) and case.request.uses_height:
+            remedy = Remedy("that is so", {"in_geoid": "EGM96"})
+            yield doubt(text, remedy, confirm={"in_geoid": "none"})
+        else:
+            yield note(f"{text} To correct that, pass `--in-geoid EGM96`.")
     elif (
         geoid is None
         and name.has(v.ALTITUDE)
         and not name.has(v.ELLIPSOIDAL | {"wgs"})
         and is_earth(case.body)
     ):
-        yield note(f"If {label} is above sea level, not the ellipsoid, pass `--geoid EGM96`.")
+        yield note(f"If {label} is above sea level, not the ellipsoid, pass `--in-geoid EGM96`.")
 
 
 @check("geodetic")
