@@ -10,7 +10,7 @@ import sqlite3
 import sys
 import warnings
 from collections import defaultdict
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,7 +53,8 @@ OPS = {
     for name, auth, code, a, b, m in ask(
         "name, auth_name, code, source_crs_code, target_crs_code, accuracy",
         "coordinate_operation_view",
-        "1 ORDER BY auth_name = 'EPSG', NOT deprecated",
+        # The last of a name wins. IGNF repeats its names, between geocentric systems too.
+        "1 ORDER BY auth_name = 'EPSG', NOT deprecated, target_crs_code = 4326, code DESC",
     )
 }
 GEODETIC = ask("code, datum_code, type, name", "geodetic_crs", f"{LIVE} ORDER BY code DESC")
@@ -61,14 +62,17 @@ DATUM = {code: datum for code, datum, _, _ in GEODETIC}
 FORM = {(datum, kind): code for code, datum, kind, name in GEODETIC if "lon-lat" not in name}
 WGS84 = {datum for _, datum, _, name in GEODETIC if name.startswith("WGS 84")}
 UPRIGHT = {code for table in ("vertical_crs", "compound_crs") for (code,) in ask("code", table)}
+LINKED = {code for op in OPS.values() for code in (op.source, op.target)}
 crs = cache(pyproj.CRS.from_epsg)
 
 
+@cache
 def is_modern(code: int) -> bool:
     geocentric = (DATUM.get(code), "geocentric") in FORM
     return geocentric and abs(crs(code).ellipsoid.semi_major_metre - 6378137) < 0.01
 
 
+@cache
 def regional(code: int, form: str) -> int | None:
     """The modern frame, other than WGS84, with the best direct link to this system."""
     links = [
@@ -93,9 +97,9 @@ def pairs(code: int) -> list[tuple[int, int]]:
 class End:
     """A system. Its points are compared as degrees from its own meridian, and metres upwards."""
 
-    def __init__(self, code: int) -> None:
-        self.code, self.crs = code, crs(code)
-        flat = self.crs.sub_crs_list[0] if self.crs.is_compound else self.crs
+    def __init__(self, code: int, system: pyproj.CRS) -> None:
+        self.code, self.crs = code, system
+        self.flat = flat = system.sub_crs_list[0] if system.is_compound else system.to_2d()
         self.base, axes = flat.geodetic_crs, self.crs.axis_info
         self.degrees = math.degrees(self.base.axis_info[0].unit_conversion_factor)
         self.map = plain(self.base, flat) if flat.is_projected else None
@@ -121,6 +125,32 @@ class End:
 
 def plain(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
     return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+@cache
+def end_of(code: int) -> End:
+    return End(code, crs(code))
+
+
+@cache
+def stacked(base: int, upright: int) -> End:
+    return End(0, pyproj.CRS(f"EPSG:{base}+{upright}"))
+
+
+@cache
+def unprojected(end: End) -> End:
+    """Without a map that no operation names, so that many systems share one slow search."""
+    if not end.map or {end.code, end.flat.to_epsg()} & LINKED:
+        return end
+    return stacked(end.base.to_epsg(), end.crs.sub_crs_list[1].to_epsg())
+
+
+@lru_cache(maxsize=32)
+def between(source: End, target: End, flat: bool = False) -> pyproj.Transformer | None:
+    try:
+        return plain(source.flat, target.flat) if flat else plain(source.crs, target.crs)
+    except pyproj.exceptions.ProjError:
+        return None
 
 
 def apart(a: Point, b: Point) -> float:
@@ -277,6 +307,10 @@ def position_kind(
     frames = all(map(is_modern, codes)) and any(DATUM[code] in WGS84 for code in codes)
     if frames and len(other) > 1 and apart(start, ours.point) <= MM:
         return "other operation: WGS84 and a modern frame unmoved, pyproj detours"
+    if compound:
+        alone, _ = by_pyproj(between(source, target, flat=True), source, target, start)
+        if alone.point and "allpark" not in alone.said and apart(alone.point, ours.point) <= 2 * MM:
+            return "other operation: pyproj's own for the horizontal systems alone"
     return UNEXPLAINED
 
 
@@ -360,15 +394,18 @@ class Row(NamedTuple):
     back: float = 0
 
 
-def compare(source: End, target: End, op: pyproj.Transformer | None, start: Point) -> Row:
+def compare(source: End, target: End, start: Point) -> Row:
     ours = by_geoconv(source, target, start)
-    theirs, accuracy = by_pyproj(op, source, target, start)
+    for ends in dict.fromkeys([(unprojected(source), unprojected(target)), (source, target)]):
+        theirs, accuracy = by_pyproj(between(*ends), *ends, start)
+        if (kind := classify(source, target, start, ours, theirs, accuracy)) != UNEXPLAINED:
+            break
     text = f"{source.code} → {target.code} at lon, lat, h {start}"
     for who, answer in ("geoconv", ours), ("pyproj", theirs):
         text += (
             f"\n  {who} {answer.point and tuple(round(v, 9) for v in answer.point)}: {answer.said}"
         )
-    row = Row(classify(source, target, start, ours, theirs, accuracy), text)
+    row = Row(kind, text)
     if ours.point and theirs.point:
         row = row._replace(
             across=apart(ours.point, theirs.point), up=abs(ours.point[2] - theirs.point[2])
@@ -385,17 +422,13 @@ def sweep(code: int) -> list[Row]:
     rows, (west, south, east, north) = [], crs(code).area_of_use.bounds
     width = east - west + 360 * (east < west)
     for a, b in pairs(code):
-        source, target = End(a), End(b)
-        try:
-            op = plain(source.crs, target.crs)
-        except pyproj.exceptions.ProjError:
-            op = None
+        source, target = end_of(a), end_of(b)
         for u, v in SPOTS:
             lon = (west + u * width - source.meridian + 180) % 360 - 180
             height = HEIGHT if source.crs.axis_info[2:] else 0.0
             start = round(lon, 5), round(south + v * (north - south), 5), height
             try:
-                rows.append(compare(source, target, op, start))
+                rows.append(compare(source, target, start))
             except Exception as error:
                 rows.append(Row(CRASH, f"{a} → {b} at lon, lat, h {start}: {error!r}"))
     return rows
@@ -410,8 +443,9 @@ def main() -> int:
     codes = [code for (code,) in ask("code", "compound_crs")]
     codes += [code for code, _, kind, _ in GEODETIC if kind == "geographic 2D"]
     codes = args.only or sorted(codes)[:: args.every]
+    codes.sort(key=lambda code: crs(code).geodetic_crs.name)  # neighbours share what is cached
     with multiprocessing.get_context("spawn").Pool() as pool:
-        rows = [row for some in pool.imap(sweep, codes) for row in some]
+        rows = [row for some in pool.imap(sweep, codes, 1 + len(codes) // 100) for row in some]
     kinds = defaultdict(list)
     for row in rows:
         kinds[row.kind].append(row)
