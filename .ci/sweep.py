@@ -18,6 +18,7 @@ import pyproj
 from pyproj.transformer import TransformerGroup
 
 import geoconv
+from geoconv.earth import grid_files
 
 Point = tuple[float, float, float]  # east, north, up
 Step = tuple[str, bool]  # an operation's name, and whether it runs backwards
@@ -30,6 +31,7 @@ logging.getLogger("geoconv").addHandler(LOG)
 logging.getLogger("geoconv").setLevel(logging.INFO)
 warnings.filterwarnings("ignore", module="pyproj")  # of missing grids
 pyproj.network.set_network_enabled(False)
+grid_files.SYSTEM_FOLDERS = ()  # pyproj does not look there, and both must have the same grids
 
 DB = sqlite3.connect(f"{Path(pyproj.datadir.get_data_dir(), 'proj.db').as_uri()}?mode=ro", uri=True)
 LIVE = "auth_name = 'EPSG' AND NOT deprecated"
@@ -215,8 +217,8 @@ def replay(chain: list[Step], point: Point) -> Point:
 
 
 @cache
-def carriers(source: int, target: int) -> list[pyproj.Transformer]:
-    ends = (crs(code).geodetic_crs.to_3d() for code in (source, target))
+def carriers(source: Any, target: Any) -> list[pyproj.Transformer]:
+    ends = (pyproj.CRS(end).geodetic_crs.to_3d() for end in (source, target))
     return TransformerGroup(*ends, always_xy=True, allow_ballpark=False).transformers
 
 
@@ -292,12 +294,15 @@ def position_kind(
     if theirs.point and mine == other:
         fed = compound and miss <= MM and apart(ours.point, theirs.point) < 0.03
         return "position: Helmert step given the ellipsoidal height" if fed else UNEXPLAINED
+    if not miss <= 2 * MM and ours.shift:  # IGNF gives several operations one name
+        ways = (op.transform(*source.write(start)) for op in carriers(source.base, target.base))
+        miss = min((apart(target.read(*way), ours.point) for way in ways), default=miss)
     if not miss <= 2 * MM:
         return UNEXPLAINED
     if not theirs.point:
         return "only pyproj refuses"
     if re.search("Ballpark geo", theirs.said):
-        way = "by a third datum" if len(mine) > 1 else "direct or outside its area"
+        way = "by a third datum" if len(mine) > 1 else "direct"
         return f"other operation: {way}, pyproj has a ballpark" if mine else UNEXPLAINED
     stated = re.search(r"accuracy of ([\d.]+) m", ours.shift)
     accuracy = sum(OPS[name].accuracy for name, _ in other) if compound else accuracy
@@ -327,10 +332,10 @@ def height_kind(source: End, target: End, start: Point, ours: Answer, theirs: An
     if not (source.crs.is_compound or target.crs.is_compound):
         found = [replay(chain, start)[2] for chain in chains]
         if not any(abs(h - ours.point[2]) <= MM for h in found):
-            found = [
-                op.transform(*source.write(start), EPOCH)[2]
-                for op in carriers(source.code, target.code)
-            ]
+            # WGS84 lies within 2 m of a modern frame, and may be the only way to it in 3D.
+            ends = [target.code, 4979] if is_modern(target.code) else [target.code]
+            ways = (op for end in ends for op in carriers(source.code, end))
+            found = [op.transform(*source.write(start), EPOCH)[2] for op in ways]
         moved = any(abs(h - ours.point[2]) <= MM for h in found)
         return "height: moved in 3D, pyproj's operation is 2D" if moved else UNEXPLAINED
     ends = [(source, start), (target, ours.point)]
