@@ -39,6 +39,8 @@ def fetch(grids: Sequence[str]) -> None:
             folder = Path(pyproj.datadir.get_user_data_dir())
             try:
                 _fetch(name, folder)
+                for part in grid_files.missing_parts(folder / name):
+                    _fetch(part, folder)
             except (OSError, http.client.HTTPException, _TransferError) as error:
                 raise UsageError(f"Cannot download {name}: {_cause(error, folder)}.") from None
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,12 +19,27 @@ _NAMES = (EGM96, "egm96_15.gtx"), (EGM2008, "egm08_25.gtx")
 
 
 def folders() -> list[str]:
+    listed = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", "")]
+    found = [folder for paths in listed for folder in paths.split(os.pathsep) if folder]
+    return list(dict.fromkeys([*found, *_pyproj_folders(), *SYSTEM_FOLDERS]))
+
+
+def _pyproj_folders() -> list[str]:
     import pyproj
 
-    listed = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", "")]
-    listed += [pyproj.datadir.get_data_dir(), pyproj.datadir.get_user_data_dir()]
-    found = [folder for paths in listed for folder in paths.split(os.pathsep) if folder]
-    return list(dict.fromkeys([*found, *SYSTEM_FOLDERS]))
+    return [*pyproj.datadir.get_data_dir().split(os.pathsep), pyproj.datadir.get_user_data_dir()]
+
+
+def missing_parts(path: str | Path) -> list[str]:
+    """The grids that a deformation model names and PROJ cannot find: it takes no path for them."""
+    if not str(path).endswith(".json"):
+        return []
+    with open(path, "rb") as file:
+        if b"deformation_model" not in (start := file.read(1000)):
+            return []
+        parts = re.findall(r'"filename"\s*:\s*"([\w.-]+)"', (start + file.read()).decode("latin-1"))
+    places = _pyproj_folders()
+    return [p for p in dict.fromkeys(parts) if not any(Path(f, p).is_file() for f in places)]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -44,7 +60,7 @@ def find(grid: str) -> Path | None:
     known = names(grid)
     for folder in folders():
         for name in dict.fromkeys((grid, *known)):
-            if os.path.isfile(path := os.path.join(folder, name)):
+            if os.path.isfile(path := os.path.join(folder, name)) and not missing_parts(path):
                 return _name_for_proj(Path(path))
     return egm96.FILE if EGM96 in known else None
 
@@ -74,5 +90,7 @@ def how_to_get(grids: Sequence[str]) -> str:
     """A sentence."""
     if others := [grid for grid in grids if not is_served(grid)]:
         return f"Ask its publisher for {' and '.join(others)}, and put that in PROJ's folder."
+    if any(grid.endswith(".json") for grid in grids):  # it may name further grids
+        return "Pass --download to get it."
     commands = " and ".join(f'"pyproj sync --file {names(grid)[0]}"' for grid in grids)
     return f"Pass --download to get it, or run {commands}."

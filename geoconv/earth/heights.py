@@ -189,8 +189,9 @@ class Level:
             assert self.side.stand_in
             text = (
                 f"No grid for {label} is installed at {{count}} point(s), so the geoid"
-                f" {self.side.stand_in.label} stands in for it. They may differ by 2 m."
+                f" {self.side.stand_in.label} stands in for it."
             )
+            text += " They may differ by 2 m." if self.side.stand_in.datum else ""
             findings.count(Finding("warning", text, kind=MISSING_GRID), made.left)
             made.offer(link.operation for link in self._spare)
         if (

@@ -103,5 +103,5 @@ def between(source: str, target: str) -> list[Operation]:
         return one.with_steps([*into, IN_RADIANS, *own, IN_DEGREES, *out])
 
     # Those with a velocity grid move a point in time, which a change of datum does not.
-    found = (one for one in registry.listed(first, last) if one.pipeline and not one.is_ballpark)
+    found = (one for one in registry.listed(first, last) if not one.is_ballpark)
     return [on_degrees(one) for one in found if "deformation" not in one.pipeline]

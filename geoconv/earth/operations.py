@@ -130,6 +130,11 @@ class Operation(NamedTuple):
         place = found.area_of_use.name if found.area_of_use else ""
         text = found.definition if hasattr(found, "definition") else found.to_proj4()
         pipeline = pipelines.joined(pipelines.steps(text)) if text and "proj=" in text else ""
+        for model in re.findall(r"proj=defmodel model=(\S+)", pipeline):
+            from geoconv.earth import grid_files
+
+            # PROJ takes a model to be at hand even without the grids that it names.
+            missing += () if model in missing or grid_files.find(model) else (model,)
         return cls(
             full if "allpark" in full else " + ".join(parts) or full,
             found.accuracy if found.accuracy >= 0 else np.inf,
@@ -178,13 +183,14 @@ class Operation(NamedTuple):
 
     def located(self) -> "Operation":
         """With its missing grids, if they are now in one of geoconv's folders."""
-        if not self.missing or not self.pipeline:
+        if not self.missing:
             return self
         from geoconv.earth import grid_files
 
         paths = {grid: grid_files.find(grid) for grid in self.missing}
-        if missing := tuple(grid for grid, path in paths.items() if not path):
-            return self._replace(missing=missing)
+        missing = tuple(grid for grid, path in paths.items() if not path)
+        if missing or not self.pipeline:
+            return self._replace(missing=missing or self.missing)
         whole = {grid: grid_files.quoted(path) for grid, path in paths.items() if path}
         pipeline = re.sub(r"(?<==)\S+", lambda value: whole.get(value[0], value[0]), self.pipeline)
         return self._replace(pipeline=pipeline, missing=())

@@ -64,15 +64,11 @@ def between(source: Crs, target: Crs) -> list[Operation]:
     """Between the datums of two systems, by way of a third only where PROJ itself goes so."""
     ends = source.geographic, target.geographic
     found = listed(*(end.to_3d() for end in ends))
-    if any(not one.pipeline and one.grids[0].endswith(".tif") for one in found):
-        # Without its grid, PROJ spells out a shift on x, y and z only between 2D systems.
-        flat = {one.name: pipelines.with_height(one.steps) for one in listed(*ends) if one.pipeline}
-        found = [
-            one
-            if one.pipeline or one.name not in flat
-            else one._replace(pipeline=pipelines.joined(flat[one.name]))
-            for one in found
-        ]
+    if any(end.name.partition(" (")[0] in _with_xyz_grids() for end in ends):
+        # PROJ spells out a shift by a grid of x, y and z only between 2D systems.
+        flat = [one for one in listed(*ends) if "xyzgridshift" in one.pipeline]
+        solid = [one.with_steps(pipelines.with_height(one.steps)) for one in flat]
+        found = [*solid, *(one for one in found if all(one.name != f.name for f in flat))]
     usable = [one for one in found if not (one.missing or one.is_ballpark)]
     aligned = [aligned_to(end) for end in (source, target)]
     if not usable and aligned != [source, target]:
@@ -87,6 +83,15 @@ def between(source: Crs, target: Crs) -> list[Operation]:
         if other.shares_datum(systems.system(systems.WGS84)) and _is_of_the_family(own, found):
             return _within_the_family(found, own, source, target)
     return list(dict.fromkeys(found))
+
+
+@functools.cache
+def _with_xyz_grids() -> set[str]:
+    """The names of the old systems that such a grid starts from."""
+    query = """SELECT s.name FROM grid_transformation g JOIN geodetic_crs s
+        ON s.auth_name = g.source_crs_auth_name AND s.code = g.source_crs_code
+        WHERE g.method_name LIKE 'Geocentric translation%'"""
+    return {name for (name,) in database.ask_proj(query)}
 
 
 def aligned_to(crs: Crs) -> Crs:

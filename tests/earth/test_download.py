@@ -4,6 +4,8 @@ import hashlib
 import http.server
 import json
 import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -11,17 +13,31 @@ from small_grids import ntv2
 
 NAME = "uk_os_OSTN15_NTv2_OSGBtoETRS.tif"
 GRID = ntv2(50, -2, 53, 1, 36, -36)  # PROJ knows the format by its content
+MODEL = "nz_linz_nzgd2000-20180701.json"
+FILES = {
+    NAME: GRID,
+    MODEL: b'{"file_type": "deformation_model_master_file", "c": [{"filename": "part.tif"}]}',
+    "part.tif": b"a grid of the model",
+}
 ARGUMENTS = "to-geodetic", "--from", "EPSG:4277", 52, -1, "--precision", 0
 
 
 class Server(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
-        fault, body = self.server.fault, GRID
+        fault, body = self.server.fault, FILES.get(self.path[1:], b"")
         if self.path == "/files.geojson":
-            digest = hashlib.sha256(b"" if fault == "checksum" else GRID).hexdigest()
-            about = {"name": NAME, "sha256sum": digest, "source_id": "uk_os", "area_of_use": "UK"}
-            body = json.dumps({"features": [{"properties": about}]}).encode()
+            digests = (hashlib.sha256(b"" if fault == "checksum" else c) for c in FILES.values())
+            about = (
+                {
+                    "name": name,
+                    "sha256sum": digest.hexdigest(),
+                    "source_id": "a",
+                    "area_of_use": "b",
+                }
+                for name, digest in zip(FILES, digests, strict=True)
+            )
+            body = json.dumps({"features": [{"properties": one} for one in about]}).encode()
             body = b"<html>" if fault == "index" else body
         elif fault == "404":
             self.send_error(404)
@@ -59,6 +75,17 @@ def test_only_what_is_asked_for_and_needed_is_fetched(command, server):
         assert "Warning" not in done.stderr
     assert server.asked == ["/files.geojson", f"/{NAME}"]
     assert [path.name for path in server.folder.iterdir()] == [NAME]
+
+
+def test_a_deformation_model_is_missing_until_its_grids_are_there(command, server):
+    server.folder.mkdir()
+    (server.folder / MODEL).write_bytes(FILES[MODEL])
+    listing = "operations", "EPSG:4959", "EPSG:7912"
+    assert f"{MODEL} (missing)" in command(*listing, env=server.env).stdout
+    program = f"from geoconv.earth import download; download.fetch([{MODEL!r}])"
+    subprocess.run([sys.executable, "-c", program], env=server.env, check=True)
+    assert (server.folder / "part.tif").read_bytes() == FILES["part.tif"]
+    assert f"{MODEL} (installed)" in command(*listing, env=server.env).stdout
 
 
 @pytest.mark.parametrize(

@@ -242,3 +242,13 @@ def test_what_is_refused():
         CoordinateSystem("+proj=topocentric +datum=WGS84 +lat_0=55 +lon_0=5 +h_0=200")
     with pytest.raises(UsageError, match="ballpark"):
         convert(48, 9, 0, "+proj=longlat +ellps=bessel", "geodetic")
+
+
+def test_a_grid_of_geocentric_shifts_is_on_offer():
+    offered = {one.code: one for one in Transformer("EPSG:4662", "EPSG:4749").operations}
+    assert offered["EPSG:9329"].grids == ("nc_dittt_gr3dnc01b.tif",)
+
+
+def test_a_grid_that_proj_cannot_read_is_still_named(installed):
+    with pytest.raises((DataError, UsageError), match=r"needs the grid nl_2019z\.asc\."):
+        convert(52, 5, 10, "EPSG:4258+5709", "EPSG:4258+9389")
