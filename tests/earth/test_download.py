@@ -77,15 +77,16 @@ def test_only_what_is_asked_for_and_needed_is_fetched(command, server):
     assert [path.name for path in server.folder.iterdir()] == [NAME]
 
 
-def test_a_deformation_model_is_missing_until_its_grids_are_there(command, server):
+def test_a_deformation_model_is_missing_until_its_grids_are_there(server):
     server.folder.mkdir()
     (server.folder / MODEL).write_bytes(FILES[MODEL])
-    listing = "operations", "EPSG:4959", "EPSG:7912"
-    assert f"{MODEL} (missing)" in command(*listing, env=server.env).stdout
-    program = f"from geoconv.earth import download; download.fetch([{MODEL!r}])"
+    program = f"""
+from geoconv.earth import download, grid_files
+assert not grid_files.find({MODEL!r})
+download.fetch([{MODEL!r}])
+assert grid_files.find({MODEL!r})"""
     subprocess.run([sys.executable, "-c", program], env=server.env, check=True)
     assert (server.folder / "part.tif").read_bytes() == FILES["part.tif"]
-    assert f"{MODEL} (installed)" in command(*listing, env=server.env).stdout
 
 
 @pytest.mark.parametrize(
