@@ -48,17 +48,16 @@ class Known(NamedTuple):
     accuracy: float
 
 
-OPS = {
-    name: Known(
-        f"urn:ogc:def:coordinateOperation:{auth}::{code}", a, b, math.inf if m is None else m
-    )
-    for name, auth, code, a, b, m in ask(
-        "name, auth_name, code, source_crs_code, target_crs_code, accuracy",
-        "coordinate_operation_view",
-        # The last of a name wins. IGNF repeats its names, between geocentric systems too.
-        "1 ORDER BY auth_name = 'EPSG', NOT deprecated, target_crs_code = 4326, code DESC",
-    )
-}
+#: IGNF gives several operations one name. The last of a name is the likeliest to be meant.
+ALIKE = defaultdict[str, list[Known]](list)
+for name, auth, code, a, b, m in ask(
+    "name, auth_name, code, source_crs_code, target_crs_code, accuracy",
+    "coordinate_operation_view",
+    "1 ORDER BY auth_name = 'EPSG', NOT deprecated, target_crs_code = 4326, code DESC",
+):
+    urn = f"urn:ogc:def:coordinateOperation:{auth}::{code}"
+    ALIKE[name].append(Known(urn, a, b, math.inf if m is None else m))
+OPS = {name: found[-1] for name, found in ALIKE.items()}
 GEODETIC = ask("code, datum_code, type, name", "geodetic_crs", f"{LIVE} ORDER BY code DESC")
 DATUM = {code: datum for code, datum, _, _ in GEODETIC}
 FORM = {(datum, kind): code for code, datum, kind, name in GEODETIC if "lon-lat" not in name}
@@ -185,15 +184,25 @@ def level(chain: list[Step]) -> list[Step]:
 
 
 @cache
-def single(name: str) -> tuple[pyproj.Transformer, tuple[pyproj.CRS, pyproj.CRS]]:
+def single(urn: str) -> tuple[pyproj.Transformer, tuple[pyproj.CRS, pyproj.CRS]]:
     """One of PROJ's operations, made to move the height as well if it can."""
-    found = pyproj.Transformer.from_pipeline(OPS[name].urn)
+    found = pyproj.Transformer.from_pipeline(urn)
     text = re.sub(r" step proj=(push|pop) v_3", "", found.definition)
     return pyproj.Transformer.from_pipeline(text), (found.source_crs, found.target_crs)
 
 
-def replay(chain: list[Step], point: Point) -> Point:
-    """What PROJ makes of the operations that geoconv names."""
+def replay(chain: list[Step], point: Point, like: Point | None = None) -> Point:
+    """What PROJ makes of the operations that geoconv names. Of several with one name, the one
+    that ends nearest `like`."""
+    if like and len(chain) == 1:
+        urns = [one.urn for one in ALIKE[chain[0][0]] if one.target == OPS[chain[0][0]].target]
+        found = (run([(urn, chain[0][1])], point) for urn in urns)
+        return min(found, key=lambda end: apart(end, like))
+    return run([(OPS[name].urn, back) for name, back in chain], point)
+
+
+def run(chain: list[Step], point: Point) -> Point:
+    """For operations by their URNs."""
 
     def adapt(end: pyproj.CRS, x: float, y: float, z: float, out: bool) -> Any:
         if end.is_geocentric:
@@ -205,9 +214,9 @@ def replay(chain: list[Step], point: Point) -> Point:
         x, y = (y, x) if end.axis_info[0].direction == "north" else (x, y)
         return x * unit, y * unit, z
 
-    for name, back in chain:
+    for urn, back in chain:
         try:
-            op, ends = single(name)
+            op, ends = single(urn)
         except pyproj.exceptions.ProjError:
             return math.inf, 0, math.inf
         way = "INVERSE" if back else "FORWARD"
@@ -287,16 +296,11 @@ def position_kind(
     other, compound = level(steps(theirs.said)), source.crs.is_compound or target.crs.is_compound
     if source.crs.is_compound:  # find the height above the source's ellipsoid
         start = *start[:2], replay([(name, not back) for name, back in mine[::-1]], ours.point)[2]
-    again = (
-        replay(mine, start) if mine else (start[0] + source.meridian - target.meridian, *start[1:])
-    )
-    miss = apart(again, ours.point)
+    unmoved = start[0] + source.meridian - target.meridian, *start[1:]
+    miss = apart(replay(mine, start, ours.point) if mine else unmoved, ours.point)
     if theirs.point and mine == other:
         fed = compound and miss <= MM and apart(ours.point, theirs.point) < 0.03
         return "position: Helmert step given the ellipsoidal height" if fed else UNEXPLAINED
-    if not miss <= 2 * MM and ours.shift:  # IGNF gives several operations one name
-        ways = (op.transform(*source.write(start)) for op in carriers(source.base, target.base))
-        miss = min((apart(target.read(*way), ours.point) for way in ways), default=miss)
     if not miss <= 2 * MM:
         return UNEXPLAINED
     if not theirs.point:
@@ -313,9 +317,11 @@ def position_kind(
     if frames and len(other) > 1 and apart(start, ours.point) <= MM:
         return "other operation: WGS84 and a modern frame unmoved, pyproj detours"
     if compound:
-        alone, _ = by_pyproj(between(source, target, flat=True), source, target, start)
+        alone, accuracy = by_pyproj(between(source, target, flat=True), source, target, start)
         if alone.point and "allpark" not in alone.said and apart(alone.point, ours.point) <= 2 * MM:
             return "other operation: pyproj's own for the horizontal systems alone"
+        if stated and float(stated[1]) <= accuracy + 1e-9:
+            return "other operation: stated accuracy as good or better"
     return UNEXPLAINED
 
 
@@ -330,14 +336,19 @@ def height_kind(source: End, target: End, start: Point, ours: Answer, theirs: An
         return ""
     chains = [steps(name) for name in ours.said.split(" | ")]
     if not (source.crs.is_compound or target.crs.is_compound):
-        found = [replay(chain, start)[2] for chain in chains]
-        if not any(abs(h - ours.point[2]) <= MM for h in found):
-            # WGS84 lies within 2 m of a modern frame, and may be the only way to it in 3D.
-            ends = [target.code, 4979] if is_modern(target.code) else [target.code]
-            ways = (op for end in ends for op in carriers(source.code, end))
-            found = [op.transform(*source.write(start), EPOCH)[2] for op in ways]
-        moved = any(abs(h - ours.point[2]) <= MM for h in found)
-        return "height: moved in 3D, pyproj's operation is 2D" if moved else UNEXPLAINED
+        found = [replay(chain, start, ours.point)[2] for chain in chains]
+        found += (
+            op.transform(*source.write(start), EPOCH)[2]
+            for op in carriers(source.code, target.code)
+        )
+        if any(abs(h - ours.point[2]) <= MM for h in found):
+            return "height: moved in 3D, pyproj's operation is 2D"
+        # Modern frames agree to 2 m, and one of them may be the only way out of a datum in 3D.
+        modern = (4979, regional(source.code, "geographic 3D")) if is_modern(target.code) else ()
+        ways = (op for end in modern if end for op in carriers(source.code, end))
+        found = [op.transform(*source.write(start), EPOCH)[2] for op in ways]
+        is_near = any(h != start[2] and abs(h - ours.point[2]) <= 2 for h in found)
+        return "height: moved in 3D by a third datum" if is_near else UNEXPLAINED
     ends = [(source, start), (target, ours.point)]
     (compound, above), (solid, point) = ends if source.crs.is_compound else ends[::-1]
     mine, other = [step for chain in chains for step in chain], steps(theirs.said)
@@ -379,9 +390,11 @@ def classify(
         return "within 1 mm: same operation" if same else "within 1 mm: other names"
     if not theirs.point or "allpark" in theirs.said:
         return "both refuse, or pyproj has only a ballpark"
+    if any(OPS[name].source in (source.code, target.code) for name in vertical(steps(theirs.said))):
+        return "refused: pyproj's operation is one for position and height together"
     unmoved = apart(start, theirs.point) < 1e-6 or abs(start[2] - theirs.point[2]) < 1e-6
     if unmoved and re.search("outside|covers", ours.said):
-        grids = [n for n, _ in steps(theirs.said) if "grids=" in single(n)[0].definition]
+        grids = [n for n, _ in steps(theirs.said) if "grids=" in single(OPS[n].urn)[0].definition]
         # A 2D grid never changes the height, so there the position must be unmoved.
         if apart(start, theirs.point) < 1e-6 and level([(n, False) for n in grids]):
             return "refused outside a grid, which pyproj passes uncorrected"

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -69,6 +70,11 @@ def between(source: Crs, target: Crs) -> list[Operation]:
         flat = [one for one in listed(*ends) if "xyzgridshift" in one.pipeline]
         solid = [one.with_steps(pipelines.with_height(one.steps)) for one in flat]
         found = [*solid, *(one for one in found if all(one.name != f.name for f in flat))]
+    general, versioned = sorted((end.name for end in ends), key=len)
+    is_listed = any(len(one.parts) == 1 and not one.is_ballpark for one in found)
+    if re.fullmatch(rf"{re.escape(general)} ?v\d+", versioned) and not is_listed:
+        # By way of WGS84, NAD83(CSRS) would lie over a metre from NAD83(CSRS)v6.
+        return [_taken_as(source, target, np.inf, proj.Area())]
     usable = [one for one in found if not (one.missing or one.is_ballpark)]
     aligned = [aligned_to(end) for end in (source, target)]
     if not usable and aligned != [source, target]:
@@ -91,7 +97,7 @@ def _with_xyz_grids() -> set[str]:
     query = """SELECT s.name FROM grid_transformation g JOIN geodetic_crs s
         ON s.auth_name = g.source_crs_auth_name AND s.code = g.source_crs_code
         WHERE g.method_name LIKE 'Geocentric translation%'"""
-    return {name for (name,) in database.ask_proj(query)}
+    return {name.partition(" (")[0] for (name,) in database.ask_proj(query)}
 
 
 def aligned_to(crs: Crs) -> Crs:

@@ -252,3 +252,7 @@ def test_a_grid_of_geocentric_shifts_is_on_offer():
 def test_a_grid_that_proj_cannot_read_is_still_named(installed):
     with pytest.raises((DataError, UsageError), match=r"needs the grid nl_2019z\.asc\."):
         convert(52, 5, 10, "EPSG:4258+5709", "EPSG:4258+9389")
+
+
+def test_a_datum_is_not_shifted_to_its_own_version():
+    assert convert(49, -58, 100, "EPSG:4955", "NAD83(CSRS)v6") == (49, -58, 100)
