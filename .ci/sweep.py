@@ -312,6 +312,9 @@ def position_kind(
     accuracy = sum(OPS[name].accuracy for name, _ in other) if compound else accuracy
     if mine and (float(stated[1]) if stated else math.inf) <= accuracy + 1e-9:
         return "other operation: stated accuracy as good or better"
+    places = (pyproj.Transformer.from_pipeline(OPS[name].urn).area_of_use for name, _ in other)
+    if any("- offshore" in area.name and "onshore" not in area.name for area in places):
+        return "other operation: pyproj's is meant for offshore alone"
     codes = [end.base.to_epsg() for end in (source, target)]
     frames = all(map(is_modern, codes)) and any(DATUM[code] in WGS84 for code in codes)
     if frames and len(other) > 1 and apart(start, ours.point) <= MM:

@@ -65,6 +65,11 @@ def between(source: Crs, target: Crs) -> list[Operation]:
     """Between the datums of two systems, by way of a third only where PROJ itself goes so."""
     ends = source.geographic, target.geographic
     found = listed(*(end.to_3d() for end in ends))
+    # PROJ keeps the height out of a Molodensky-Badekas shift even between 3D systems.
+    found = [
+        one.with_steps(pipelines.with_height(one.steps)) if "molobadekas" in one.pipeline else one
+        for one in found
+    ]
     if any(end.name.partition(" (")[0] in _with_xyz_grids() for end in ends):
         # PROJ spells out a shift by a grid of x, y and z only between 2D systems.
         flat = [one for one in listed(*ends) if "xyzgridshift" in one.pipeline]

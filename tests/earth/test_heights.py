@@ -256,3 +256,9 @@ def test_a_grid_that_proj_cannot_read_is_still_named(installed):
 
 def test_a_datum_is_not_shifted_to_its_own_version():
     assert convert(49, -58, 100, "EPSG:4955", "NAD83(CSRS)v6") == (49, -58, 100)
+
+
+def test_a_shift_about_a_local_origin_moves_the_height():
+    steps = pyproj.Transformer.from_pipeline("La Canoa to WGS 84 (13)").definition
+    solid = pyproj.Transformer.from_pipeline(re.sub(r" step proj=(push|pop) v_3", "", steps))
+    assert_allclose(convert(9, -70, 0, "EPSG:4247", "geodetic"), solid.transform(9, -70, 0), 1e-7)
