@@ -57,7 +57,7 @@ class ReadOptions(NamedTuple):
     decimal: str | None = None
     encoding: str | None = None
     skip_rows: int | None = None
-    #: The texts that mean empty. With None, they are looked for.
+    #: The texts that mean empty.
     missing: tuple[str, ...] | None = None
     default_height: float | None = None
     #: Whether a doubt about the reading stops the run.

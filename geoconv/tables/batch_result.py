@@ -43,6 +43,9 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     own = (part for name, part in points.given.items() if part.ndim and name not in VELOCITY)
     empty = np.logical_or.reduce([np.isnan(column) for column in (*values, *own)])
     if faults:
+        if job.groups:
+            unread = np.isnan(values[0]) & np.isnan(values[1])
+            job.groups.breaks.require_header(batch, [row for row in sorted(faults) if unread[row]])
         empty[list(faults)] = False
         for column in values:
             column[list(faults)] = np.nan
@@ -50,6 +53,8 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     if "geodetic" in lineage(job.selection.frame) and empty.any():
         heightless = int((np.isnan(values[-1]) & ~np.isnan(values[0] + values[1])).sum())
     if job.groups:
+        alike = all(one is job.transformer for one in points.transformers)
+        found.update(job.groups.breaks.in_points(batch, values, alike))
         if job.groups.awaits_origin:
             job.groups.take_origin(points)
         points = points._replace(given=points.given | job.groups.constants)
@@ -75,8 +80,9 @@ def _missing_values(job: Job, batch: Batch, values: list[Array]) -> Counter[Find
         return Counter()
     first = min(int(rows.argmax()) for rows in found.values())
     text = f"{job.table.label}, from {batch.place(first)}: {missing_values.complaint(found)}"
-    remedy = Remedy("it means empty", {"missing": ",".join(found)})
-    return Counter([Finding("doubt", text, [remedy], {"missing": "none"}, kind=MISSING_VALUES)])
+    remedy = Remedy("it means empty", missing_values.flag(job.settings.reading, list(found)))
+    confirm = missing_values.flag(job.settings.reading, [missing_values.NO_MORE])
+    return Counter([Finding("doubt", text, [remedy], confirm, kind=MISSING_VALUES)])
 
 
 def _points(job: Job, batch: Batch) -> tuple[Points, Faults, Counter[Finding]]:
@@ -85,7 +91,8 @@ def _points(job: Job, batch: Batch) -> tuple[Points, Faults, Counter[Finding]]:
     cells = functools.cache(lambda: batch.cells(job.selection, job.marks))
     faults = {row: f": {why}" for row, why in batch.misshapen(job.selection).items()}
     if not job.groups:
-        return Points(*_coordinates(job, batch, cells, job.selection, faults)), faults, Counter()
+        read = _coordinates(job, batch, cells, job.selection, faults, Counter())
+        return Points(*read), faults, Counter()
     groups, which, findings = job.groups.of(batch, cells)
     # Groups mostly differ in their transformer alone, and then the cells are parsed once.
     readings: dict[tuple[Column, ...], list[int]] = {}
@@ -94,7 +101,7 @@ def _points(job: Job, batch: Batch) -> tuple[Points, Faults, Counter[Finding]]:
     values: list[Array] = []
     for members in readings.values():
         selection, bad = groups[members[0]].selection, Faults()
-        own, given = _coordinates(job, batch, cells, selection, bad)
+        own, given = _coordinates(job, batch, cells, selection, bad, findings)
         rows = np.isin(which, members) if which is not None else np.ones(own[0].size, bool)
         findings += _fill_heights(job, selection, own, rows)
         values = (
@@ -122,8 +129,9 @@ def _coordinates(
     cells: Callable[[], dict[int, "pl.Series"]],
     selection: Selection,
     faults: Faults,
+    findings: Counter[Finding],
 ) -> tuple[list[Array], dict[str, Array]]:
-    """Metres and degrees, and what goes with them. The bad rows are added to `faults`."""
+    """Metres and degrees, and what goes with them. It adds to `faults` and `findings`."""
     values, given, options = [], dict[str, Array](), job.settings.reading
     for side_column in selection.side_columns:
         from geoconv.tables import parse_side
@@ -138,6 +146,8 @@ def _coordinates(
             values.append(given.pop("northing" if column.part else "easting"))
             continue
         numbers, bad = batch.quick_numbers(column, job.marks), {}
+        if job.groups:
+            findings.update(job.groups.breaks.in_cells(batch, cells, column, numbers is not None))
         if numbers is None:
             from geoconv.tables.parse import parse
 

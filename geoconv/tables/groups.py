@@ -18,6 +18,7 @@ from geoconv.meaning.points import Points
 from geoconv.meaning.request import FIRST
 from geoconv.meaning.settings import Settings
 from geoconv.notation.numerals import shown
+from geoconv.tables.breaks import Breaks
 from geoconv.tables.engines import pl
 from geoconv.tables.reading.binding import Selection, bind_columns
 from geoconv.tables.reading.checks.case import Case
@@ -53,6 +54,7 @@ class Groups:
         #: What goes with every point.
         self.constants = {n: np.array(v) for n, v in zip(TIME, settings.time or (), strict=False)}
         self.awaits_origin = case.request.option("origin") == FIRST
+        self.breaks = Breaks(case, label)
 
     def of(
         self, batch: Batch, cells: Callable[[], Mapping[int, "pl.Series"]]

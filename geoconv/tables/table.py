@@ -24,6 +24,8 @@ class Batch(ABC):
 
     #: What holds for these rows, if `Declared.varies`.
     declared: Declared | None = None
+    #: Whether its last row is the end of a text, and has no line end.
+    ends_open = False
 
     def load(self) -> None:  # noqa: B027
         """Prepare for the other methods."""
@@ -46,6 +48,14 @@ class Batch(ABC):
 
     @abstractmethod
     def cell(self, row: int, field: int) -> str: ...
+
+    def row(self, row: int, width: int) -> list[str]:
+        """The first cells of a row."""
+        return [self.cell(row, field) for field in range(width)]
+
+    def ends_in(self, row: int, field: int) -> bool:
+        """Whether nothing follows this field, not even a delimiter."""
+        return False
 
     @abstractmethod
     def frame(self) -> pl.DataFrame:

@@ -17,7 +17,7 @@ _LONGEST = 300  # characters of a name that are read
 _NOTATIONS = [
     (signs.split(), later(pattern, re.IGNORECASE), words)
     for signs, pattern, words in (
-        ("-1 /", r"\bm ?s-1|/ ?(s|h|hr|yr|a|day)\b(?<!\bn/s)(?<!\bn/ s)(?<!\bn / s)", " per "),
+        ("-1 /", r"\bm ?s-1|/ ?(s|h|hr|yr|a|day)\b(?<!\bn/s)(?<!\bn\W\Ws)(?<!\bn\W{3}s)", " per "),
         ("d.mm", r"(?<![a-z])d{2,3}\.mm\.?s{2,9}", " ddpmmss "),
         ("dmm", r"(?<![a-z])d{2,3}mmss(\.s{1,9})?", " ddmmss "),
         ("dmm", r"(?<![a-z])d{2,3}mm(\.m{1,9})?(?![a-z])", " ddmm "),

@@ -162,6 +162,7 @@ SIGN = HEMISPHERE | _words(en="ref reference dir direction sign ind indicator", 
 
 # Units.
 
+OTHER_ANGLES = _words("gon mrad", en="gons grads gradian gradians semicircles arcsec arcseconds")
 UNIT_WORDS = {
     "m": _words(
         "m masl mamsl msnm mslm mnpm müm möh moh mdpl", en="meter meters metre metres mtr mts",
@@ -191,8 +192,8 @@ UNIT_WORDS = {
     "e7": _words("e-7 1-e-7"),
     "e6": _words("e-6 1-e-6 microdegrees"),
     # Units that geoconv does not apply, and so must not ignore.
-    "?": _words(
-        "mi nm nmi yd dm au gon mrad", en="mile miles yard yards inch inches fathoms semicircles"
+    "?": OTHER_ANGLES | _words(
+        "mi nm nmi yd yds dm au", en="mile miles yard yards inch inches fathom fathoms decimetres"
     ),
 }  # fmt: skip
 UNITS = {word: unit for unit, words in UNIT_WORDS.items() for word in words}
@@ -311,6 +312,12 @@ THINGS = _words(
     " change climb stage gage gauge dam wall pole structure flight-level",
     de="baum stamm kronen naben", fr="arbre", es="árbol", ja="樹",
 )  # fmt: skip
+#: Lengths that are no heights.
+SIZES = _words(
+    "x y r",
+    en="length len width thickness size diameter radius distance dist range spacing resolution"
+    " area perimeter chainage east easting north northing visibility",
+)
 #: These make a column something other than a position.
 DECOYS = INERTIAL | _words(
     "agl v sd std stdev rms var cov unc j utm px",

@@ -13,7 +13,13 @@ from geoconv.meaning.request import Request
 from geoconv.meaning.settings import Settings
 from geoconv.notation.numerals import Marks, decimal_mark_of
 from geoconv.notation.units import Axis, is_angle
-from geoconv.tables.reading import fact_columns, side_columns, sign_columns, unit_columns
+from geoconv.tables.reading import (
+    fact_columns,
+    side_columns,
+    sign_columns,
+    split_angles,
+    unit_columns,
+)
 from geoconv.tables.reading.cells import Column, is_number, number
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.fact_columns import FactColumn
@@ -132,7 +138,7 @@ def bind_columns(
         field, fields, quantity = pick.fields[0], pick.fields, usual.quantity
         west = _reversed_by_name(evidence, field, quantity)
         if quantity in v.WAYS and len(fields) == 1 and pick.part is None:
-            fields += tuple(k for k in angle_parts(evidence, field) if k not in taken)
+            fields += tuple(k for k in split_angles.parts(evidence, field) if k not in taken)
         whole = "" if pick.part is None else "".join(evidence.cells(field)[:1])
         column = Column(
             fields,
@@ -273,26 +279,6 @@ def is_signed_already(evidence: Evidence, field: int) -> bool:
     ours = re.fullmatch(r"lon_west(_rad|_dms)?(_out\d*)?( \(\w+\))?", evidence.labels[field])
     cells = evidence.cells(field)
     return not ours and bool(cells) and all(cell.startswith(("-", "−")) for cell in cells)
-
-
-def angle_parts(evidence: Evidence, field: int) -> list[int]:
-    """The columns after an angle's degrees that hold its minutes and seconds."""
-    parts: list[int] = []
-    own = set(evidence.name(field).words)
-    for words in (v.MINUTES, v.SECONDS):
-        name = evidence.name(field + len(parts) + 1)
-        # A reader of repeated names may have numbered them: min, min.1
-        rest = {word for word in name.words if not word.isdecimal()} - own
-        if not name.has(words) or not rest <= words | _ANGLE_WORDS:
-            break
-        parts.append(field + len(parts) + 1)
-    whole = parts and all(
-        re.fullmatch(r"[-+]?\d+(\.0+)?°?", cell) for cell in evidence.cells(field)
-    )
-    return parts if whole else []
-
-
-_ANGLE_WORDS = v.LATITUDE | v.LONGITUDE | v.NEUTRAL
 
 
 def decimal_marks(evidence: Evidence, selection: Selection, settings: Settings) -> Marks:

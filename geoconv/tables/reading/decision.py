@@ -163,7 +163,10 @@ def _decide(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> De
     if len(tied) > 1:
         return _refuse_a_tie(tied, adviser)
     if tied and not tied[0].found("contradiction"):
-        return _accept(tied[0], adviser)
+        # Without a header, the first fields keep their place only while they pass the checks.
+        is_open = not evidence.labels and settings.reading.columns is None
+        better = is_open and tied[0].doubts(OFF_BODY) and _borne_out(adviser.guessed(), frames)
+        return _accept(better or tied[0], adviser)
 
     corrected = list(itertools.islice(adviser.corrected(tied[0]), _MOST)) if tied else []
     corrected = [trial for trial in corrected if not trial.doubts(OUTSIDE_AREA)]

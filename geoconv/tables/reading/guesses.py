@@ -310,6 +310,8 @@ def triples(evidence: Evidence) -> list[Guess]:
         if len(three) == 3:
             sizes = sorted(one.size for one in three)
             alike = sizes[0] * 300 > sizes[2] > 3000
-            score = 3 * alike + sum(0.3 * bool(f.places) - 2 * f.counts for f in three)
+            # A large number with decimals is no counter, however evenly it grows.
+            counts = sum(f.counts and not (f.places and f.size > 1e6) for f in three)
+            score = 3 * alike + sum(0.3 * bool(f.places) for f in three) - 2 * counts
             found.append(Guess(score - bool(evidence.labels), "ecef", picks(k, k + 1, k + 2)))
     return sorted(found, key=lambda guess: -guess.score)[:_MOST]

@@ -1,5 +1,6 @@
 """Numbers that stand in for a missing one. Both the sample and the stream are searched for them."""
 
+import io
 import re
 from collections.abc import Sequence
 
@@ -12,6 +13,8 @@ from geoconv.tables.reading.binding import Selection
 
 #: The entry of --missing for a whole position of zeros, which a receiver logs until it has a fix.
 ZEROS = "0/0"
+#: The entry that ends the search for stand-ins.
+NO_MORE = "none"
 
 _WITH_HEIGHT = ("geodetic", "utm", "projected")
 _NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0)
@@ -35,7 +38,7 @@ def zeros(selection: Selection, values: Sequence[Array]) -> Mask:
 def find(selection: Selection, values: Sequence[Array], reading: ReadOptions) -> dict[str, Mask]:
     """The rows of each stand-in that is unlike the other rows, by its entry for --missing."""
     found: dict[str, Mask] = {}
-    if reading.missing is not None or selection.frame not in ("ecef", *_WITH_HEIGHT):
+    if NO_MORE in reading.missing_values or selection.frame not in ("ecef", *_WITH_HEIGHT):
         return found
     if (values[0] == 0).any() and (rows := zeros(selection, values)).any():
         others = np.array(values[:2])[:, ~rows]
@@ -59,6 +62,15 @@ def _stands_apart(height: float, heights: Array, codes: Array, code: float) -> b
     if not others.size:
         return code < -100 or heights.size > 1
     return not (np.abs(others - height) < 0.6 * abs(height)).any()
+
+
+def flag(reading: ReadOptions, more: Sequence[str]) -> dict[str, str]:
+    """--missing, with the entries that it has and these."""
+    import csv
+
+    line = io.StringIO()
+    csv.writer(line).writerow(dict.fromkeys([*reading.missing_values, *more]))
+    return {"missing": line.getvalue().rstrip()}
 
 
 def complaint(found: dict[str, Mask]) -> str:

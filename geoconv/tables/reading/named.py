@@ -9,8 +9,7 @@ from geoconv.frames.table import FRAMES
 from geoconv.meaning import positions
 from geoconv.meaning.facts import Rank
 from geoconv.meaning.request import Request
-from geoconv.tables.reading import side_columns, unit_columns
-from geoconv.tables.reading.binding import angle_parts
+from geoconv.tables.reading import side_columns, split_angles, unit_columns
 from geoconv.tables.reading.cells import is_x_first, number
 from geoconv.tables.reading.evidence import Evidence, remembered
 from geoconv.tables.reading.flags import Pick, picks
@@ -49,9 +48,8 @@ def families(evidence: Evidence, frame: str) -> dict[Family, list[list[int]]]:
     """For each family, the columns that could be each of the frame's coordinates."""
     found: dict[Family, list[list[int]]] = defaultdict(lambda: [[], [], []])
     roles = {k: role for k, name in enumerate(evidence.names) if (role := names.role(name, frame))}
-    parts = {
-        part for k, role in roles.items() if role.position < 2 for part in angle_parts(evidence, k)
-    }
+    angles = (k for k, role in roles.items() if role.position < 2)
+    parts = {part for k in angles for part in split_angles.parts(evidence, k)}
     for field, role in roles.items():
         name = evidence.names[field]
         if frame in ("geodetic", "spherical") and (

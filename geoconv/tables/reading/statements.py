@@ -152,9 +152,16 @@ def units_in_prose(evidence: Evidence, kind: str, position: int) -> Iterator[Fac
     angle = is_angle(FRAMES[kind].quantities[position])
     about = v.UNIT | v.ROLES[kind][position] - {"h"}
     about |= {"z", "h", "vertical"} if position == 2 else {"coordinates", "position", "positions"}
+    about |= v.ANGLE if angle else set()
     last = [place for place, *_ in clauses(evidence)[-1:] if not evidence.labels]
     for place, text, name in clauses(evidence):
         unit = name.unit
+        # Short words such as "mi" and "nm" mean too much else in prose.
+        unread = {word for word in name.words if word in v.UNIT_WORDS["?"] and len(word) > 2}
+        is_its_kind = unread and bool(unread & v.OTHER_ANGLES) == angle
+        if is_its_kind and name.has(about) and not name.has(v.THINGS | v.DECOYS - v.UNIT):
+            yield Fact("angle" if angle else "unit", None, Rank.COMMENT, place, text, "unsure")
+            return
         if unit in (None, "?", "m", "deg") or (unit in ANGLE_UNITS) != angle:
             continue
         counted = any(word.isdecimal() for word in name.words) or unit in ("cm", "mm")

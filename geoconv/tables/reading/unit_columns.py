@@ -6,6 +6,7 @@ from geoconv.frames.table import FRAMES
 from geoconv.notation.units import is_angle
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.reading.evidence import Evidence, remembered
+from geoconv.words import names
 from geoconv.words import vocabulary as v
 from geoconv.words.values import unit_of
 
@@ -29,15 +30,32 @@ def unit_field(evidence: Evidence, field: int) -> int | None:
 
 
 @remembered
-def _named_for(evidence: Evidence, field: int, quantity: str) -> int | None:
+def _names_its_unit(evidence: Evidence, field: int, quantity: str) -> list[int]:
     own = set(evidence.name(field).words) - v.UNITS.keys()
     own |= v.ANGLE if is_angle(quantity) else set() if own & v.HEIGHT else v.LENGTH
-    for k, name in enumerate(evidence.names):
-        is_its_unit = name.has(v.UNIT) and name.has(own) and (own | v.UNIT).issuperset(name.words)
-        cells = evidence.cells(k) if is_its_unit else []  # with none, later rows may have some
-        if is_its_unit and (not cells or any(unit_of(cell, quantity) for cell in cells)):
+    return [
+        k
+        for k, name in enumerate(evidence.names)
+        if name.has(v.UNIT) and name.has(own) and (own | v.UNIT).issuperset(name.words)
+    ]
+
+
+@remembered
+def _named_for(evidence: Evidence, field: int, quantity: str) -> int | None:
+    for k in _names_its_unit(evidence, field, quantity):
+        cells = evidence.cells(k)  # with none, later rows may have some
+        if not cells or any(unit_of(cell, quantity) for cell in cells):
             return k
     return None
+
+
+def unread(evidence: Evidence, field: int, quantity: str) -> int | None:
+    """A column that gives this one's unit, in words that geoconv does not apply."""
+    found = [k for k in _names_its_unit(evidence, field, quantity) if evidence.cells(k)]
+    beside, cells = evidence.name(field + 1).words, evidence.cells(field + 1)
+    if beside and v.UNIT.issuperset(beside) and cells and names.parse(cells[0]).unit == "?":
+        found.append(field + 1)
+    return next((k for k in found if not unit_of(evidence.cells(k)[0], quantity)), None)
 
 
 def _after(evidence: Evidence, field: int) -> int | None:

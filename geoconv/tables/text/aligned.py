@@ -7,9 +7,16 @@ from geoconv.notation.patterns import later
 from geoconv.tables.reading.cells import is_empty, is_number
 from geoconv.tables.sample import Row, Sample, Span
 from geoconv.words import names
+from geoconv.words import vocabulary as v
 
 _DATE = later(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
 _CLOCK = later(r"\d\d?:\d\d(:\d\d\S*)?")
+#: An angle in three parts or in two, and perhaps its hemisphere.
+_SPLITS = [
+    later(rf"[-+NSEW]?\d{{1,3}}°? {parts}(?:[.,]\d*)?['\"]?[NSEW]? ([NSEW] )?")
+    for parts in (r"([0-5]?\d)'? ([0-6]?\d)", r"([0-5]?\d)()")
+]
+_PARTS = "min", "sec", "hemisphere"
 _TIME_SCALES = ("gpst", "utc", "jst")  # RTKLIB writes a week and a second under these
 
 
@@ -36,7 +43,9 @@ def fit(sample: Sample) -> None:
         return
     widths = [len(row.cells) for row in sample.rows]
     row = sample.rows[widths.index(max(widths))]
-    if len(header.cells) < max(widths):
+    if split := _with_split_angles(header.cells, row.cells):
+        sample.names = split
+    elif len(header.cells) < max(widths):
         sample.names = _spread(header.cells, row.cells)
         placed = _by_position(header, row)
         if placed and _coordinates(placed) != _coordinates(sample.names):
@@ -47,6 +56,10 @@ def fit(sample: Sample) -> None:
         sample.names = _by_position(header, row) or sample.names
     if sample.units and len(sample.units.cells) != len(sample.names):
         units = [_cell_under(sample.units, span) for span in row.spans]
+        sample.units = sample.units._replace(cells=units)
+    if sample.units and split:  # the M and S of "D M S" are no units
+        pairs = zip(split, sample.units.cells, strict=True)
+        units = ["" if word in _PARTS or _is_angle(word) else cell for word, cell in pairs]
         sample.units = sample.units._replace(cells=units)
 
 
@@ -71,14 +84,30 @@ def _names_over(header: Row, span: Span) -> str:
     return " ".join(header.cells[k] for k in _overlapping(header, span))
 
 
-def _spread(words: list[str], cells: list[str]) -> list[str]:
-    """Widen the names that are known to span fields: times, and angles in three parts."""
+def _with_split_angles(words: list[str], cells: list[str]) -> list[str] | None:
+    """The names, if both angles are in parts and that gives every field a name."""
+    for pattern in _SPLITS if len(words) < len(cells) else ():
+        spread = _spread(words, cells, pattern)
+        if len(spread) == len(cells) and spread.count("min") > words.count("min") + 1:
+            return spread
+    return None
+
+
+def _is_angle(word: str) -> bool:
+    return names.is_coordinate(word) and names.parse(word).has(v.LATITUDE | v.LONGITUDE)
+
+
+def _spread(words: list[str], cells: list[str], split: re.Pattern[str] | None = None) -> list[str]:
+    """Widen the names that are known to span fields: times, and angles in parts."""
     spread: list[str] = []
     for k, word in enumerate(words):
         under, surplus = cells[len(spread) :], len(cells) - len(spread) - (len(words) - k)
         following = "".join(words[k + 1 : k + 2]).lower()
         spread.append(word)
-        if surplus >= 2 and names.is_coordinate(word) and re.search("(?i)d'\"|dms", word):
+        found = split and _is_angle(word) and split.match(" ".join([*under[:4], ""]))
+        if found:
+            spread += (name for name, part in zip(_PARTS, found.groups(), strict=True) if part)
+        elif surplus >= 2 and names.is_coordinate(word) and re.search("(?i)d'\"|dms", word):
             spread += "min", "sec"
         elif surplus >= 1 and not re.search("time|hour|utc|hh", following):
             stamp = _DATE.fullmatch(under[0]) and _CLOCK.fullmatch(under[1])

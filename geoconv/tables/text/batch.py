@@ -46,6 +46,7 @@ class TextBatch(Batch):
         self.comments = self._find_comments()
         #: The records that are data.
         self.rows = np.flatnonzero(~(self.comments | self._find_blanks()))
+        self.ends_open &= self.rows[-1:].tolist() == [self.scan.ends.size - 1]
 
     @property
     def records(self) -> pl.Series:
@@ -86,6 +87,13 @@ class TextBatch(Batch):
 
     def cell(self, row: int, field: int) -> str:
         return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
+
+    def row(self, row: int, width: int) -> list[str]:
+        cells = self.scan.fields(self.rows[row])[:width]
+        return [*map(unquote, cells), *[""] * (width - len(cells))]
+
+    def ends_in(self, row: int, field: int) -> bool:
+        return bool(self.scan.counts[self.rows[row]] == field + 1)
 
     def quick_numbers(self, column: Column, marks: Marks) -> Array | None:
         alone = len(column.all_fields) == 1 and column.part is None

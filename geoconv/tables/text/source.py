@@ -74,6 +74,9 @@ def _padded_shape(start: bytes) -> tuple[int, int] | None:
 class Source:
     """An open stream. It undoes gzip, a byte order mark and UTF-16."""
 
+    #: Whether the last line has been read, and had no line end.
+    lacks_line_end = False
+
     def __init__(
         self,
         stream: BinaryIO,
@@ -237,6 +240,7 @@ class Source:
                     yield line, self._unpadded(chunk, line, shape) if shape else chunk
                     line += count_lines(chunk)
         if rest := rest.rstrip(b"\x1a"):  # DOS ends a file so
+            self.lacks_line_end = not rest.endswith(b"\r")
             yield line, (self._unpadded(rest, line, shape) if shape else rest) + b"\n"
 
     def _unpadded(self, chunk: bytes, line: int, shape: tuple[int, int]) -> bytes:

@@ -209,7 +209,9 @@ class TextTable(Table):
                 quoted = Quoted(quoted.edges[quoted.edges < cut], -1, quoted.strays)
             if text:
                 any_yet, self.fraction = True, self.source.fraction
-                yield TextBatch(self, self.dialect, line, text, encoding, quoted)
+                batch = TextBatch(self, self.dialect, line, text, encoding, quoted)
+                batch.ends_open = self.source.lacks_line_end
+                yield batch
             if len(held) > LINE_LIMIT:
                 break
         if held:

@@ -8,6 +8,7 @@ from geoconv.tables.reading.checks import (
     grids,
     heights,
     times,
+    unexplained,
     unnamed,
     values,
 )
@@ -21,6 +22,7 @@ __all__ = [
     "grids",
     "heights",
     "times",
+    "unexplained",
     "unnamed",
     "values",
 ]

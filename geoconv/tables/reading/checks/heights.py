@@ -54,6 +54,8 @@ def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
         and _has_digits(evidence, k)
     ]
     unused = [k for k in found if _may_be_height(case, k)]
+    last = max(case.selection.all_fields)
+    unused += (k for k in range(last + 1, last + 4) if _is_unexplained_height(case, k))
     depths = [k for k in found if _is_depth(evidence.names[k])]
     if unused and not case.chosen_by_user and fallback is None:
         yield doubt(
@@ -68,6 +70,30 @@ def no_height_is_passed_over(case: Case) -> Iterator[Finding]:
         yield note(text, Remedy("the points lie at their depths", flags))
     else:
         yield note(text)
+
+
+def _is_unexplained_height(case: Case, field: int) -> bool:
+    """For a column just after the coordinates: a length with no other meaning, or a name that
+    says what a height is measured from, or is short for one."""
+    evidence, name = case.evidence, case.evidence.name(field)
+    others = v.DECOYS | v.THINGS | v.SIZES | v.DEPTH | v.RELATIVE | v.LATITUDE | v.LONGITUDE
+    if not name.words or name.has(others | v.HEIGHT) or not _has_digits(evidence, field):
+        return False
+    words = [word for word in name.words if word not in v.UNITS]
+    if name.has(v.SEA_LEVEL - {"sea"} | v.ELLIPSOIDAL) or any(map(_is_short_for_height, words[:1])):
+        return names.suits(name.unit, "length")
+    cells = evidence.cells(field)[:20]
+    stated = {name.unit, *(unit_of(re.sub(r"^[-+\d., ]+", "", cell), "length") for cell in cells)}
+    is_next = field == max(case.selection.all_fields) + 1
+    return is_next and bool(stated & {"m", "ft", "us-ft"}) and not name.has({"2", "3", "sq"})
+
+
+def _is_short_for_height(word: str) -> bool:
+    """Whether it is some letters of such a word, as "hght" is; or starts as one, as "hell" does."""
+    letters = ".*".join(map(re.escape, word))
+    is_part = any(re.match(letters, full) for full in ("height", "altitude", "elevation"))
+    rest = re.sub("^(h|ht|hgt|z|alt|elev)", "", word)
+    return (is_part and len(word) > 2) or (rest != word and rest in v.SEA_LEVEL | v.ELLIPSOIDAL)
 
 
 def _is_about_quakes(evidence: Evidence) -> bool:

@@ -1,6 +1,5 @@
 """Checks that the cells can be read at all, and that none is a stand-in."""
 
-import io
 import re
 from collections.abc import Iterator
 
@@ -12,10 +11,9 @@ from geoconv.findings import (
     Finding,
     Remedy,
 )
-from geoconv.notation.numerals import decimal_mark_of, shown
-from geoconv.notation.patterns import later
+from geoconv.notation.numerals import decimal_mark_of
 from geoconv.notation.units import is_angle
-from geoconv.tables.reading import flags, missing_values, named, side_columns
+from geoconv.tables.reading import flags, missing_values, named, side_columns, summaries
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
 from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, contradiction, doubt
@@ -23,8 +21,6 @@ from geoconv.words import names
 from geoconv.words import vocabulary as v
 
 GO_ON = Remedy("only some rows are bad", {"on_error": "blank"})
-_SUMMARY_ROWS = 4  # at the end: a mean may have its minimum, maximum and deviation below it
-_LETTER = later(r"[^\W\d_]")
 
 
 @check()
@@ -137,14 +133,8 @@ def _missing_values(case: Case) -> list[str]:
 
 
 def _missing(case: Case, found: list[str]) -> dict[str, str]:
-    """--missing with every stand-in in sight, for that flag ends the search for more."""
-    import csv
-
-    line = io.StringIO()
-    csv.writer(line).writerow(
-        dict.fromkeys([*case.reading.missing_values, *found, *case.missing_values])
-    )
-    return {"missing": line.getvalue().rstrip()}
+    """--missing with every stand-in in sight."""
+    return missing_values.flag(case.reading, [*found, *case.missing_values])
 
 
 @check()
@@ -175,7 +165,7 @@ def none_means_missing(case: Case) -> Iterator[Finding]:
         yield doubt(
             missing_values.complaint(found),
             Remedy("it means empty", _missing(case, [])),
-            confirm={"missing": "none"},
+            confirm=missing_values.flag(case.reading, [missing_values.NO_MORE]),
             likely=True,
         )
 
@@ -197,28 +187,19 @@ def thousands_are_shown(case: Case) -> Iterator[Finding]:
             )
 
 
-@check()
+@check(kind=summaries.KIND)
 def last_rows_are_points(case: Case) -> Iterator[Finding]:
-    """A spreadsheet often ends with its sums or means, which convert like any point."""
     evidence = case.evidence
     if evidence.sample.declared or case.chosen_by_user:
         return
-    start = max(2, len(evidence.rows) - _SUMMARY_ROWS)
+    start = max(2, len(evidence.rows) - summaries.LAST)
     for at, row in enumerate(evidence.rows[start:], start):
-        worded = (k for k, c in enumerate(row.cells) if _LETTER.search(c) and not is_number(c))
-        field = next(worded, None)
-        if field is None or not case.complete[at] or not _is_summary(row.cells[field]):
+        field = summaries.label_of(row.cells, evidence.rows[:start])
+        if field is None or not case.complete[at]:
             continue
-        if names.parse(row.cells[field]).has(v.MAYBE_SUMMARIES) and not _adds_up(case, at):
-            continue
-        # Where earlier rows have such a label too, it is a kind of row, as "total" ozone is.
-        if not any(_is_summary(other.cell(field)) for other in evidence.rows[:start]):
-            yield doubt(
-                f"{evidence.sample.noun.capitalize()} {row.line} is labelled"
-                f" {shown(row.cells[field])}, but was converted as a point. If it sums up the"
-                " others, remove it.",
-                confirm=case.choosing(),
-            )
+        if not names.parse(row.cells[field]).has(v.MAYBE_SUMMARIES) or _adds_up(case, at):
+            place = f"{evidence.sample.noun.capitalize()} {row.line}"
+            yield doubt(place + summaries.complaint(row.cells[field]), confirm=case.choosing())
             return
 
 
@@ -229,8 +210,3 @@ def _adds_up(case: Case, at: int) -> bool:
     sums = above.sum(axis=1)
     counts = (1, max(1, above.shape[1]))
     return any(np.allclose(points[:, at], sums / n, rtol=1e-4, atol=0.006) for n in counts)
-
-
-def _is_summary(cell: str) -> bool:
-    words = set(names.parse(cell).words) if len(cell) < 30 else set()
-    return bool(words & v.SUMMARIES) and words <= v.SUMMARIES | {"grand", "general", "overall"}
