@@ -15,6 +15,8 @@ _GROUPED = later(
     r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
     r"(?:(?!(?P=by))[.,]([0-9]*+))?"
 )
+#: A delimiter may have split "(48.86, 2.29)". With both brackets, it could be a negative number.
+_HALF_OF_A_PAIR = later(r"[(\[] ?([-+0-9.]++)|([-+0-9.]++) ?[)\]]")
 #: Marks of no width, which come along with text copied from a web page.
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _TO_ASCII = str.maketrans("−–‐‑－＋．０１２３４５６７８９", "-----+.0123456789", _INVISIBLE)
@@ -52,6 +54,8 @@ def parse_number(text: str, marks: Marks, angle: bool = False) -> float:
     text = tidy(text)
     if text.lower() in MISSING:
         return math.nan
+    if half := _HALF_OF_A_PAIR.fullmatch(text):
+        text = half[1] or half[2]
     other = marks.other
     grouped = None if angle else _GROUPED.fullmatch(text)
     if grouped and grouped[3] is None and text.count(grouped["by"]) == 1:

@@ -176,6 +176,9 @@ def _decide(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> De
     guessed = adviser.guessed()
     is_open = settings.reading.columns is None and (not corrected or tied[0].case.hopeless)
     if is_open and (sure := _borne_out(guessed, frames)):
+        if evidence.labels:  # the checks take a guess's --columns for the user's own choice
+            plain = judge(Case(evidence, settings, sure.case.selection))
+            sure = sure if plain.found("contradiction") else plain
         return _accept(sure, adviser)
     few_are_bad = bool(tied) and not tied[0].case.hopeless and len(corrected) == 1
     offered = (

@@ -127,9 +127,8 @@ def _missing_values(case: Case) -> list[str]:
     }
     plain = all(re.fullmatch(r"\D{1,20}", text) or missing_values.is_nines(text) for text in texts)
     is_header = any(text in case.evidence.sample.names for text in texts)
-    return (
-        sorted(texts) if plain and len(texts) <= 4 and case.placed.any() and not is_header else []
-    )
+    is_few = len(texts) <= (1 if case.hopeless else 4)  # a column of words is no coordinate
+    return sorted(texts) if plain and is_few and case.placed.any() and not is_header else []
 
 
 def _missing(case: Case, found: list[str]) -> dict[str, str]:
