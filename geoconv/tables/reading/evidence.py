@@ -54,7 +54,10 @@ class Evidence:
             return rows
         counts = Counter(len(row.cells) for row in rows)
         usual = self.sample.width if self.sample.width in counts else counts.most_common(1)[0][0]
-        return [row for row in rows if len(row.cells) == usual] if self.sample.names else rows
+        if not self.sample.names:
+            return rows
+        full = next(row for row in rows if len(row.cells) == usual)
+        return [row for row in rows if len(row.cells) == usual or _ends_early(row, full)]
 
     def name(self, field: int) -> names.Name:
         return self.names[field] if field < len(self.names) else names.Name(())
@@ -103,6 +106,13 @@ class Evidence:
                 faults[k] = column.axis.complaint(column.text(self.rows[k].cell))
             self._values[column, marks] = Values(numbers, faults)
         return self._values[column, marks]
+
+
+def _ends_early(row: Row, full: Row) -> bool:
+    """Whether it lacks only the last cells, as each of its own stands under a full row's."""
+    pairs = zip(row.spans, full.spans, strict=False)
+    is_aligned = all(own[0] == other[0] or own[1] == other[1] for own, other in pairs)
+    return len(full.spans) / 2 < len(row.spans) < len(full.spans) and is_aligned
 
 
 def remembered(
