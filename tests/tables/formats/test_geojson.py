@@ -11,6 +11,7 @@ from geoconv import convert_file
 from geoconv.errors import DataError
 from geoconv.tables.formats.geojson import read as geojson_read
 from geoconv.tables.formats.geojson import scan as geojson_scan
+from geoconv.tables.formats.shared import features
 from geoconv.tables.text import source
 
 pytestmark = pytest.mark.usefixtures("command_wording")
@@ -129,3 +130,38 @@ def test_a_bad_feature_is_a_bad_row(bad):
     with pytest.raises(DataError, match="feature 21"):
         convert_file(io.BytesIO(data), io.BytesIO(), "ecef")
     assert convert_file(io.BytesIO(data), io.BytesIO(), "ecef", on_error="skip").bad == 1
+
+
+@pytest.mark.parametrize("properties", [{"note": "x" * 100_000}, {"x" * 100_000: 1}])
+def test_batches_are_bounded_by_their_text(table, monkeypatch, properties):
+    heights, make = [], features.Rows
+    monkeypatch.setattr(
+        features, "Rows", lambda frame, *rest: heights.append(frame.height) or make(frame, *rest)
+    )
+    line = feature([[k, 1] for k in range(100)], "LineString", **properties)
+    for given in collection(line), collection(*[feature(**properties)] * 100):
+        heights.clear()
+        table(given)
+        assert sum(heights) == 100
+        assert max(heights) * 100_000 <= features.BATCH_BYTES
+
+
+def test_a_bad_feature_leaves_no_vertex_behind(rows):
+    bad = feature([[1, 1], ["a", 2]], "LineString")
+    assert [row["lon"] for row in rows(collection(bad, feature()), on_error="skip")] == ["90.0"]
+
+
+def test_a_crs_inside_a_geometry_collection_counts(rows):
+    point = feature((500000, 0))["geometry"] | {"crs": "EPSG:32631"}
+    (row,) = rows(json.dumps({"type": "GeometryCollection", "geometries": [point]}), "geodetic")
+    assert float(row["lon"]) == pytest.approx(3)
+
+
+def test_json_fg_members_are_reported(table):
+    point = feature((45, 7))["geometry"]
+    placed = {"type": "Feature", "geometry": None, "place": point}
+    with pytest.raises(DataError, match='"place"'):
+        table(collection(feature(), placed), strict=True)
+    with pytest.raises(DataError, match='"coordRefSys"'):
+        table(json.dumps(point | {"coordRefSys": "[EPSG:4230]"}), strict=True)
+    assert table(collection(feature() | {"place": point}, coordRefSys="[EPSG:4230]"), strict=True)

@@ -13,7 +13,7 @@ import shapely
 
 from geoconv import convert_file
 from geoconv.errors import DataError
-from geoconv.tables.formats.shared import wkb
+from geoconv.tables.formats.shared import features, wkb
 
 pytestmark = pytest.mark.usefixtures("command_wording")
 
@@ -108,3 +108,70 @@ def test_the_inputs_geometry_stays_geometry():
     assert (geo["version"], geo["primary_column"]) == ("1.1.0", "geometry_out")
     found = geopandas.read_parquet("out.geoparquet")
     assert (found["geometry"].crs, found.geometry[0].x) == (32631, pytest.approx(3))
+
+
+def described(geometry, columns=None, keys=None, **details):
+    geo = {"primary_column": "g", "columns": {"g": {"encoding": "WKB", **details}}}
+    table = pa.table({"g": [geometry], **(columns or {})})
+    pq.write_table(table.replace_schema_metadata({"geo": json.dumps(geo), **(keys or {})}), "in.pq")
+
+
+def read(target="geodetic", **options):
+    convert_file("in.pq", "out.parquet", target, **options)
+    return pd.read_parquet("out.parquet").iloc[0, -3:].tolist()
+
+
+@pytest.mark.parametrize("crs", ["srid:32631", "32631", "EPSG:32631", "projjson:mine"])
+def test_each_form_of_a_crs(crs, caplog):
+    caplog.set_level("INFO", "geoconv")
+    keys = {"mine": pyproj.CRS(32631).to_json()}
+    described(shapely.Point(500000, 0).wkb, keys=keys, crs=crs)
+    assert read(strict=True) == pytest.approx([0, 3, 0])
+    assert ("only as an SRID" in caplog.text) == (crs in ("srid:32631", "32631"))
+
+
+@pytest.mark.parametrize("crs", ["srid:0", "srid:-1", "srid:999999", "projjson:absent"])
+def test_an_unknown_crs_is_asked_for(crs):
+    described(shapely.Point(500000, 0).wkb, crs=crs)
+    with pytest.raises(DataError, match="--from"):
+        read()
+    assert read(source=32631) == pytest.approx([0, 3, 0])
+
+
+def test_a_geometrys_own_srid_is_reported():
+    point = shapely.Point(7, 45)
+    described(shapely.to_wkb(shapely.set_srid(point, 4230), include_srid=True))
+    with pytest.raises(DataError, match="--from EPSG:4230"):
+        read("ecef", strict=True)
+    described(shapely.to_wkb(shapely.set_srid(point, 4326), include_srid=True))
+    assert read(strict=True) == pytest.approx([45, 7, 0])
+
+
+def test_the_coordinate_epoch_is_applied():
+    described(shapely.Point(135, -25, 0).wkb, crs=pyproj.CRS(7912).to_json_dict(), epoch=2000.0)
+    for options, year in ({}, 2000), ({"epoch": 2030}, 2030):
+        wanted = pyproj.Transformer.from_crs(7912, 7843).transform(-25, 135, 0, year)
+        assert read(out_datum="EPSG:7843", **options)[:2] == pytest.approx(wanted[:2], abs=1e-9)
+    described(shapely.Point(135, -25, 0).wkb, epoch="soon")
+    with pytest.raises(DataError, match=r"soon.*--epoch"):
+        read(strict=True)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array(["x" * 5000]).dictionary_encode(),
+        pa.array([b"x" * 5000]),
+        pa.array([[["x" * 2500], None, [], ["x" * 2500]]]),
+        pa.array([{"a": "x" * 5000, "b": 1}]),
+    ],
+)
+def test_a_long_value_of_any_type_shortens_the_batches(column, monkeypatch):
+    heights, make = [], features.Rows
+    monkeypatch.setattr(
+        features, "Rows", lambda frame, *rest: heights.append(frame.height) or make(frame, *rest)
+    )
+    described(shapely.LineString([(k / 100, 1) for k in range(2000)]).wkb, {"long": column})
+    read("ecef")
+    assert sum(heights) == 2000
+    assert max(heights) * 5000 <= features.BATCH_BYTES

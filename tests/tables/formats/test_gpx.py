@@ -168,3 +168,43 @@ def test_a_tag_has_a_limit(table, monkeypatch):
     assert len(rows(table(gpx(TOUR * 100)))) == 400
     with pytest.raises(DataError, match="line 2: a tag or comment runs past"):
         table(gpx(f'<wpt lat="{"0" * 30_000}" lon="7"/>'))
+
+
+def test_no_fix_and_garmins_route_points_are_counted(table, caplog):
+    road = '<extensions><g:Route><g:rpt lat="1" lon="1"/><g:rpt lat="2" lon="2"/></g:Route>'
+    table(gpx(f'<rte><rtept lat="0" lon="0"><fix>none</fix>{road}</extensions></rtept></rte>'))
+    assert "1 GPX point(s) say that the receiver had no fix" in caplog.text
+    assert "2 point(s) in Garmin's extension" in caplog.text
+
+
+@pytest.mark.parametrize(("form", "tag"), [("gpx", "<time>"), ("kml", "<when>")])
+@pytest.mark.parametrize("scale", ["TDB", "BDT", "UT1", "TAI"])
+def test_only_utc_is_a_maps_time(table, caplog, form, tag, scale):
+    segment = (
+        "META_START\nOBJECT_NAME = A\nCENTER_NAME = EARTH\nREF_FRAME = ITRF2014\nTIME_SYSTEM = {}\n"
+        "META_STOP\n2020-01-0{}T00:00:00 7000 0 0 0 7 0\n"
+    ).format
+    text = table(
+        f"CCSDS_OEM_VERS = 2.0\n{segment('UTC', 1)}{segment(scale, 2)}", "geodetic", format=form
+    )
+    assert (text.count(tag), f"{tag}2020-01-01T00:00:00Z" in text) == (1, True)
+    assert ">2020-01-02T00:00:00<" in text
+    assert "1 row(s) have times that are not in UTC" in caplog.text
+    assert tag not in table(f"CCSDS_OEM_VERS = 2.0\n{segment(scale, 2)}", "geodetic", format=form)
+
+
+@pytest.mark.parametrize(
+    ("names", "cells", "is_shown"),
+    [
+        ("time_tai", "", False),
+        ("time_tdb", "", False),
+        ("time,time_scale", ",BDT", False),
+        ("time,time_scale", ",UTC", True),
+        ("time,timezone", ",Europe/Rome", False),
+        ("time,timezone", "+01:00,Europe/Rome", True),
+    ],
+)
+def test_a_tables_own_time_scale_counts(table, names, cells, is_shown):
+    text = f"lat,lon,h,{names}\n45,7,100,2020-01-01T00:00:00{cells}\n"
+    assert ("<time>" in table(text, format="gpx")) == is_shown
+    assert "<time>" in table(text, format="gpx", time_scale="utc")

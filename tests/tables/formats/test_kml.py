@@ -183,3 +183,57 @@ def test_times_are_the_schemas_or_stay_plain_data(table, cell, when):
     written = table(f"time,lat,lon\n{cell},45,7\n", format="kml")
     assert ElementTree.fromstring(written).findtext(".//{*}when") == when
     assert rows(table(written))[0]["time"] == (when or cell)
+
+
+@pytest.mark.parametrize(("coordinates", "level"), [("7,45,100", 600), ("7,45", 500)])
+def test_an_offset_raises_a_line(table, coordinates, level):
+    offset = "<gx:altitudeOffset>500</gx:altitudeOffset>"
+    ring = f"<outerBoundaryIs>{shape(coordinates, 'LinearRing', offset)}</outerBoundaryIs>"
+    line = shape(coordinates, "LineString", offset + ABSOLUTE)
+    clamped = shape(coordinates, "LineString", offset)
+    found = rows(table(kml(line, f"<Polygon>{ABSOLUTE}{ring}</Polygon>", clamped), geoid="EGM96"))
+    assert [row["h_msl"] for row in found] == [f"{level}.0", f"{level}.0", ""]
+    with pytest.raises(DataError, match="altitude_offset"):
+        table(kml(line.replace("500", "high")))
+
+
+@pytest.mark.parametrize("tag", ["gx:altitudeMode", "seaFloorAltitudeMode"])
+def test_a_mode_of_the_sea_floor_overrides(table, tag):
+    (row,) = rows(table(kml(shape("7,45,9", mode=f"{ABSOLUTE}<{tag}>relativeToSeaFloor</{tag}>"))))
+    assert (row["h"], row["altitude_mode"]) == ("", "relativeToSeaFloor")
+
+
+def hinted(target):
+    return kml(shape("0,0,10")).replace("<kml>", f'<kml hint="target={target}">')
+
+
+@pytest.mark.parametrize(("target", "x"), [("moon", 1737410), ("Mars", 3396200)])
+def test_a_hint_names_the_body(table, caplog, target, x):
+    written = table(hinted(target), format="kml")
+    for given in hinted(target), written:
+        assert float(rows(table(given))[0]["x"]) == x
+    assert float(rows(table(kmz({"doc.kml": hinted(target)})).decode())[0]["x"]) == x
+    assert ("KML is for Mars" in caplog.text) == (target == "Mars")
+    assert float(rows(table(hinted(target), body="1000,1000", strict=True))[0]["x"]) == 1010
+
+
+def test_other_hints_are_reported(table):
+    with pytest.raises(DataError, match="map of the sky"):
+        table(hinted("sky"))
+    with pytest.raises(DataError, match=r"target=vulcan.*--body"):
+        table(hinted("vulcan"), strict=True)
+    assert table(hinted("earth"), strict=True) == table(kml(shape("0,0,10")))
+
+
+def test_a_folders_time_is_inherited(table):
+    stamp = "<TimeStamp><when>{}</when></TimeStamp>".format
+    text = kml(shape("7,45"), stamp(2021) + shape("7,45")).replace(
+        "</name>", "</name>" + stamp(2020)
+    )
+    assert [row["time"] for row in rows(table(text))] == ["2020", "2021"]
+
+
+def test_what_gives_no_row_or_height_is_counted(table, caplog):
+    table(kml(shape("7,45"), "<address>Main Street</address>"))
+    assert "1 placemark(s) have no geometry" in caplog.text
+    assert "1 KML point(s) are absolute but have no altitude" in caplog.text

@@ -16,6 +16,8 @@ import shapely
 from geoconv import convert_file
 from geoconv.errors import DataError, UsageError
 from geoconv.tables.formats.layers import files as layers_files
+from geoconv.tables.formats.layers import read as layers_read
+from geoconv.tables.formats.shared import wkb
 
 pytestmark = pytest.mark.usefixtures("command_wording")
 
@@ -139,3 +141,13 @@ def test_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(UsageError, match=r"\[gis\]"):
         read("a.fgb")
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.fgb"])
+def test_large_features_are_read_a_few_at_a_time(name, monkeypatch):
+    counts, vertices = [], wkb.vertices
+    monkeypatch.setattr(layers_read, "BATCH_BYTES", 50_000)
+    monkeypatch.setattr(wkb, "vertices", lambda array: counts.append(len(array)) or vertices(array))
+    save(name, [shapely.LineString([(500000, k) for k in range(1000)]).wkt] * 10)
+    assert len(read(name)) == 10_000
+    assert max(counts) <= 3

@@ -4,6 +4,7 @@ The last feature may bring a new property, and `crs` may follow it. So the featu
 a temporary file, and converted from that.
 """
 
+import array
 import contextlib
 import itertools
 import json
@@ -19,9 +20,17 @@ import numpy as np
 import polars as pl
 
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.notation.numerals import shown
 from geoconv.tables.formats.geojson.scan import Scanner
-from geoconv.tables.formats.shared.features import BATCH_CELLS, LON_LAT, Axes, Shape, Vertices
+from geoconv.tables.formats.shared.features import (
+    BATCH_BYTES,
+    BATCH_CELLS,
+    LON_LAT,
+    Axes,
+    Shape,
+    Vertices,
+)
 from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
 from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
@@ -34,6 +43,16 @@ _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 
 _NUMBERS = {int, float}
 _CODE = re.compile(
     r"(?i)(?:urn:(?:x-)?ogc:def:crs:(\w+):(?:[\d.]*:)?|https?://[\w.]+/def/crs/(\w+)/[\d.]+/)(\w+)"
+)
+
+
+_UNREAD_PLACE = (
+    '{} has features whose position is only in JSON-FG\'s "place", which is not read, so their'
+    " results are empty. Export it as plain GeoJSON."
+)
+_UNREAD_SYSTEM = (
+    '{} has geometry with JSON-FG\'s "coordRefSys", which is not read. Name the system with'
+    " --from, and check that the longitude or easting comes first."
 )
 
 
@@ -88,6 +107,17 @@ def _runs(geometry: Any, depth: int = 0) -> list[Any]:
     return [run for run in runs if run]
 
 
+def _members(geometry: Any, crs: Any, depth: int = 0) -> Iterator[Any]:
+    """The `crs` that holds for a geometry, or for each in a collection. The nearest wins."""
+    if isinstance(geometry, dict):
+        crs, inner = geometry.get("crs") or crs, geometry.get("geometries")
+        if not (inner and isinstance(inner, list) and depth < _DEEPEST):
+            yield crs
+            return
+        for one in inner:
+            yield from _members(one, crs, depth + 1)
+
+
 def _crs(member: Any) -> str | None:
     """None if it is null, or a link, which is never followed."""
     details = member.get("properties") if isinstance(member, dict) else {"name": member}
@@ -135,7 +165,9 @@ class _Survey:
         self._points, self._has_z = True, False
         #: Whether any geometry lacks a `crs` of its own.
         self._inherits = False
-        scanner = Scanner(source)
+        #: What the features state that is not applied.
+        self._unread: set[str] = set()
+        self._scanner = scanner = Scanner(source)
         features = scanner.features()
         for first in features:
             self._add(itertools.chain([first], features))
@@ -145,26 +177,30 @@ class _Survey:
     def _add(self, features: Iterator[Any]) -> None:
         """As many as make a batch."""
         records: list[dict[str | None, Any]] = []
-        positions, sizes, faults, held = [], [], {}, 0
+        positions, sizes, faults, held = array.array("d"), [], {}, 0
+        start = self._scanner.passed
         for feature in features:
             record: dict[str | None, Any] = {}
+            before = len(positions)
             try:
                 runs = _runs(self._geometry(feature, record))
-                positions += [_position(one) for run in runs for one in run]
+                for run in runs:
+                    positions.extend(itertools.chain.from_iterable(map(_position, run)))
             except _FaultError as fault:
+                del positions[before:]
                 runs, faults[len(records)] = [], str(fault)
             sizes.append([len(run) for run in runs])
             for key, value in record.items():
                 self._kinds[key].add(_kind(value))
             records.append(record)
             held += len(record) + 1
-            if held + len(positions) > _HELD:
+            if held + len(positions) // 3 > _HELD or self._scanner.passed - start > BATCH_BYTES:
                 break
         if len(self._kinds) > _MOST_KEYS:
             raise DataError(
                 f"{self._label} has over {_MOST_KEYS:,} different properties. Save fewer of them."
             )
-        xyz = np.array(positions, float).reshape(-1, 3)
+        xyz = np.frombuffer(positions, float).reshape(-1, 3)
         self._has_z |= not np.isnan(xyz[:, 2]).all()
         pickle.dump((records, Vertices.of_parts(xyz, sizes, faults)), self._store)
         self._batches += 1
@@ -185,10 +221,16 @@ class _Survey:
         geometry = feature.get("geometry") if is_feature else feature
         if isinstance(geometry, dict):
             self._points &= geometry.get("type") == "Point"
-            if crs := geometry.get("crs") or feature.get("crs"):
-                self._systems.add(_crs(crs))
-            else:
-                self._inherits = True
+            for crs in _members(geometry, feature.get("crs")):
+                if crs:
+                    self._systems.add(_crs(crs))
+                else:
+                    self._inherits = True
+            # On a feature or a collection it is about "place", and the geometry is on WGS84.
+            if "coordRefSys" in geometry and "CRS84" not in str(geometry["coordRefSys"]):
+                self._unread.add(_UNREAD_SYSTEM)
+        elif isinstance(feature.get("place"), dict):
+            self._unread.add(_UNREAD_PLACE)
         return geometry
 
     def rows(self, source: Source) -> Iterator[Rows]:
@@ -207,6 +249,8 @@ class _Survey:
         keys = sorted(names, key=lambda key: key is not None)
         crs, shape = next(iter(self._systems), LON_LAT), Shape(self._points, self._has_z)
         axes = Axes(source, crs, shape, list(taken))
+        for text in sorted(self._unread - ({_UNREAD_SYSTEM} if source.request.kind else set())):
+            axes.remarks[Finding("doubt", text.format(self._label))] = 1
         self._store.seek(0)
         start, step = 0, max(200, BATCH_CELLS // (len(keys) + 1))
         for _ in range(self._batches):

@@ -24,9 +24,14 @@ class Scanner:
         self._decode = json.JSONDecoder(strict=False).raw_decode
         self._text, self._at, self._ended = "", 0, False
         #: The lines that have been dropped, and the characters dropped of the next.
-        self._lines = self._column = 0
+        self._lines = self._column = self._dropped = 0
         #: The collections' `crs` members, or the default for one that has none.
         self.systems: list[Any] = []
+
+    @property
+    def passed(self) -> int:
+        """The characters that have been parsed."""
+        return self._dropped + self._at
 
     def _fault(self, at: int, what: str) -> DataError:
         line = self._lines + self._text.count("\n", 0, at) + 1
@@ -48,6 +53,7 @@ class Scanner:
         start = self._text.rfind("\n", 0, self._at)
         self._column = self._at - start - 1 + (self._column if start < 0 else 0)
         self._lines += self._text.count("\n", 0, self._at)
+        self._dropped += self._at
         self._text, self._at = self._text[self._at :], 0
         texts, wanted = [self._text], min(len(self._text), LIMIT - len(self._text))
         with self._source.explaining(lambda: self._lines + sum(t.count("\n") for t in texts) + 1):

@@ -22,6 +22,9 @@ _NO_GEOID = Finding(
     " probably above sea level, which differs by up to 107 m. To correct that, pass `--in-geoid"
     " EGM96`.",
 )
+_NO_FIX = Finding(
+    "note", "{count} GPX point(s) say that the receiver had no fix, so they may be far off."
+)
 
 
 def _fields(point: Node) -> Fields:
@@ -43,9 +46,9 @@ def _fields(point: Node) -> Fields:
     return fields
 
 
-def _points(source: Source) -> Iterator[Point]:
+def _points(source: Source, notes: list[str]) -> Iterator[Point]:
     segments: Counter[str] = Counter()
-    last = None
+    last, between = None, 0
     for around, node in trees(source, {"gpx", "rte", "trk", "trkseg"}):
         path = next((outer for outer in around if outer.tag in ("rte", "trk")), None)
         if node.tag == "name" and path is around[-1]:
@@ -58,18 +61,29 @@ def _points(source: Source) -> Iterator[Point]:
                 last, fields["segment"] = around[-1], str(segments[node.tag])
                 if path.text:
                     fields["path"] = path.text
+            if node.tag == "rtept":
+                between += _between(node)
             yield node.line, fields
+    if between:
+        notes.append(f"{between:,} point(s) in Garmin's extension of a route were not read.")
+
+
+def _between(node: Node) -> int:
+    """The points with which Garmin follows the road to a route's next point."""
+    return sum(child.tag == "rpt" or _between(child) for child in node.children)
 
 
 def _levels(cells: Cells, lat: Array, lon: Array) -> tuple[Array, Array]:
     level, separation = cells.numbers("ele"), cells.numbers("geoidheight")
     if cells.request.value("geoid") is None:
         cells.remarks[_NO_GEOID] = int((~np.isnan(level) & np.isnan(separation)).sum())
+    cells.remarks[_NO_FIX] = int((cells.text("fix") == "none").sum())
     return level, separation
 
 
 @contextlib.contextmanager
 def read(source: Source) -> Iterator[Table]:
     dialect = Dialect(("time", "name", *_OWN), _levels, "holds no GPX waypoints, routes or tracks.")
-    with xml_table.table(source, _points(source), dialect) as table:
+    notes: list[str] = []
+    with xml_table.table(source, _points(source, notes), dialect, notes) as table:
         yield table

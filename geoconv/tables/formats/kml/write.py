@@ -5,7 +5,9 @@ from typing import BinaryIO
 import numpy as np
 import polars as pl
 
-from geoconv.tables.formats.kml.read import TRAIL
+from geoconv.body import as_body
+from geoconv.meaning.points import map_body
+from geoconv.tables.formats.kml.read import TARGETS, TRAIL
 from geoconv.tables.formats.shared import xml_write
 from geoconv.tables.formats.shared.write import Converted
 from geoconv.tables.formats.shared.xml_write import (
@@ -19,7 +21,7 @@ from geoconv.tables.formats.shared.xml_write import (
 from geoconv.tables.job import Job
 
 _HEAD = b"""<?xml version="1.0" encoding="UTF-8"?>
-<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+<kml xmlns="http://www.opengis.net/kml/2.2"%b><Document>
 """
 # Thousands of pins and labels would hide the path that they mark.
 _STYLE = b"""<Style id="trail"><IconStyle><scale>0.4</scale><Icon>\
@@ -44,7 +46,9 @@ class KmlWriter(xml_write.MapWriter):
         names = job.table.sample.names
         self._numbering = next((n for n in ("segment", "part") if {"kind", n} <= {*names}), None)
         self._has_lines = bool(self._numbering) or (self.is_log and "kind" not in names)
-        stream.write(_HEAD)
+        body = map_body(job.transformer)
+        target = next((word for word, name in TARGETS.items() if as_body(name) == body), "earth")
+        stream.write(_HEAD % (b"" if target == "earth" else f' hint="target={target}"'.encode()))
         if self._has_lines:  # a GIS takes each folder as a layer, which has one kind of shape
             stream.write(_STYLE + b"<Folder><name>Points</name>\n")
         self._lines, self._count = self.store(), 0

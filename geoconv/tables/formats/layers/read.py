@@ -16,12 +16,13 @@ from geoconv.meaning.settings import ReadOptions
 from geoconv.tables.formats.layers import files as files
 from geoconv.tables.formats.parquet.values import to_series
 from geoconv.tables.formats.shared import wkb
-from geoconv.tables.formats.shared.features import Axes, Shape
+from geoconv.tables.formats.shared.features import BATCH_BYTES, Axes, Shape
 from geoconv.tables.formats.shared.rows import DeclaredTable, Rows
 from geoconv.tables.table import Table, unused
 from geoconv.tables.text.source import Source
 
-_BATCH = 8192  # features
+_BATCH = 8192  # features, at most
+_UNCOUNTED = 10_000  # stands for their number, where the file does not state it
 
 
 def _choose(names: list[str], label: str, options: ReadOptions) -> str:
@@ -65,6 +66,10 @@ class _Layer:
             self._info = pyogrio.read_info(path, layer=self._name)
         if self._info["driver"] != self._driver:
             raise files.damaged(label, f"it is not laid out as {self._driver}")
+        # GDAL counts a batch in features, so large ones need a smaller count.
+        size = sum(own.stat().st_size for own in (path, path.with_suffix(".dbf")) if own.exists())
+        count = self._info["features"] if self._info["features"] > 0 else _UNCOUNTED
+        self._step = max(1, min(_BATCH, BATCH_BYTES * count // max(size, 1)))
 
     @contextlib.contextmanager
     def _reading(self, done: int | None = None) -> Iterator[None]:
@@ -98,7 +103,11 @@ class _Layer:
         with contextlib.ExitStack() as stack:
             with self._reading():
                 opened = self._gdal.open_arrow(
-                    self._path, layer=self._name, batch_size=_BATCH, use_pyarrow=True, **keywords
+                    self._path,
+                    layer=self._name,
+                    batch_size=self._step,
+                    use_pyarrow=True,
+                    **keywords,
                 )
                 meta, reader = stack.enter_context(opened)
             names, name = reader.schema.names, meta["geometry_name"] or "wkb_geometry"

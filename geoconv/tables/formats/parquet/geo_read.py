@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -14,14 +15,16 @@ import pyarrow as pa
 from geoconv.errors import DataError
 from geoconv.findings import Finding
 from geoconv.frames.table import FRAMES
+from geoconv.meaning.facts import Fact, Rank
 from geoconv.meaning.request import Request
+from geoconv.notation.instants import epoch_of
 from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable
 from geoconv.tables.formats.shared import wkb
 from geoconv.tables.formats.shared.features import LON_LAT, Axes, Shape, Vertices, shortest
 from geoconv.tables.formats.shared.rows import DeclaredTable, Rows, undulation
 from geoconv.tables.formats.shared.typed import sample_of
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import header_facts
+from geoconv.tables.sample import HEADER, header_facts
 from geoconv.tables.table import Batch, Faults, Table
 from geoconv.tables.text.source import Source
 
@@ -35,13 +38,28 @@ class _Geometry(NamedTuple):
     #: Whether geoconv wrote it, and then the semi-axes of any body but WGS84.
     own: bool = False
     body: str | None = None
+    #: Whether its system is a bare number, which any database may have given out.
+    is_srid: bool = False
+    epoch: Any = None
 
 
-def _crs(details: dict[str, Any]) -> str | None:
+def _stated(field: int, encoding: str, details: dict[str, Any], table: ParquetTable) -> _Geometry:
+    """With the system, in any of the forms of GeoParquet, Parquet and GeoArrow."""
     crs = details.get("crs", LON_LAT)
-    if isinstance(crs, dict):
-        return json.dumps(crs)
-    return None if crs is None else str(crs).replace("srid:", "EPSG:")
+    crs = json.dumps(crs) if isinstance(crs, dict) else None if crs is None else str(crs).strip()
+    if crs and crs.startswith("projjson:"):
+        crs = table.metadata.get(crs[9:].encode(), crs.encode()).decode(errors="replace")
+    if srid := re.fullmatch(r"(?i)(?:srid:)?(-?\d{1,12})", crs or ""):
+        crs = f"EPSG:{int(srid[1])}" if int(srid[1]) > 0 else None  # 0 and -1 mean unknown
+    return _Geometry(field, encoding, crs, is_srid=bool(srid and crs), epoch=details.get("epoch"))
+
+
+def _of_type(field: Any) -> dict[str, Any] | None:
+    """What a column of Parquet's own GEOMETRY or GEOGRAPHY says of itself."""
+    if getattr(field.type, "extension_name", "") == "geoarrow.wkb":
+        with contextlib.suppress(*_MALFORMED):
+            return dict(json.loads(field.type.__arrow_ext_serialize__() or b"{}"))
+    return None
 
 
 def _described(table: ParquetTable) -> _Geometry | None:
@@ -54,13 +72,26 @@ def _described(table: ParquetTable) -> _Geometry | None:
         if isinstance(creator, dict) and creator.get("library") == "geoconv":
             body = creator.get("body")
             return _Geometry(field, encoding, LON_LAT, True, body and str(body))
-        return _Geometry(field, encoding, _crs(details))
+        return _stated(field, encoding, (_of_type(table.fields[field]) or {}) | details, table)
     for k, field in enumerate(table.fields):
-        if getattr(field.type, "extension_name", "") == "geoarrow.wkb":
-            with contextlib.suppress(*_MALFORMED):
-                details = json.loads(field.type.__arrow_ext_serialize__() or b"{}")
-                return _Geometry(k, "wkb", _crs({"crs": None} | details))
+        if (details := _of_type(field)) is not None:
+            return _stated(k, "wkb", {"crs": None} | details, table)
     return None
+
+
+def _axes(source: Source, geometry: _Geometry, shape: Shape, taken: list[str]) -> Axes:
+    facts = header_facts(body=geometry.body)
+    if geometry.epoch is not None:
+        text = str(geometry.epoch)
+        facts += (Fact("epoch", epoch_of(text), Rank.HEADER, HEADER, text),)
+    axes = Axes(source, geometry.crs, shape, taken, facts)
+    if geometry.is_srid and source.request.kind is None:
+        text = (
+            f"{source.label} gives its system only as an SRID, which was taken as {geometry.crs}."
+            " If its database numbers systems otherwise, name the right one with --from."
+        )
+        axes.remarks[Finding("note", text)] = 1
+    return axes
 
 
 def _plain(array: Any) -> Any:
@@ -135,9 +166,7 @@ class _PointTable(ParquetTable):
         self._names = [*table.column_names, *axes.names]
         first = next(self._read(200)).frame()
         self.sample = sample_of([*table.sample.names, *axes.names], [first], self.height)
-        self.sample.declared = axes.declared._replace(
-            facts=axes.declared.facts + header_facts(body=geometry.body)
-        )
+        self.sample.declared = axes.declared
 
     def _read(self, step: int) -> Iterator[ArrowBatch]:
         for given in self._table._read(step):
@@ -169,11 +198,11 @@ def with_geometry(table: Table, source: Source) -> Table:
 def _by_geometry(table: ParquetTable, geometry: _Geometry, source: Source) -> Table:
     shape = _shape(table, geometry)
     if shape.points:
-        axes = Axes(source, geometry.crs, shape, table.column_names)
+        axes = _axes(source, geometry, shape, table.column_names)
         return _PointTable(table, geometry, axes, source.request)
     # A line's geometry, repeated for each of its vertices, would grow as their square.
     names = {k: name for k, name in enumerate(table.column_names) if k != geometry.field}
-    axes = Axes(source, geometry.crs, shape, list(names.values()))
+    axes = _axes(source, geometry, shape, list(names.values()))
 
     def rows(batches: Iterator[Batch]) -> Iterator[Rows]:
         for batch in batches:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from geoconv.earth import systems
 from geoconv.errors import DataError, UsageError
-from geoconv.findings import Finding
+from geoconv.findings import Finding, Remedy
 from geoconv.frames.table import FRAMES
 from geoconv.meaning.facts import Fact, Rank
 from geoconv.meaning.request import Request
@@ -23,6 +23,10 @@ from geoconv.tables.text.source import Source
 Integers = NDArray[np.int64]
 
 BATCH_CELLS = 1 << 19
+#: What a cell takes beside its text, and what a batch may take once its properties are repeated.
+_CELL_BYTES = 16
+BATCH_BYTES = BATCH_CELLS * _CELL_BYTES
+_TEXT_WEIGHT = 4  # a writer copies text as it escapes and joins it
 #: What a reader gives for longitude and latitude on WGS84.
 LON_LAT = "OGC:CRS84"
 _PLAIN = dict.fromkeys((LON_LAT, "OGC:CRS84h", "EPSG:4326", "EPSG:4979"), "geodetic")
@@ -76,14 +80,46 @@ def _count(sizes: Integers) -> Integers:
     return np.arange(1, sizes.sum() + 1) - np.repeat(np.cumsum(sizes) - sizes, sizes)
 
 
+def _bytes(column: pl.Series) -> Integers:
+    """About what each cell's content takes when it is written out."""
+    kind = column.dtype
+    if isinstance(kind, pl.Struct):
+        own = (_bytes(part) + len(part.name) + _CELL_BYTES for part in column.struct.unnest())
+        return sum(own, np.zeros(len(column), np.int64))
+    if isinstance(kind, pl.List | pl.Array):
+        column = column.arr.to_list() if isinstance(kind, pl.Array) else column
+        counts = column.list.len().fill_null(0).to_numpy().astype(np.int64)
+        if not counts.any():
+            return counts
+        items = pl.Series(column.filter(pl.Series(counts > 0)).to_arrow().flatten())
+        totals = np.append(0, np.cumsum(_bytes(items) + _CELL_BYTES))
+        return np.diff(totals[np.cumsum(counts)], prepend=0)
+    if kind == pl.Binary:
+        return 2 * column.bin.size().fill_null(0).to_numpy().astype(np.int64)  # in hexadecimal
+    if kind in (pl.String, pl.Categorical, pl.Enum):
+        return column.cast(pl.String).str.len_bytes().fill_null(0).to_numpy().astype(np.int64)
+    return np.zeros(len(column), np.int64)
+
+
+def _spans(sizes: Integers, most: int) -> Iterator[slice]:
+    """Runs of rows whose sizes add up to `most` at most, or that have only one."""
+    totals, start = np.cumsum(sizes), 0
+    while start < sizes.size:
+        stop = int(np.searchsorted(totals, totals[start] - sizes[start] + most, "right"))
+        yield slice(start, start := max(stop, start + 1))
+
+
 class Shape(NamedTuple):
     """What is true of all the geometries of a file."""
 
     points: bool = True
     has_z: bool = False
+    #: Those that single geometries state for themselves.
+    srids: frozenset[int] = frozenset()
 
     def joined(self, other: "Shape") -> "Shape":
-        return Shape(self.points and other.points, self.has_z or other.has_z)
+        points, has_z = self.points and other.points, self.has_z or other.has_z
+        return Shape(points, has_z, self.srids | other.srids)
 
 
 def _system(crs: str, label: str) -> systems.Crs:
@@ -106,10 +142,30 @@ def shortest(crs: str | None, label: str) -> str | None:
     return crs
 
 
+def _other_srid(shape: Shape, used: str, label: str) -> Iterator[Finding]:
+    codes = (f"EPSG:{srid}" for srid in sorted(shape.srids))
+    if other := next((code for code in codes if _PLAIN.get(code, code) != used), None):
+        yield Finding(
+            "doubt",
+            f"{label} has geometry with its own SRID, {other[5:]}, but all of it was read in the"
+            " file's system.",
+            [Remedy("all of it is in that SRID", {"source": other})],
+            confirm={"source": used} if len(used) < 40 else None,
+        )
+
+
 class Axes:
     """The columns that a file's geometry adds after its properties, and what they mean."""
 
-    def __init__(self, source: Source, crs: str | None, shape: Shape, taken: Sequence[str]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        crs: str | None,
+        shape: Shape,
+        taken: Sequence[str],
+        more: Sequence[Fact] = (),
+    ) -> None:
+        """`more` is what else the file states, such as an epoch."""
         label, request, columns = source.label, source.request, source.options.columns
         try:
             facts = header_facts(frame=shortest(crs, label))
@@ -133,6 +189,8 @@ class Axes:
                 " are in that system, name it with --from."
             )
             self.remarks[Finding("doubt", text)] = 1
+        if not request.kind and columns is None:
+            self.remarks |= dict.fromkeys(_other_srid(shape, facts[0].value, label), 1)
         entry = FRAMES[frame]
         names = ["easting", "northing", "h"] if entry.grid else list(entry.names)
         has_height = entry.grid or frame == "geodetic"
@@ -146,7 +204,8 @@ class Axes:
         self._names = unused(names[: self._size], taken, "_geom")
         self.names = [*self._counters, *self._names]
         first = len(taken) + len(self._counters)
-        self.declared = Declared(facts, tuple(range(first, first + self._size)), flat=has_height)
+        fields = tuple(range(first, first + self._size))
+        self.declared = Declared((*facts, *more), fields, flat=has_height)
 
     def _follow(self, system: systems.Crs, request: Request) -> None:
         first, second, *_ = system.proj.axis_info
@@ -168,10 +227,14 @@ class Axes:
     ) -> Iterator[Rows]:
         """For the features after the first `start`. A long line takes several batches."""
         frame = pl.DataFrame(properties)
-        step = max(200, BATCH_CELLS // (frame.width + len(self.names)))
-        for at in range(0, len(found.owner), step):
-            xyz = found.xyz[at : at + step]
-            owner, part, vertex = (values[at : at + step] for values in found[1:4])
+        # Maps repeat the names in each row too.
+        least = _CELL_BYTES * (frame.width + len(self.names))
+        sizes = np.full(found.owner.size, least + sum(map(len, frame.columns)), np.int64)
+        if frame.width:
+            sizes += _TEXT_WEIGHT * np.sum(list(map(_bytes, frame)), axis=0)[found.owner]
+        for span in _spans(sizes, max(BATCH_BYTES, 200 * least)):
+            xyz = found.xyz[span]
+            owner, part, vertex = (values[span] for values in found[1:4])
             numbers = owner + start + 1
             columns = frame[owner].get_columns() if frame.width else []
             for name, values in zip(self._counters, (numbers, part, vertex), strict=False):

@@ -1,6 +1,7 @@
 """Well-known binary geometry in Arrow arrays: ISO 13249-3's, and PostGIS's extended form."""
 
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -52,9 +53,20 @@ def _meaning(code: int) -> tuple[int, bool, int]:
 
 def shape(array: Any) -> Shape:
     data, starts, sizes = _laid_out(array)
-    found = [_meaning(code) for _, code in _codes(data, starts[sizes >= 5])]
+    codes = _codes(data, starts[sizes >= 5])
+    found = [_meaning(code) for _, code in codes]
     sound = [(kind, z) for kind, z, _ in found if kind in (_POINT, *_LINES, *_RINGS, *_COLLECTIONS)]
-    return Shape(all(kind == _POINT for kind, _ in sound), any(z for _, z in sound))
+    srids = _srids(data, starts[sizes >= 9]) if any(code & _SRID for _, code in codes) else ()
+    points, has_z = all(kind == _POINT for kind, _ in sound), any(z for _, z in sound)
+    return Shape(points, has_z, frozenset(srids))
+
+
+def _srids(data: Any, starts: Integers) -> Iterator[int]:
+    """Those of the extended form. One below 1 means that none is known."""
+    for head in map(bytes, np.unique(_take(data, starts, 9).view("V9")) if starts.size else ()):
+        code, srid = struct.unpack("<xIi" if head[0] else ">xIi", head)
+        if code & _SRID and srid > 0:
+            yield srid
 
 
 def _walk(data: bytes, at: int, parts: list[Array], depth: int = 0) -> int:

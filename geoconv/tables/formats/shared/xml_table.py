@@ -15,6 +15,8 @@ import numpy as np
 import polars as pl
 
 from geoconv.findings import Finding
+from geoconv.meaning.facts import Fact
+from geoconv.meaning.request import Request
 from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import size_of
@@ -39,9 +41,11 @@ Point = tuple[int, Fields]
 class Cells:
     """A batch as text, with what is found as its numbers are read."""
 
-    def __init__(self, frame: pl.DataFrame, faults: Faults, source: Source) -> None:
+    def __init__(
+        self, frame: pl.DataFrame, faults: Faults, source: Source, request: Request
+    ) -> None:
         self.frame, self.faults = frame, faults
-        self.options, self.request = source.options, source.request
+        self.options, self.request = source.options, request
         self.remarks: Counter[Finding] = Counter()
 
     def text(self, name: str) -> pl.Series:
@@ -96,14 +100,16 @@ def _spool(points: Iterable[Point], store: IO[bytes]) -> tuple[list[str], int]:
             count, size, batch = count + 1, 0, []
         if point is not None:
             batch.append(point)
-            size += sum(map(len, point[1].values()))
+            size += sum(map(len, point[1].values())) + sum(map(len, point[1]))
             if len(names) <= MAX_FIELDS + 2:
                 names.update(point[1])
     store.seek(0)
     return [name for name in names if name not in (FAULT, NOUN)], count
 
 
-def _rows(batch: list[Point], names: list[str], dialect: Dialect, source: Source) -> Rows:
+def _rows(
+    batch: list[Point], names: list[str], dialect: Dialect, source: Source, request: Request
+) -> Rows:
     lines, points = zip(*batch, strict=True)
     kept = dict.fromkeys(["lat", "lon", *names[:MAX_FIELDS]])
     columns = {
@@ -111,7 +117,7 @@ def _rows(batch: list[Point], names: list[str], dialect: Dialect, source: Source
         for name in dict.fromkeys([*kept, *(n for n in dialect.order if n in names)])
     }
     faults = {row: point[FAULT] for row, point in enumerate(points) if FAULT in point}
-    cells = Cells(pl.DataFrame(columns), faults, source)
+    cells = Cells(pl.DataFrame(columns), faults, source, request)
     lat, lon = cells.numbers("lat"), cells.numbers("lon")
     level, separation = dialect.levels(cells, lat, lon)
     unit = size_of(source.request.option("in_unit") or "m")
@@ -129,16 +135,17 @@ def table(
     points: Iterable[Point],
     dialect: Dialect,
     notes: Sequence[str] = (),
+    facts: Sequence[Fact] = (),
 ) -> Iterator[Table]:
-    """`notes` may grow while the points are read."""
+    """`notes` and `facts` may grow while the points are read."""
     with tempfile.SpooledTemporaryFile(16 << 20) as store:
         found, count = _spool(points, store)
         first = [name for name in ("lat", "lon", *dialect.order) if name in found]
         names = list(dict.fromkeys([*first, *found]))
-        batches = (
-            _rows(marshal.loads(store.read(int.from_bytes(store.read(8)))), names, dialect, source)
-            for _ in range(count)
-        )
+        stated = (*header_facts(frame="geodetic"), *dict.fromkeys(facts))
+        request = source.request.with_facts(stated)
+        stored = (marshal.loads(store.read(int.from_bytes(store.read(8)))) for _ in range(count))
+        batches = (_rows(batch, names, dialect, source, request) for batch in stored)
         time = 3 if "time" in names else None  # each dialect has it first
-        declared = Declared(header_facts(frame="geodetic"), (0, 1, 2), flat=True, time=time)
+        declared = Declared(stated, (0, 1, 2), flat=True, time=time)
         yield DeclaredTable(source, batches, declared, notes, " ".join([dialect.empty, *notes]))

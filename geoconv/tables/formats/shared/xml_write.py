@@ -13,11 +13,15 @@ import polars as pl
 from geoconv.body import is_earth
 from geoconv.engine.system import CoordinateSystem
 from geoconv.findings import Finding
+from geoconv.meaning.facts import Rank
 from geoconv.meaning.points import map_body
 from geoconv.methods.types import Array, Mask
 from geoconv.tables.formats.shared.rows import undulation
 from geoconv.tables.formats.shared.write import Converted, Writer, flattened, is_on_wgs84
 from geoconv.tables.job import Job
+from geoconv.tables.reading import fact_columns, statements
+from geoconv.tables.reading.evidence import Evidence
+from geoconv.words.vocabulary import TIME_ZONE
 
 _MARKUP = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _IN_QUOTES = str.maketrans({**_MARKUP, '"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
@@ -34,6 +38,7 @@ _TIME = (
     r"^[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?"
     r"(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?$"
 )
+_UNZONED = r"(T[0-9:.]+)$"
 #: The likeliest first.
 _NAMES = [
     re.compile(pattern, re.IGNORECASE)
@@ -46,6 +51,11 @@ _NAMES = [
 ]
 _LEFT_OUT = Finding("note", "{count} row(s) have no position, and were left off the map.")
 _REPLACED = Finding("note", "{count} cell(s) had control characters, which XML cannot hold.")
+_NOT_UTC = Finding(
+    "note",
+    "{count} row(s) have times that are not in UTC, as a map's must be, so those stay in an"
+    " ordinary column.",
+)
 
 
 class Points(NamedTuple):
@@ -123,8 +133,48 @@ def _times(text: pl.Series) -> pl.Series:
 def _changes_nothing(job: Job) -> bool:
     """Whether the results of a geodetic input are the position that the map shows anyway."""
     source, target = job.transformer.source, job.transformer.target
-    is_usual = target.changed(time_scale=None) == CoordinateSystem("geodetic", body=target.body)
+    usual = CoordinateSystem("geodetic", body=target.body)
+    is_usual = target.changed(time_scale=None, epoch=None) == usual
     return is_usual and not (source.datum_crs or job.settings.writing.dms or job.selection.velocity)
+
+
+class _Scales:
+    """Which times are not in UTC, by all that the input says. --time-scale has the last word."""
+
+    def __init__(self, job: Job) -> None:
+        self._evidence, self._names = Evidence(job.table.sample), job.table.column_names
+        self._scale, self._declared = job.transformer.source.time_scale, job.table.sample.declared
+        self._is_told = job.settings.request.option("time_scale") is not None
+        stating = [] if self._is_told else fact_columns.of_table(self._evidence)
+        self._columns = [column for column in stating if column.key == "time_scale"]
+
+    def rules_out(self, field: int) -> bool:
+        """A whole column. A name such as gps_time is too often UTC to count."""
+        stated = [*statements.of_times(self._evidence, field)]
+        stated += self._declared.facts if self._declared else ()
+        scales = {
+            fact.value
+            for fact in stated
+            if fact.key == "time_scale"
+            and (fact.value, fact.rank, fact.standing) != ("gps", Rank.NAME, "unsure")
+        }
+        return self._scale not in (None, "utc") or bool(scales - {"utc"} and not self._is_told)
+
+    def allows(self, times: pl.Series, columns: dict[str, pl.Series]) -> pl.Series:
+        """Row by row, where a column gives each one's scale or zone."""
+        allowed = times.is_not_null()
+        for column in self._columns:
+            cells = columns[self._names[column.field]].str.strip_chars()
+            others = [
+                text
+                for text in cells.drop_nulls().unique()
+                if text and any(fact.value != "utc" for fact in column.facts(text))
+            ]
+            is_other = cells.is_in(others).fill_null(False)
+            if self._evidence.name(column.field).has(TIME_ZONE):  # a time may state its offset
+                is_other &= times.str.contains(_UNZONED)
+            allowed &= ~is_other
+        return allowed
 
 
 class MapWriter(Writer):
@@ -143,13 +193,15 @@ class MapWriter(Writer):
         self._time, times = None, list[str]()
         scale = job.transformer.source.time_scale
         self._is_utc = scale == "utc" or bool(sample.declared and sample.declared.time is not None)
-        if scale in (None, "utc"):  # a map would show GPS time as UTC
-            for k in sorted(free, key=lambda k: names[k].lower() != "time"):
-                cells = [cell for row in sample.rows if (cell := row.cell(k))]
-                if not any(":" in cell for cell in cells):
-                    continue
-                times = _times(pl.Series(cells)).drop_nulls().to_list()
-                if 2 * len(times) > len(cells):
+        self._scales, self._has_other_times = _Scales(job), False
+        for k in sorted(free, key=lambda k: names[k].lower() != "time"):
+            cells = [cell for row in sample.rows if (cell := row.cell(k))]
+            if not any(":" in cell for cell in cells):
+                continue
+            times = _times(pl.Series(cells)).drop_nulls().to_list()
+            if 2 * len(times) > len(cells):
+                self._has_other_times = self._scales.rules_out(k)  # it would show them as UTC
+                if not self._has_other_times:
                     self._time = names[k]
                     break
         labels = {row.cell(names.index(self._name)) for row in sample.rows if self._name}
@@ -206,8 +258,12 @@ class MapWriter(Writer):
         name = columns.pop("name", absent) if self._name == "name" else None
         name = columns.get(self._name or "", absent) if name is None else name
         time = _times(columns.get(self._time or "", absent))
+        allowed = self._scales.allows(time, columns)
+        withheld = int((time.is_not_null() & ~allowed).sum())
+        remarks[_NOT_UTC] += lat.size if self._has_other_times else withheld
+        time = where(time, allowed)
         if self._is_utc:
-            time = time.str.replace(r"(T[0-9:.]+)$", "${1}Z")
+            time = time.str.replace(_UNZONED, "${1}Z")
         if self._time == "time":
             columns["time"] = where(columns["time"], time.is_null())
         separation = undulation("EGM96", lat, lon) if self._on_earth else np.zeros_like(lat)
