@@ -34,7 +34,7 @@ def inspect(path: places.Place, settings: Settings) -> Inspection:
         frame,
         wording.columns(case),
         dict(zip(FRAMES[frame].names, values, strict=False)) if values else None,
-        wording.first_point(case) or None,
+        wording.first_point_and_place(case) or None,
         as_flags(marked({**_system(case), **case.choosing(), **wording.units(case)})),
         *said,
     )

@@ -1,6 +1,7 @@
 """Makes a job of a table: asks for the decision, and tells the user of it."""
 
 import contextlib
+import logging
 from collections.abc import Iterator
 
 from geoconv.errors import DataError, UsageError
@@ -46,7 +47,10 @@ def plan(table: Table, settings: Settings, any_frame: bool = False) -> Job:
     used = ", ".join(f"{name} = {place}" for name, place in wording.columns(case).items())
     titles = 0 if table.sample.header else sum(not row.comment for row in table.sample.above)
     skipped = f"; skipped {titles} line(s) above the data" if titles else ""
-    say(Finding("note", f"{table.label}: {used}{skipped}"))
+    is_shown = logging.getLogger("geoconv").isEnabledFor(logging.INFO)
+    place = wording.first_place(case) if is_shown else None
+    where = f"; first point {place.position}, {place.whereabouts}" if place else ""
+    say(Finding("note", f"{table.label}: {used}{skipped}{where}"))
     for finding in found.findings:
         if finding.level != "doubt":
             say(finding)

@@ -152,3 +152,34 @@ def test_a_closed_pipe_names_the_missing_picture(tmp_path):
     with pytest.raises(BrokenPipeError, match=r"not drawn.*a\.png"):
         geoconv.convert_file(io.BytesIO(TRACK.encode()), Closed(), "ecef", plot=tmp_path / "a.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_whole_world_is_twice_as_wide_as_it_is_high(drawn):
+    figure = drawn(csv(120 * T - 60, 340 * T - 170, T))
+    figure.draw_without_rendering()
+    box = figure.axes[0].get_window_extent()
+    assert box.width / box.height == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [csv(120 * T - 60, 340 * T - 170, 0), csv(-70, 350 * T - 175, 0), csv(T - 17, 179 + 2 * T, 0)],
+    ids=["world", "pole", "antimeridian"],
+)
+def test_only_the_earth_has_coasts_and_towns(drawn, text):
+    assert len(drawn(text).axes[0].lines) == 1
+    mars = drawn(text, body="Mars").axes[0]
+    assert not mars.lines
+    assert " km " not in mars.get_title()
+
+
+def test_coasts_do_not_widen_a_map(drawn):
+    axes = drawn(csv(50 + T, T, 0)).axes[0]
+    assert axes.lines
+    assert axes.dataLim.extents == pytest.approx([0, 50, 1, 51])
+
+
+def test_a_small_map_names_a_town_in_place_of_a_rough_coast(drawn):
+    axes = drawn(csv(43.29 + T / 30, 5.36 + T / 30, 0)).axes[0]
+    assert not axes.lines
+    assert "Marseille" in axes.get_title()

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoconv.body import Body
+from geoconv.body import Body, is_earth
+from geoconv.earth import coasts, towns
 from geoconv.functions.geodetic import geodetic_to_ecef
 from geoconv.methods.trig import signed_longitude
 from geoconv.methods.types import Array, Mask
@@ -12,6 +13,9 @@ from geoconv.methods.types import Array, Mask
 _MAX_STRAYS, _STRAY_RATIO = 10, 4
 _MAX_VECTORS = 3000  # more dots than this are a bitmap even in SVG and PDF
 _SMALL = 3e-4  # radii: 2 km on the Earth, below which degrees say little
+_COASTAL = 1e4  # metres: across less, a coast that is 1 km astray would mislead
+_LOCAL = 5e5  # metres: across more, a town says little of where a map is
+_DETAIL = 800  # steps across a map, finer than which a coast is not drawn
 _RING = "crimson"
 
 
@@ -45,8 +49,13 @@ def draw(figure: Any, scene: Scene, points: Array, title: str) -> None:
     chosen = [np.ones_like(far), ~far] if far.any() else [np.ones_like(far)]
     has_profile = scene.third is not None and rows.size > 1
     count = len(chosen) + has_profile
-    figure.set_size_inches((6.4, 11, 12)[count - 1], (4.8, 4.4, 4)[count - 1])
-    grid = figure.add_gridspec(1, count, width_ratios=[1.5, 1] if count == 2 else None)
+    widths = [[6.4], [6.6, 4.4], [4, 4, 4]][count - 1]
+    height = (4.8, 4.4, 4)[count - 1]
+    for k, which in enumerate(chosen):
+        if scene.view == "map" and _kind_of_map(scene, x[which], y[which]) == "world":
+            widths[k] = 2 * height - 1  # which fills the height that the labels leave
+    figure.set_size_inches(sum(widths), height)
+    grid = figure.add_gridspec(1, count, width_ratios=widths)
     for k, which in enumerate(chosen):
         view = {"map": _map, "plan": _plan, "sky": _sky}[scene.view]
         axes, across, up = view(figure, grid[k], scene, x[which], y[which])
@@ -160,41 +169,74 @@ def _sky(figure: Any, place: Any, _: Scene, azimuth: Array, elevation: Array) ->
     return axes, np.radians(azimuth), 90 - elevation
 
 
-def _map(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
-    space = _in_space(scene, lon, lat)
-    extent = np.ptp(space, axis=1).max()
+def _extent(scene: Scene, lon: Array, lat: Array) -> float:
+    return float(np.ptp(_in_space(scene, lon, lat), axis=1).max())
+
+
+def _kind_of_map(scene: Scene, lon: Array, lat: Array) -> str:
+    extent, width = _extent(scene, lon, lat), np.ptp(unwrapped(lon))
     if 0 < extent < _SMALL * scene.body.a:
-        return _close_up(figure, place, space, lon, lat)
-    lon = unwrapped(lon)
-    if extent and np.ptp(lon) > 60 and (lat.min() > 60 or lat.max() < -60):
-        return _polar(figure, place, lon, lat)
+        return "close-up"
+    if extent and width > 60 and (lat.min() > 60 or lat.max() < -60):
+        return "polar"
+    return "world" if extent == 0 or width > 180 or np.ptp(lat) > 90 else "region"
+
+
+def _map(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
+    views = {"close-up": _close_up, "polar": _polar, "world": _world, "region": _region}
+    return views[_kind_of_map(scene, lon, lat)](figure, place, scene, lon, lat)
+
+
+def _add_coasts(axes: Any, x: Array, y: Array) -> None:
+    """As a bare artist, so that the points alone set the limits."""
+    from matplotlib.lines import Line2D
+
+    if x.size:
+        axes.add_artist(Line2D(x, y, color="0.5", linewidth=0.6, zorder=2, in_layout=False))
+
+
+def _world(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
     axes = _flat(figure, place, "longitude (° east)", "latitude (°)")
-    if extent == 0 or np.ptp(lon) > 180 or np.ptp(lat) > 90:
-        axes.set(xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
-        axes.set(xlim=(-180, 180), ylim=(-90, 90))
-        if extent == 0:
-            axes.set_title(_position(lat[0], lon[0]), size=10)
-            axes.set_aspect("equal")
-        return axes, signed_longitude(lon), lat
-    stretch = 1 / max(np.cos(np.radians((lat.min() + lat.max()) / 2)), 1e-3)
+    axes.set(xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
+    axes.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal")
+    if is_earth(scene.body):
+        _add_coasts(axes, *coasts.within(-180, 180, -90, 90, 360 / _DETAIL))
+    if _extent(scene, lon, lat) == 0:
+        axes.set_title(_position(scene, lat[0], lon[0]), size=10)
+    return axes, signed_longitude(lon), lat
+
+
+def _region(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
+    axes, lon = _flat(figure, place, "longitude (° east)", "latitude (°)"), unwrapped(lon)
+    x, y = (lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2
+    stretch = 1 / max(np.cos(np.radians(y)), 1e-3)
     axes.set_aspect(stretch, adjustable="datalim")
     axes.xaxis.set_major_formatter(lambda value, _: _tick(signed_longitude(value)))
     axes.yaxis.set_major_formatter(lambda value, _: _tick(value) if abs(value) <= 90 else "")
+    extent = _extent(scene, lon, lat)
+    if is_earth(scene.body) and extent < _LOCAL:
+        axes.set_title(f"centred {towns.whereabouts(y, x)}", size=10)
+    if is_earth(scene.body) and extent > _COASTAL:
+        # The limits are only settled as the figure is laid out, so this reaches well past them.
+        size = max(np.ptp(lon) / stretch, np.ptp(lat))
+        across, up = min(1.5 * size * stretch, 360), 1.5 * size
+        _add_coasts(axes, *coasts.within(x - across, x + across, y - up, y + up, size / _DETAIL))
     return axes, lon, lat
 
 
-def _close_up(figure: Any, place: Any, space: Array, lon: Array, lat: Array) -> tuple[Any, ...]:
+def _close_up(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
     """In metres from the middlemost point."""
+    space = _in_space(scene, lon, lat)
     k = np.linalg.norm(space - space.mean(axis=1, keepdims=True), axis=0).argmin()
     east, north = _directions(lon[k] + np.array([90, 0]), np.array([0, lat[k] + 90])).T
     axes = _flat(figure, place, "east (m)", "north (m)")
     axes.set_aspect("equal", adjustable="datalim")
-    axes.set_title(f"from {_position(lat[k], lon[k])}", size=10)
+    axes.set_title(f"from {_position(scene, lat[k], lon[k])}", size=10)
     offsets = (space - space[:, [k]]).T
     return axes, (offsets * east).sum(axis=1), (offsets * north).sum(axis=1)
 
 
-def _polar(figure: Any, place: Any, lon: Array, lat: Array) -> tuple[Any, ...]:
+def _polar(figure: Any, place: Any, scene: Scene, lon: Array, lat: Array) -> tuple[Any, ...]:
     """As seen from above the pole."""
     from matplotlib.ticker import MaxNLocator
 
@@ -206,6 +248,11 @@ def _polar(figure: Any, place: Any, lon: Array, lat: Array) -> tuple[Any, ...]:
     axes.set_rlim(0, 1.1 * radius.max())
     axes.yaxis.set_major_formatter(lambda value, _: f"{_tick(sign * (90 - value))}°")
     axes.set_title(f"around the {'north' if sign > 0 else 'south'} pole", size=10)
+    if is_earth(scene.body):
+        reach = 1.1 * radius.max()
+        south, north = sorted([sign * 90, sign * (90 - reach)])
+        x, y = coasts.within(-180, 180, south, north, 2 * reach / _DETAIL)
+        _add_coasts(axes, np.radians(x), 90 - sign * y)
     return axes, np.radians(lon), radius
 
 
@@ -220,5 +267,6 @@ def _tick(value: Any) -> str:
     return f"{round(float(value), 9) + 0.0:.10g}".replace("-", "−")
 
 
-def _position(lat: float, lon: float) -> str:
-    return f"{abs(lat):.8f}°{'S' if lat < 0 else 'N'} {abs(lon):.8f}°{'W' if lon < 0 else 'E'}"
+def _position(scene: Scene, lat: float, lon: float) -> str:
+    text = f"{abs(lat):.8f}°{'S' if lat < 0 else 'N'} {abs(lon):.8f}°{'W' if lon < 0 else 'E'}"
+    return f"{text}\n{towns.whereabouts(lat, lon)}" if is_earth(scene.body) else text
