@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from geoconv import catalog
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.meaning.request import Request
 from geoconv.notation.numerals import shown
 from geoconv.tables.formats.shared import orbits, xml_read
@@ -20,15 +20,21 @@ from geoconv.tables.text.source import Source
 _TEXTS = ("object", "center", "frame", "time", "time_scale")
 _NUMBERS = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
 _NEEDED = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
-_KEPT = (*_NEEDED, "OBJECT_NAME", "REF_FRAME_EPOCH", "STOP_TIME", "USEABLE_STOP_TIME")
+_USEABLE = ("USEABLE_START_TIME", "USEABLE_STOP_TIME")
+_KEPT = (*_NEEDED, *_USEABLE, "OBJECT_NAME", "REF_FRAME_EPOCH", "STOP_TIME")
+#: These change no state's meaning.
+_IDLE = ("COMMENT", "OBJECT_ID", "START_TIME", "INTERPOLATION", "INTERPOLATION_DEGREE")
+_PADDING = Finding(
+    "note",
+    "{count} state(s) lie outside their useable times, and are meant only for interpolation.",
+)
 _ELEMENTS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _TIME = re.compile(r"(\d{4})-(?:\d\d-\d\d|(\d{3}))(T\d\d:\d\d:\d\d(?:\.\d*)?)Z?", re.ASCII)
-_EARTH_FIXED = re.compile(r"ITR[FS][-_ ]?\d*|IG[SB]\d\d|ECEF|ECF|WGS-?84|FIXED")
 _ELAPSED = ("MET", "MRT", "SCLK")
 _CONTAINERS = {"oem", "body", "segment", "data"}
 
-#: A segment's metadata, or the words of one of its states.
-_Item = dict[str, str] | list[str]
+#: A segment's metadata, the words of one of its states, or what there is to say of a keyword.
+_Item = dict[str, str] | list[str] | Finding
 
 
 class _Segment(NamedTuple):
@@ -36,6 +42,7 @@ class _Segment(NamedTuple):
     declared: Declared
     clock: Clock
     stop: str | None
+    useable: list[str | None]
 
 
 @contextlib.contextmanager
@@ -57,7 +64,12 @@ def _keywords(lines: Lines) -> Iterator[_Item]:
             block = ""
             yield meta
         elif block == "META" and equals:
-            meta |= {key: value} if key in _KEPT else {}
+            if key in _NEEDED and meta.get(key, value) != value:
+                raise lines.error(f"{key} is given twice, with two values. Remove one.")
+            if key in _KEPT:
+                meta[key] = value
+            elif key not in _IDLE:
+                yield orbits.unknown_keyword(key, lines)
         elif block in ("META", "COVARIANCE"):
             raise lines.error(f"{block}_STOP is missing before this line. Mend the file.")
         elif line in ("META_START", "COVARIANCE_START"):
@@ -81,6 +93,8 @@ def _elements(source: Source, lines: Lines) -> Iterator[_Item]:
         segment = next((outer for outer in around if outer.tag == "segment"), None)
         if node.tag == "metadata":
             described = segment
+            unknown = (part.tag for part in node.children if part.tag not in (*_KEPT, *_IDLE))
+            yield from (orbits.unknown_keyword(key, lines) for key in unknown)
             yield {key: node.value(key).strip() for key in _KEPT}
         elif node.tag == "stateVector":
             if segment is None or segment is not described:
@@ -106,31 +120,23 @@ def _time(text: str) -> str | None:
     return date + found[3].removesuffix(".") if date[:4] == found[1] else None
 
 
-def _body(center: str, lines: Lines, request: Request) -> str | None:
-    if center == "EARTH" or request.option("body"):
-        return None
-    with contextlib.suppress(UsageError):
-        if center.isalpha():
-            return catalog.lookup(center).name
-    raise lines.error(
-        f"the centre, {shown(center)}, is no body that geoconv knows. Export the states in a"
-        " frame fixed to a body, and pass --body if that one is not in geoconv bodies."
+def _is_before(one: str | None, other: str | None) -> bool:
+    """Of two times in ISO 8601, whatever their numbers of decimals."""
+    return bool(
+        one and other and (one[:19], one[20:].rstrip("0")) < (other[:19], other[20:].rstrip("0"))
     )
 
 
 def _frame(meta: dict[str, str], lines: Lines) -> str:
     center, name = meta["CENTER_NAME"].upper(), meta["REF_FRAME"].upper()
+    if orbits.is_fixed(name, center):
+        return "ecef"
     if center != "EARTH":
-        own = re.escape(center)
-        if re.fullmatch(rf"IAU[-_ ]{own}|{own}[-_ ]?(FIXED|ME|PA)(_?DE\d+)?|(BODY_)?FIXED", name):
-            return "ecef"
         raise lines.error(
             f"the states are in {shown(name)} about {shown(center)}, and geoconv knows the turn"
             " of no body but the Earth. Export them about the Earth, or in a frame fixed to"
             " their own body, such as IAU_MARS."
         )
-    if _EARTH_FIXED.fullmatch(name):
-        return "ecef"
     if name == "TEME" and meta.get("REF_FRAME_EPOCH"):
         name = "TEME of a fixed epoch"
     if name not in orbits.INERTIAL:
@@ -153,11 +159,12 @@ def _segment(meta: dict[str, str], lines: Lines, request: Request) -> _Segment:
         frame = None  # --from stands in for it
     clock = Clock(system, frame, request, lines)
     time = None if system in _ELAPSED else 3
-    body, datum = _body(center, lines, request), orbits.datum(name)
+    body, datum = orbits.body(center, lines, request), orbits.datum(name)
     facts = header_facts(frame=frame, body=body, datum=datum, time_scale=clock.scale)
     declared = Declared(facts, (5, 6, 7), time=time, epoch=time, varies=True)
     stop = _time(meta.get("USEABLE_STOP_TIME") or meta.get("STOP_TIME", ""))
-    return _Segment([meta.get("OBJECT_NAME"), center, name], declared, clock, stop)
+    useable = [_time(meta.get(key, "")) for key in _USEABLE]
+    return _Segment([meta.get("OBJECT_NAME"), center, name], declared, clock, stop, useable)
 
 
 def _is_clipped(words: list[str]) -> bool:
@@ -169,7 +176,11 @@ def _is_clipped(words: list[str]) -> bool:
 def _batches(items: Iterator[_Item], lines: Lines, request: Request) -> Iterator[Rows]:
     out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS, float))
     segment, words, time, fault, line = None, list[str](), None, "", 0
+    unknown: list[Finding] = []
     for item in items:
+        if isinstance(item, Finding):
+            unknown += [item] if len(unknown) < 5 else []
+            continue
         if isinstance(item, dict):
             segment, words = _segment(item, lines, request), []
             continue
@@ -185,10 +196,13 @@ def _batches(items: Iterator[_Item], lines: Lines, request: Request) -> Iterator
             values = [None] * 6
         row = [*segment.texts, time and clock.restate(time), clock.name, *values]
         yield from out.add(row, line, declared, fault)
+        if declared.time and (
+            _is_before(time, segment.useable[0]) or _is_before(segment.useable[1], time)
+        ):
+            out.remarks[_PADDING] += 1
         if is_first:
-            out.remarks |= clock.remarks + orbits.unknown_datum(
-                orbits.datum(segment.texts[2] or ""), request
-            )
+            out.remarks |= clock.remarks + orbits.unknown_datum(segment.texts[2] or "", request)
+            out.remarks.update(unknown)
     if segment and not words:
         out.remarks[lines.doubt("the last segment has no states. Is the file cut short?")] = 1
     elif segment:

@@ -59,7 +59,10 @@ _ENTRY = _ZIP + rb"(.*?PK\x03\x04)??.{26}"  # up to the name of any member
 _MEMBER = _ENTRY + rb"[^\0]{0,199}?\."
 _EXTRACT = "Extract its positions into a table, with one point on each row."
 _UNPACK = "Unpack it, or pipe its table to geoconv."
+_DECODE = "Have the receiver's own software write its positions as NMEA or CSV."
+_NO_POINTS = "It is no table of points."
 _NEVER = b"(?!)"  # it is read as another format, or not at all
+_LINES = rb"(?:[^\r\n]{0,200}+[\r\n]++){0,10}?"  # a title, or the end of a lost line
 _XML = rb"\s*+(?=<).{0,20000}?<(\w++:)?"
 
 #: What remains when no signature matches. `delimited.writer` writes it.
@@ -70,7 +73,7 @@ XLSX = Format(
 )  # fmt: skip
 # Text under one of these names would open in no program that expects it.
 _OTHERS = """
-    .xltx .xltm .xlt .ots .fods .numbers .doc .docx .odt .ppt .pptx .rtf .7z .rar .tar .tgz .lz4 .z
+    .xltx .xltm .xlt .ots .fods .numbers .doc .docx .odt .ppt .pptx .rtf .7z .rar .tar .tgz .lz4
     .ipc .orc .avro .npy .npz .pkl .pickle .mat .rds .rdata .dta .sav .sas7bdat .fits .zarr .hdf
     .he5 .nc4 .cdf .grib .grb .grib2 .db .sqlite3 .duckdb .mdb .accdb .dbf .shx .prj .gdb .gml .dxf
     .dwg .mif .osm .pbf .mbtiles .topojson .geojsonl .geojsons .jsonl .ndjson .czml .yaml .yml .toml
@@ -81,6 +84,12 @@ _OTHERS = """
 def _binary(name: str, extensions: str, signature: bytes, advice: str) -> Format:
     """A binary format that is known, but not read."""
     return Format(name, extensions, signature, advice=advice, binary=True)
+
+
+def _log(name: str, sync: bytes) -> Format:
+    """A receiver's binary log. It may start amid a message, and then three more must follow."""
+    signature = rb"%b|(?>.{0,4096}?%b){3}" % (sync, sync)
+    return Format(name, "", signature, advice=_DECODE, binary=True, needs=b"\0")
 
 
 def _layers(name: str, extensions: str, signature: bytes) -> Format:
@@ -99,6 +108,8 @@ FORMATS = (
     Format("KMZ", ".kmz", _MEMBER + b"(?i:kml)", _later("kml.read.read_zipped"), binary=True),
     _binary("zip", ".zip", _ZIP, _UNPACK),
     _binary("bzip2", ".bz2", rb"BZh[1-9]1AY", _UNPACK),
+    _binary("a compress (.Z) archive", ".z", rb"\x1f\x9d",
+            "Unpack it with gzip -d, or pipe it to geoconv with zcat."),
     _binary("xz", ".xz", rb"\xfd7zXZ", _UNPACK),
     _binary("Zstandard", ".zst", rb"\x28\xb5\x2f\xfd", _UNPACK),
     _binary("old Excel", ".xls", rb"\xd0\xcf\x11\xe0", "Save it as .xlsx or CSV."),
@@ -128,7 +139,9 @@ FORMATS = (
     Format("XML or HTML", ".xml .html", rb"\s*+<([?!]|.{0,2000}?(</|/>))", advice=_EXTRACT,
            needs=b"<"),
     Format("GeoJSON", ".geojson .json",
-           rb'[\s\x1e]*+\{.*?"(features|geometry|geometries|coordinates)"\s*+:',
+           # Long properties may push all else beyond the first bytes.
+           rb'[\s\x1e]*+\{(.*?"(features|geometry|geometries|coordinates)"\s*+:'
+           rb'|(?=.{60000}).*?("properties"\s*+:|"type"\s*+:\s*+"Feature))',
            _later("geojson.read.read"), _later("geojson.write.GeoJsonWriter"), needs=b"{"),
     Format("JSON", "", rb'\s*+(\[\s*+)?\{\s*+"', advice=_EXTRACT, needs=b"{"),
     Format("SP3", ".sp3", rb"\s*+#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ",
@@ -137,6 +150,32 @@ FORMATS = (
     Format("RINEX", ".rnx", rb"([ \t]*+\r?\n)*+[^\r\n]{60}(RINEX VERSION|CRINEX VERS)",
            _later("rinex.read"), needs=b"V"),
     Format("NMEA", ".nmea", nmea.SIGNATURE, nmea.read, plain=True, needs=b"$!"),
+    # After NMEA, whose sentences are read from among any other messages.
+    _log("a u-blox UBX log", rb"\xb5b[\x01-\x29]..[\0-\x20]"),
+    _log("a NovAtel binary log", rb"\xaaD[\x12\x13]"),
+    _log("a Unicore binary log", rb"\xaaD\xb5"),
+    _log("a Septentrio SBF log", rb"\$@.{5}[\0-\x10]"),
+    _log("an RTCM 3 stream", rb"\xd3[\0-\x03].[\x3e-\x51\xfe\xff]"),
+    _log("a SiRF binary log", rb"\xa0\xa2[\0-\x03]"),
+    Format("a NovAtel or Unicore text log", "",
+           _LINES + rb"(#[A-Z]\w++,[^;\r\n]{9,99};[^\r\n]*?\*[\da-fA-F]{8}\b"
+           rb"|<[A-Z]\w++ (COM|USB|ICOM|FILE)\w*+ \d)", advice=_DECODE, needs=b";<"),
+    Format("a list of two-line elements", "",
+           _LINES + rb"1 [ \w]{5}[A-Z ] [^\r\n]{8} [ \d]{5}\.\d{8} [^\r\n]*+\s++2 [ \w]{5} ",
+           advice="They describe orbits, not positions. Compute positions with the sgp4 package,"
+           " and convert those with `--from teme --in-unit km`."),
+    Format("a CCSDS message other than an OEM", "", rb"(\s|COMMENT[^\n]*+)*+CCSDS_[A-Z]{3}_VERS",
+           advice="Export the orbit as an OEM.", needs=b"V"),
+    Format("a SINEX file of biases or of the troposphere", "", b"%=(BIA|TRO)", advice=_NO_POINTS,
+           needs=b"%"),
+    Format("an ANTEX or IONEX model", "", rb"[^\r\n]{60}(ANTEX|IONEX) VERSION", advice=_NO_POINTS,
+           needs=b"X"),
+    Format("a GPS almanac", "", rb"\s*+\*++ ?Week +\d++ almanac", advice=_NO_POINTS, needs=b"*"),
+    Format("a SPICE kernel", "", rb"(KPL|DAF|DAS)/[A-Z]", advice=_NO_POINTS, needs=b"/"),
+    Format("an Esri ASCII grid", "", rb"(?i)\s*+ncols\s++\d++\s++nrows\s", advice=_EXTRACT),
+    Format("the definition of a coordinate system", "",
+           rb'\s*+((GEOG|PROJ|GEOC|COMPD_)CS|(GEOG|GEOD|PROJ|COMPOUND)CRS)\["', advice=_NO_POINTS,
+           needs=b"["),
 )  # fmt: skip
 
 

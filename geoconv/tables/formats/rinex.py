@@ -19,7 +19,9 @@ from geoconv.tables.text.source import Source
 MAX_MARKERS = 100_000
 _NAME, _POSITION, _FIRST = "MARKER NAME", "APPROX POSITION XYZ", "TIME OF FIRST OBS"
 _NUMBER, _ANTENNA, _OFFSET = "MARKER NUMBER", "ANT # / TYPE", "ANTENNA: DELTA H/E/N"
-_KEPT = (_NAME, _POSITION, _FIRST, _NUMBER, _ANTENNA, _OFFSET)
+_TYPE = "MARKER TYPE"
+_KEPT = (_NAME, _POSITION, _FIRST, _NUMBER, _ANTENNA, _OFFSET, _TYPE)
+_MOVING = re.compile(r"\w+BORNE|\w+_CRAFT|FLOATING_\w+|GLACIER|BALLISTIC|ANIMAL|HUMAN")
 _SOUGHT = re.compile(b"MARKER N|APPROX POS|ANT")
 _LABEL = re.compile(r".{60}[A-Z#][A-Z /]{2}")
 _TEXTS = ("marker", "marker_number", "antenna", "time", "time_scale")
@@ -102,7 +104,7 @@ def _batches(source: Source, request: Request) -> Iterator[Rows]:
         header_facts(frame="ecef", time_scale=clock.scale), (5, 6, 7), time=3, epoch=3
     )
     out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS, float))
-    out.remarks += clock.remarks + orbits.unknown_datum(None, request)
+    out.remarks += clock.remarks + orbits.unknown_datum("", request)
     markers: dict[str, tuple[_Records, str | None]] = {}
     name = ""
     for records, time in itertools.chain([(header, None)], _events(rest, lines)):
@@ -122,6 +124,9 @@ def _batches(source: Source, request: Request) -> Iterator[Rows]:
         )
     for name, (records, time) in markers.items():
         position = _position(records)
+        if position and _MOVING.fullmatch(kind := _text(records, _TYPE).upper()):
+            text = f"{_TYPE} is {kind}, so the marker moves, and its position is not its track."
+            out.remarks[Finding("note", text)] = 1
         number, text = records.get(_POSITION) or records.get(_NAME, (1, ""))
         row = [
             name, _text(records, _NUMBER), _text(records, _ANTENNA, 20, 40),

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from geoconv.errors import DataError
+from geoconv.findings import Finding
 from geoconv.meaning.request import Request
+from geoconv.notation.instants import read_epoch
 from geoconv.notation.numerals import shown
 from geoconv.tables.formats.shared import orbits
 from geoconv.tables.formats.shared.orbits import NUMBER, Batcher, Lines
@@ -21,7 +23,8 @@ MAX_SOLUTIONS = 200_000
 _TEXTS = ("site", "point", "solution", "domes", "time", "data_start", "data_end")
 _NUMBERS = ("x", "y", "z", "sigma_x", "sigma_y", "sigma_z")
 _RATES = ("vx_m_per_year", "vy_m_per_year", "vz_m_per_year")
-_DECLARED = Declared(header_facts(frame="ecef", time_scale="utc"), (7, 8, 9), time=4, epoch=4)
+#: In years. A site moves under a millimetre in that time.
+_SAME_EPOCH = 0.01
 _EPOCH = r"(?:\d\d){1,2}:\d{3}:\d{5}"
 _KIND = re.compile(r" *+\S++ ++(STA|VEL)([XYZ]) ")
 _ESTIMATE = re.compile(
@@ -29,7 +32,7 @@ _ESTIMATE = re.compile(
 )
 _UNITS = {"STA": ("m",), "VEL": ("m/y", "m/yr", "m/a")}
 _MARK = re.compile(rb"(?:^|[\r\n])[-+%]")
-_READ = ("SOLUTION/ESTIMATE", "SOLUTION/EPOCHS", "SITE/ID")
+_READ = ("SOLUTION/ESTIMATE", "SOLUTION/EPOCHS", "SITE/ID", "FILE/REFERENCE")
 
 #: Site, point and solution.
 _Key = tuple[str, str, str]
@@ -65,7 +68,7 @@ def _time(epoch: str) -> str | None:
 
 class _Solutions:
     def __init__(self, lines: Lines) -> None:
-        self._lines = lines
+        self._lines, self._frame = lines, ""
         self._positions: dict[tuple[_Key, str | None], _Vector] = {}
         self._velocities: dict[tuple[_Key, str | None], _Vector] = {}
         self._domes: dict[tuple[str, str], str | None] = {}
@@ -75,7 +78,10 @@ class _Solutions:
         ended = self._scan()
         rates = _RATES if self._velocities else ()
         out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS + rates, float))
-        out.remarks += orbits.unknown_datum(None, request)
+        out.remarks += orbits.unknown_datum(self._frame, request)
+        out.remarks.update(self._other_epoch(request.option("epoch")))
+        facts = header_facts(frame="ecef", datum=orbits.datum(self._frame), time_scale="utc")
+        declared = Declared(facts, (7, 8, 9), time=4, epoch=4)
         if not ended:
             why = "the estimates are whole, but %ENDSNX is missing."
             out.remarks[self._lines.doubt(f"{why} If it is no excerpt, fetch the file again.")] = 1
@@ -89,8 +95,21 @@ class _Solutions:
                 *(position.values if any(position.values) else [None] * 3), *position.sigmas,
                 *(velocity.values if velocity else [None] * 3),
             ]  # fmt: skip
-            yield from out.add(row, position.line, _DECLARED, fault)
+            yield from out.add(row, position.line, declared, fault)
         yield from out.flush()
+
+    def _other_epoch(self, asked: float | None) -> Iterator[Finding]:
+        """--epoch dates the shift. It does not move a site, so the results are of neither epoch."""
+        if asked is None:
+            return
+        years = map(read_epoch, {time for _, time in self._positions if time})
+        if others := [year for year in years if abs(year - asked) > _SAME_EPOCH]:
+            span = " to ".join(dict.fromkeys(f"{year:.2f}" for year in (min(others), max(others))))
+            yield Finding(
+                "doubt",
+                f"The file gives positions at the epoch {span}, and `--epoch {asked:g}` does not"
+                " move them. Leave it out, so that each is shifted at its own epoch.",
+            )
 
     def _scan(self) -> bool:
         """Whether the file has its last line."""
@@ -108,6 +127,8 @@ class _Solutions:
                 continue
             elif block == "SOLUTION/ESTIMATE":
                 self._estimate(line)
+            elif block == "FILE/REFERENCE" and line[1:19].strip().upper() == "REFERENCE FRAME":
+                self._frame = line[19:].strip()
             elif block == "SITE/ID":
                 self._domes[line[1:5].strip(), line[6:8].strip()] = line[9:18].strip(" -") or None
             elif block == "SOLUTION/EPOCHS" and len(found := re.findall(_EPOCH, line)) > 1:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from geoconv.findings import Finding
@@ -49,6 +50,24 @@ def _satellite(line: str) -> str:
     return (line[1:2].strip() or "G") + line[2:4].replace(" ", "0")
 
 
+def _label(first: str) -> str:
+    """The frame has five columns, but ITRF14 and the like run on, and move the orbit's type."""
+    longer = re.match(r"\S{6,}(?= )", first[46:])
+    is_longer = longer and (orbits.datum(longer[0]) or longer[0].upper() in orbits.INERTIAL)
+    return longer[0] if longer and is_longer else first[46:51].strip()
+
+
+def _frame(label: str, lines: Lines, request: Request) -> tuple[str, list[Finding]]:
+    """The format is for Earth-fixed orbits, so a label that says nothing means those."""
+    name = label.upper()
+    if name in orbits.INERTIAL or name in ("", "UNDEF") or orbits.is_fixed(name) or request.kind:
+        return orbits.INERTIAL.get(name, "ecef"), []
+    if name in ("ECI", "TOD", "MOD", "INERT", "B1950", "M50"):
+        raise lines.error(f"the frame {label} is not one that geoconv has. Name one with --from.")
+    why = f"the frame {shown(label)} is none that geoconv knows, and was taken as Earth-fixed."
+    return "ecef", [lines.doubt(why)._replace(confirm={"source": "ecef"})]
+
+
 def _header(rest: Iterator[str], lines: Lines) -> tuple[str, int, str]:
     """The time system, the number of satellites, and the first epoch's line."""
     system, count = "", 0
@@ -67,17 +86,15 @@ def _header(rest: Iterator[str], lines: Lines) -> tuple[str, int, str]:
 def _batches(lines: Lines, request: Request) -> Iterator[Rows]:
     rest = iter(lines)
     first = next(rest, "")
-    moves, label, promised = first[2:3] == "V", first[46:51].strip(), first[32:39].strip()
+    moves, label, promised = first[2:3] == "V", _label(first), first[32:39].strip()
+    frame, doubts = _frame(label, lines, request)
     system, satellites, opening = _header(rest, lines)
-    frame = orbits.INERTIAL.get(label.upper(), "ecef")
-    if label.upper() in ("ECI", "TOD", "MOD", "INERT") and not request.value("frame"):
-        raise lines.error(f"the frame {label} is not one that geoconv has. Name one with --from.")
     clock, datum = Clock(system, frame, request, lines), orbits.datum(label)
     declared = Declared(
         header_facts(frame=frame, datum=datum, time_scale=clock.scale), (3, 4, 5), time=1, epoch=1
     )
     out = Batcher(_COLUMNS | dict.fromkeys(_COLUMNS_AFTER[: 7 if moves else 4], float))
-    out.remarks += clock.remarks + orbits.unknown_datum(datum, request)
+    out.remarks += clock.remarks + orbits.unknown_datum(label, request) + Counter(doubts)
     time, epochs, records, ended, broken = "", 0, 0, False, False
     for line in itertools.chain([opening], rest):
         if ended:

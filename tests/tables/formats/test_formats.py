@@ -143,3 +143,49 @@ def test_a_failure_leaves_the_old_output_and_nothing_else(folder, monkeypatch, n
         convert_file("in.csv", name, "ecef")
     assert (folder / name).read_text("utf-8") == "old"
     assert {path.name for path in folder.iterdir()} == {"in.csv", name}
+
+
+ELEMENTS = (
+    b"1 99999U 20001A   20001.50000000  .00000000  00000-0  00000-0 0  9999\r\n"
+    b"2 99999  51.6000 100.0000 0001000  90.0000 270.0000 15.50000000    10\r\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"\x1f\x9d\x90x\0", "gzip -d"),
+        (ELEMENTS, "sgp4"),
+        (b"MY SATELLITE\r\n" + ELEMENTS, "teme"),
+        (b"\xb5b\x01\x07\x04\0\0\0\0\0\x0c\x51", "UBX"),
+        (b"\7\0" + b"\xb5b\x01\x07\x04\0\0\0\0\0\x0c\x51" * 3, "UBX"),
+        (b"\xaaD\x12\x1c\x2a\0\0", "NovAtel binary"),
+        (b"$@\1\2\xa7\x0f\x60\0\0\0", "SBF"),
+        (b"\xd3\0\x13\x3e\xd0\0", "RTCM"),
+        (b"#BESTPOSA,COM1,0,80.0,FINE,2000,1.0;SOL_COMPUTED,SINGLE,45.1,9.2,100*0123abcd\n", "Nov"),
+        (b"CCSDS_OPM_VERS = 2.0\nX = 1\n", "other than an OEM"),
+        (b"%=BIA 1.00\n 1 2 3\n", "biases"),
+        (b"1.4".ljust(60) + b"ANTEX VERSION / SYST\n", "ANTEX"),
+        (b"******** Week 100 almanac for PRN-01 ********\nID: 01\n", "almanac"),
+        (b"KPL/LSK\n", "SPICE"),
+        (b"ncols 3\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3\n", "Esri"),
+        (b'GEOGCS["Mine",SPHEROID["Mine",6378137,298.3]]', "coordinate system"),
+    ],
+)
+def test_what_is_no_table_of_points_is_named(table, data, message):
+    with pytest.raises(DataError, match=message) as caught:
+        table(data)
+    assert "does not read" in str(caught.value)
+    assert "`" not in caught.value.text or "two-line" in caught.value.text
+
+
+def test_wide_text_is_no_receiver_log(table):
+    text = "name,lat,lon\n" + "ÓBIDOS $@ µb,0,0\n" * 9
+    assert table(text.encode("utf-16")).count(b"6378137") == 9
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_geojson_is_known_behind_a_long_property(table, order):
+    members = [("type", "Feature"), ("properties", {"note": "x" * 100_000})][::order]
+    feature = dict(members, geometry={"type": "Point", "coordinates": [0, 0]})
+    assert "6378137" in table(json.dumps(feature))

@@ -234,3 +234,44 @@ def test_compact_gzipped_rinex(table):
 def test_rinex_refusals(rows, text, message):
     with pytest.raises(DataError, match=message):
         rows(text)
+
+
+SHIFT = {"target": "ecef", "out_datum": "ETRF2014"}
+
+
+@pytest.mark.parametrize(
+    ("label", "datum"), [("IER97", "ITRF97"), ("ITRF14", "ITRF2014"), ("WGS84", "WGS84")]
+)
+def test_sp3_labels_name_the_datum(rows, caplog, label, datum):
+    shift = {"target": "ecef", "out_datum": "ITRF2020", "allow_ballpark": True}
+    assert rows(sp3(frame=label), **shift) == rows(sp3(frame="UNDEF"), in_datum=datum, **shift)
+    assert "names no datum" not in caplog.text
+
+
+def test_sp3_in_the_icrs_is_inertial(rows):
+    assert rows(sp3(frame="ICRS"), strict=True) == rows(sp3(), source="gcrs") != rows(sp3())
+
+
+def test_sp3_reports_a_frame_that_it_does_not_know(rows):
+    with pytest.raises(DataError, match=r'line 1: the frame "ABCDE" .* --from ecef'):
+        rows(sp3(frame="ABCDE"), strict=True)
+    assert rows(sp3(frame="ABCDE"), source="ecef", strict=True) == rows(sp3(frame="PZ-90"))
+
+
+def test_sinex_warns_of_an_epoch_that_is_not_its_own(rows, caplog):
+    rows(sinex(SITES), in_datum="ITRF2014", epoch=2015.09, **SHIFT)
+    assert "does not move" not in caplog.text
+    with pytest.raises(DataError, match=r"at the epoch 2015\.09, and .*2020"):
+        rows(sinex(SITES), in_datum="ITRF2014", epoch=2020, strict=True, **SHIFT)
+
+
+def test_sinex_may_name_its_frame(rows, caplog):
+    block = "+FILE/REFERENCE\n REFERENCE FRAME    IGb14\n-FILE/REFERENCE\n+SITE/ID"
+    found = rows(sinex(SITES).replace("+SITE/ID", block), **SHIFT)
+    assert found == rows(sinex(SITES), in_datum="ITRF2014", **SHIFT)
+    assert "names no datum" not in caplog.text
+
+
+def test_rinex_says_that_a_marker_moves(rows, caplog):
+    rows(rinex().replace("\n", f"\n{'AIRBORNE':60}MARKER TYPE\n", 1), strict=True)
+    assert "AIRBORNE, so the marker moves" in caplog.text

@@ -70,7 +70,7 @@ def test_tdb_is_restated_as_erfa_would(rows):
     for days in range(-20000, 20000, 997):
         moment = datetime.datetime(2000, 1, 1, 12) + datetime.timedelta(days)
         expected = erfa.dtdb(2451545.0, days, 0, 0, 0, 0)
-        assert orbits._tdb_minus_tt(moment) == pytest.approx(expected, abs=1e-5)
+        assert orbits.tdb_minus_tt(moment) == pytest.approx(expected, abs=1e-5)
     (row,) = rows(HEAD + segment("ICRF", "TDB"))
     assert row["time_scale"] == "TT"
     assert float(row["time"][17:]) == pytest.approx(
@@ -139,3 +139,18 @@ def test_an_early_end_is_a_doubt(rows):
 def test_refusals(rows, text, message):
     with pytest.raises(DataError, match=message):
         rows(text)
+
+
+def test_a_keyword_that_is_not_known_is_reported(table):
+    keywords = "CCSDS_OEM_VERS = 2.0\n" + segment(more="FRAME_EPOCH = 2020\n")
+    for text in keywords, xml().replace("</metadata>", "<FRAME_EPOCH>1</FRAME_EPOCH></metadata>"):
+        with pytest.raises(DataError, match='"FRAME_EPOCH" is no keyword'):
+            table(text, "geodetic", strict=True)
+
+
+def test_states_outside_the_useable_times_are_counted(table, caplog):
+    start = "CCSDS_OEM_VERS = 2.0\n"
+    table(start + segment(more=f"USEABLE_START_TIME = {NOON}.000\n"), "geodetic")
+    assert "useable" not in caplog.text
+    table(start + segment(more=f"USEABLE_START_TIME = {NOON}.001\n"), "geodetic", strict=True)
+    assert "1 state(s) lie outside their useable times" in caplog.text

@@ -1,6 +1,9 @@
-"""What SP3, SINEX, RINEX and OEM share: numbered lines, batches, and names of frames and times."""
+"""What the formats of orbits share: numbered lines, batches, and names of frames and times."""
 
+import bisect
+import contextlib
 import datetime
+import functools
 import math
 import re
 from collections import Counter
@@ -9,11 +12,12 @@ from typing import Any
 
 import polars as pl
 
-from geoconv.errors import DataError
+from geoconv import catalog
+from geoconv.errors import DataError, UsageError
 from geoconv.findings import Finding
 from geoconv.frames.table import ALIASES, FRAMES, needs_time
 from geoconv.meaning.request import Request
-from geoconv.notation.instants import SCALE_NAMES
+from geoconv.notation.instants import DAY, SCALE_NAMES
 from geoconv.notation.numerals import shown
 from geoconv.tables.formats.shared.rows import Rows
 from geoconv.tables.sample import Declared
@@ -25,7 +29,13 @@ NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[EeDd][-+]?+\d++)?+"
 _NUMBER = re.compile(NUMBER, re.ASCII)
 #: The inertial frames, by their labels.
 INERTIAL = {word.upper(): f for f, words in ALIASES.items() if FRAMES[f].inertial for word in words}
-_ITRF = re.compile(r"(?:ITRF?|IG[SBC]|SLRF?)[-_ ]?(?:19|20)?(8[89]|9[0-467]|0[058]|00|14|20)")
+_ITRF = re.compile(r"(?:ITRF?|IERS?|IG[SBC]|SLRF?)[-_ ]?(?:19|20)?(8[89]|9[0-467]|0[058]|00|14|20)")
+_WGS84 = re.compile(r"WGS[-_ ]?84")
+#: With the frames of GLONASS, Galileo, BeiDou and QZSS.
+_EARTH_FIXED = re.compile(
+    r"(?:ITR[FS]?|IERS?|IG[SBC]|SLRF?|PZ|GTRF|CGCS|BDCS|JGS)[-_ \d.]*|ECEF|ECF|FIXED|"
+    + _WGS84.pattern
+)
 _SCALES = {name.upper(): scale for name, scale in SCALE_NAMES.items()}
 _RESTATED = {"BDT": "GPS", "BDS": "GPS", "TDB": "TT"}
 
@@ -108,9 +118,39 @@ def datum(label: str) -> str | None:
     return None
 
 
-def unknown_datum(found: str | None, request: Request) -> Counter[Finding]:
+def is_fixed(frame: str, center: str = "EARTH") -> bool:
+    """Whether a frame turns with its central body. Both are in capitals."""
+    if center == "EARTH":
+        return bool(_EARTH_FIXED.fullmatch(frame))
+    own = re.escape(center)
+    pattern = rf"IAU[-_ ]{own}|{own}[-_ ]?(FIXED|ME|PA)(_?DE\d+)?|(BODY_)?FIXED"
+    return bool(re.fullmatch(pattern, frame))
+
+
+def body(center: str, lines: Lines, request: Request) -> str | None:
+    """None for the Earth, and where --body says which."""
+    if center == "EARTH" or request.option("body"):
+        return None
+    with contextlib.suppress(UsageError):
+        if center.isalpha():
+            return catalog.lookup(center).name
+    raise lines.error(
+        f"the centre, {shown(center)}, is no body that geoconv knows. Export the states in a"
+        " frame fixed to a body, and pass --body if that one is not in geoconv bodies."
+    )
+
+
+def unknown_keyword(word: str, lines: Lines) -> Finding:
+    return lines.doubt(
+        f"{shown(word)} is no keyword that geoconv knows, and was not applied. Correct its"
+        " spelling, or remove it if it does not bear on the positions."
+    )
+
+
+def unknown_datum(label: str, request: Request) -> Counter[Finding]:
     """The warning for a change of datum that has nothing to start from."""
     text = "The file names no datum that geoconv knows, so WGS84 was taken. Pass --in-datum."
+    found = datum(label) or _WGS84.fullmatch(label.upper())
     is_open = (
         request.option("out_datum") is not None and request.option("in_datum") is None and not found
     )
@@ -172,13 +212,35 @@ class Clock:
             return time
         try:
             moment = datetime.datetime.fromisoformat(time.removesuffix("Z"))
-            ahead = -_tdb_minus_tt(moment) if self._shifted == "TDB" else 14
+            ahead = -tdb_minus_tt(moment) if self._shifted == "TDB" else 14
             return (moment + datetime.timedelta(seconds=ahead)).isoformat()
         except (ValueError, OverflowError, TypeError):  # the conversion reports a bad time
             return time
 
 
-def _tdb_minus_tt(moment: datetime.datetime) -> float:
+@functools.cache
+def _leaps() -> tuple[list[float], list[float]]:
+    from geoconv.earth import iers
+
+    days, offsets = iers._leaps()
+    return days.tolist(), offsets.tolist()
+
+
+def utc_after(day: float, elapsed: float) -> tuple[float, float]:
+    """The UTC day and its seconds, so many SI seconds after the start of a modified Julian day."""
+    days, offsets = _leaps()
+
+    def start(other: float) -> float:
+        before, after = (offsets[max(bisect.bisect(days, d) - 1, 0)] for d in (day, other))
+        return (other - day) * DAY + after - before
+
+    elapsed = round(elapsed, 9)
+    found = day + elapsed // DAY
+    found += (elapsed >= start(found + 1)) - (elapsed < start(found))
+    return found, elapsed - start(found)
+
+
+def tdb_minus_tt(moment: datetime.datetime) -> float:
     """Fairhead and Bretagnon's leading terms, good to 10 µs. Reading must not need ERFA."""
     t = (moment - datetime.datetime(2000, 1, 1, 12)) / datetime.timedelta(days=36525)
     terms = (
