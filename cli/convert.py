@@ -92,9 +92,10 @@ def _convert_files(
     paths: tuple[str, ...], target: str, output: str | None, options: dict[str, Any]
 ) -> None:
     def convert(path: str, place: str | None) -> None:
+        backup = place != output  # the user named only its folder
         # Results on the same terminal show the progress, and a bar would garble them.
         with progress_bar(place is not None or not sys.stdout.isatty()) as progress:
-            geoconv.convert_file(path, place, target, progress=progress, **options)
+            geoconv.convert_file(path, place, target, progress=progress, backup=backup, **options)
 
     several = len(paths) > 1
     if several and not (is_folder(output) or (output and "." not in os.path.basename(output))):

@@ -4,6 +4,7 @@ import os
 from typing import Any, BinaryIO, Unpack
 
 from geoconv.options import Keywords
+from geoconv.tables import engines as _engines  # noqa: F401  # it must be there to see a fork
 from geoconv.tables.report import Inspection, Progress, Report
 
 __all__ = ["Inspection", "Report", "convert_file", "convert_table", "inspect_file"]
@@ -15,6 +16,7 @@ def convert_file(
     target: str,
     *,
     progress: Progress | None = None,
+    backup: bool = False,
     **options: Unpack[Keywords],
 ) -> Report:
     """Convert a table to the frame `target`, as the to-* commands do, with their options.
@@ -23,12 +25,15 @@ def convert_file(
     an `output` of None. An output file is replaced only once it is complete. Notes and warnings
     go to the logger "geoconv". `progress` is called with the fraction done, if that is known, and
     the number of rows.
+
+    An input that is its own output is kept as NAME.bak if the result does not carry all of it.
+    With `backup`, so is any other file at `output`, unless it has the new result's header.
     """
     from geoconv.meaning.settings import take_apart  # the array functions do without these
     from geoconv.tables import pipeline, plan
 
     settings, place = take_apart(target, **options), "-" if output is None else output
-    return pipeline.convert(path, place, settings, plan.plan, progress)
+    return pipeline.convert(path, place, settings, plan.plan, progress, backup)
 
 
 def convert_table(table: Any, target: str, **options: Unpack[Keywords]) -> Any:

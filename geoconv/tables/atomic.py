@@ -3,21 +3,26 @@
 import contextlib
 import errno
 import functools
+import itertools
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from geoconv.errors import UsageError
+from geoconv.findings import Finding, say
 from geoconv.tables.streams import Sink
 
 _MAX_LINKS = 40
 
+#: Given the old file and the finished new one: why the old must be kept, if it must.
+Keeper = Callable[[Path, Path], str | None]
+
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(path: str | os.PathLike[str], keeper: Keeper | None = None) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` if the block ends without an exception."""
     label = os.fspath(path)
     if os.path.isdir(label) or label.endswith((os.sep, "/")) or not label:
@@ -45,8 +50,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             if old:
                 _inherit(target, old, partial)
             _to_disk(stream.fileno(), label)
+        why = keeper(target, partial) if keeper and target.exists() else None
         # Windows replaces no file that a program has open, as Excel has its own.
-        with _explaining(label, "If another program has it open, close it there."):
+        with (
+            _backed_up(target, label, why) if why else contextlib.nullcontext(),
+            _explaining(label, "If another program has it open, close it there."),
+        ):
             partial.replace(target)
     finally:
         with contextlib.suppress(OSError):
@@ -62,6 +71,47 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 def is_replaced(path: str) -> bool:
     """Whether this names a file in a folder, rather than one that is open already."""
     return isinstance(_followed(path), Path)
+
+
+@contextlib.contextmanager
+def _backed_up(target: Path, label: str, why: str) -> Iterator[None]:
+    """Keeps a file under the first free name of NAME.bak, NAME.bak2, …, unless the block fails."""
+    for count in itertools.count(1):
+        backup = Path(f"{target}.bak{count if count > 1 else ''}")
+        with (
+            _explaining(f"a backup of {label}", "Choose another name for the output."),
+            contextlib.suppress(FileExistsError),
+        ):
+            _duplicate(target, backup)
+            break
+    try:
+        yield
+    except UsageError:
+        with contextlib.suppress(OSError):
+            backup.unlink()
+        raise
+    name = backup if os.path.islink(label) else f"{label}{backup.suffix}"
+    say(Finding("warning", f"{label} {why}, so the old file was kept as {name}."))
+
+
+def _duplicate(source: Path, copy: Path) -> None:
+    """It never takes the place of another file."""
+    import shutil
+
+    with contextlib.suppress(OSError, AttributeError):  # not every file system has links
+        return os.link(source, copy)
+    opener = functools.partial(os.open, mode=0o600)
+    with open(source, "rb") as old, open(copy, "xb", opener=opener) as new:
+        try:
+            shutil.copyfileobj(old, new)
+            new.flush()
+            _to_disk(new.fileno(), str(copy))
+        except BaseException:
+            with contextlib.suppress(OSError):
+                copy.unlink()
+            raise
+    with contextlib.suppress(OSError):
+        shutil.copystat(source, copy)
 
 
 @contextlib.contextmanager

@@ -13,6 +13,7 @@ from geoconv.errors import UsageError
 from geoconv.findings import say
 from geoconv.meaning.settings import Settings
 from geoconv.tables import pipeline, plan
+from geoconv.tables.engines import require_polars
 from geoconv.tables.formats import places
 from geoconv.tables.formats.shared.typed import FrameBatch, sample_of
 from geoconv.tables.formats.shared.write import Converted, Writer
@@ -55,6 +56,7 @@ class _Gatherer(Writer):
 
 def convert(table: Any, settings: Settings) -> Any:
     """As `convert_table`."""
+    require_polars()
     if isinstance(table, pl.LazyFrame):
         return convert(table.collect(), settings).lazy()
     is_pandas = kind_of(table) == "pandas" and hasattr(table, "columns")

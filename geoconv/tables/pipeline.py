@@ -26,6 +26,8 @@ from geoconv.tables.report import Progress, Report
 from geoconv.tables.table import Table
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from geoconv.tables.picture.drawing import Picture
 
 _MAX_THREADS = 4  # each holds a batch, and beyond this the reading thread is the limit
@@ -66,9 +68,10 @@ class _Tally:
         fill = " If those without a height lie on the surface, pass `--default-height 0`."
         fill = fill if self._heightless else ""
         if rows and empty + bad == rows:
+            check = "" if self._job.table.sample.declared else " Check --columns."
             raise DataError(
                 f"{self._job.table.label}: none of its {rows} row(s) could be converted: {empty}"
-                f" have an empty coordinate, and {bad} are bad.{fill or ' Check --columns.'}"
+                f" have an empty coordinate, and {bad} are bad.{fill or check}"
             )
         if empty:
             say(
@@ -95,6 +98,7 @@ def convert(
     settings: Settings,
     planner: Planner,
     progress: Progress | None = None,
+    backup: bool = False,
 ) -> Report:
     form = settings.writing.format
     if places.is_map(output, form):
@@ -105,9 +109,21 @@ def convert(
         contextlib.ExitStack() as outputs,
         places.reading(path, settings, places.is_text(output, form)) as (kind, table),
     ):
-        places.protect(path, kind, output, form)
+        is_input = places.protect(path, kind, output, form)
         job = planner(table, settings)
-        return run(job, outputs.enter_context(places.writing(output, job)), picture, progress)
+
+        def keeper(old: "Path", new: "Path") -> str | None:
+            from geoconv.tables.formats import backups
+
+            if is_input:
+                is_whole = backups.carries_input(old, new, kind, job, report)
+                return None if is_whole else "held more than its result does"
+            is_own = backups.is_earlier_result(old, new, places.format_of(output, form), job)
+            return None if is_own else "was there already"
+
+        writing = places.writing(output, job, keeper if is_input or backup else None)
+        report = run(job, outputs.enter_context(writing), picture, progress)
+    return report
 
 
 def drawing(settings: Settings, path: Any, output: Any) -> AbstractContextManager["Picture | None"]:

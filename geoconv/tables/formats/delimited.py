@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from geoconv.findings import Finding, say
 from geoconv.methods.types import Mask
 from geoconv.tables.engines import has_native, native, pl
 from geoconv.tables.formats import delimited_native
@@ -49,7 +50,14 @@ def look_ahead(source: Source) -> str | None:
 def writer(job: Job, stream: BinaryIO, extension: str, to_file: bool) -> Writer:
     form = job.settings.writing.format
     if isinstance(job.table, TextTable) and form is None:
-        return TextWriter(job, stream, to_file)
+        found = TextWriter(job, stream, to_file)
+        if extension == ".tsv" and found.delimiter != "\t":
+            text = (
+                f"The output is named .tsv, but keeps the input's delimiter, {found.delimiter!r}."
+                " For tabs, pass `--format tsv`."
+            )
+            say(Finding("warning", text))
+        return found
     given = None if form else job.settings.reading.delimiter  # beside --format, it is the input's
     delimiter = given or ("\t" if extension == ".tsv" else ",")
     return CsvWriter(job, stream, delimiter)

@@ -4,10 +4,11 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
-from typing import BinaryIO, cast
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from geoconv.errors import DataError, UsageError, unreadable
 from geoconv.meaning.settings import Settings
+from geoconv.tables.engines import require_polars
 from geoconv.tables.formats import delimited, registry
 from geoconv.tables.formats.registry import TEXT, Format
 from geoconv.tables.formats.shared.write import Writer
@@ -17,6 +18,9 @@ from geoconv.tables.reading.decision import columns_serve
 from geoconv.tables.streams import Sink, file_status, is_same_file, patient
 from geoconv.tables.table import Table
 from geoconv.tables.text.source import Source
+
+if TYPE_CHECKING:
+    from geoconv.tables.atomic import Keeper
 
 Place = str | os.PathLike[str] | BinaryIO
 
@@ -33,10 +37,10 @@ def _status(place: Place, standard: str) -> os.stat_result | None:
     return file_status(getattr(sys, standard) if place == "-" else place)
 
 
-def protect(source: Place, kind: Format, output: Place, form: str | None) -> None:
-    """Refuse an output that would spoil the input, rather than add the results to it."""
+def protect(source: Place, kind: Format, output: Place, form: str | None) -> bool:
+    """Whether the output is the input. It is refused if it would not add the results to that."""
     if not is_same_file(_status(source, "stdin"), _status(output, "stdout")):
-        return
+        return False
     from geoconv.tables.atomic import is_replaced
 
     if _path(output) is None or not is_replaced(_path(output) or ""):
@@ -44,11 +48,12 @@ def protect(source: Place, kind: Format, output: Place, form: str | None) -> Non
             "The output would be added to the input while that is read. To convert a file onto"
             " itself, name it with -o."
         )
-    if kind is not registry.by_extension(_written_as(output, form)) or not kind.whole:
+    if kind is not format_of(output, form) or not kind.whole:
         raise UsageError(
             f"{output} is {kind.name}, and would be replaced by another format, or by its points"
             " alone. Give -o a new name."
         )
+    return True
 
 
 def _extension(place: Place) -> str:
@@ -67,6 +72,10 @@ def _written_as(place: Place, form: str | None) -> str:
     return f".{form}"
 
 
+def format_of(output: Place, form: str | None) -> Format:
+    return registry.by_extension(_written_as(output, form))
+
+
 def is_map(place: Place, form: str | None) -> bool:
     """Whether output to this place holds the points as geometry, whose heights have a meaning."""
     return _written_as(place, form) in (".gpx", ".kml", ".kmz", ".geojson", ".geoparquet")
@@ -74,7 +83,7 @@ def is_map(place: Place, form: str | None) -> bool:
 
 def is_text(place: Place, form: str | None) -> bool:
     """Whether output to this place is text in the input's own dialect."""
-    return registry.by_extension(_written_as(place, form)) is TEXT and not form
+    return format_of(place, form) is TEXT and not form
 
 
 @contextlib.contextmanager
@@ -103,6 +112,8 @@ def reading(place: Place, settings: Settings, keep_bytes: bool) -> Iterator[tupl
             )
         if found is TEXT and keep_bytes and settings.writing.dms and not source.encoding:
             source.encoding = delimited.look_ahead(source)
+        if found is not TEXT:
+            require_polars()
         table = stack.enter_context(found.reader(source))
         if table.by_geometry and not columns_serve(table.sample, settings):
             table = table.by_geometry()
@@ -110,7 +121,7 @@ def reading(place: Place, settings: Settings, keep_bytes: bool) -> Iterator[tupl
 
 
 @contextlib.contextmanager
-def writing(place: Place, job: Job) -> Iterator[Writer]:
+def writing(place: Place, job: Job, keeper: "Keeper | None" = None) -> Iterator[Writer]:
     path, extension = _path(place), _written_as(place, job.settings.writing.format)
     found = registry.by_extension(extension)
     zipped = bool(path and path.lower().endswith(".gz"))
@@ -131,12 +142,13 @@ def writing(place: Place, job: Job) -> Iterator[Writer]:
         else:
             from geoconv.tables.atomic import replacing
 
-            stream = stack.enter_context(replacing(path))
+            stream = stack.enter_context(replacing(path, keeper))
         if zipped:
             import gzip
 
             stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
         if found.writer:
+            require_polars()
             writer = found.writer(job, stream)
         else:
             writer = delimited.writer(job, stream, extension, to_file=path is not None)
