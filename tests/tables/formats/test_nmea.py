@@ -34,6 +34,10 @@ def rmc(time="120000", date="311223", status="A"):
     return summed(f"GPRMC,{time},{status},{PLACE},1.5,84.4,{date},,")
 
 
+def gll(time="120000", status="A,A"):
+    return summed(f"GPGLL,{PLACE},{time},{status}")
+
+
 def spoiled(sentence):
     return sentence.replace("4830", "4831")
 
@@ -144,7 +148,57 @@ def test_other_damage_is_counted(rows, caplog):
 
 def test_another_datum_is_doubted(rows, caplog):
     rows(summed("GPDTM,999,,0.08,N,0.07,E,-47.7,W84") + LOG)
-    assert "datum" in caplog.text
+    assert "\"999\", 0.08' N, 0.07' E, -47.7 m from" in caplog.text
+    rows((summed("GPDTM,W72,,,,,,,W84") + gga()) * 3)
+    assert caplog.text.count("--in-datum EPSG:4322 --out-datum WGS84") == 1
+
+
+def test_a_named_datum_is_doubted_only_if_it_changes(rows):
+    log, named = (
+        summed("GPDTM,W72,,,,,,,W84") + LOG,
+        {"in_datum": "EPSG:4322", "out_datum": "WGS84"},
+    )
+    assert rows(log, strict=True, **named)[0]["x"] != rows(LOG)[0]["x"]
+    with pytest.raises(DataError, match=r'line 8 gives the datum "W84" after "W72"'):
+        rows(log + summed("GPDTM,W84,C") + gga(), strict=True, **named)
+
+
+@pytest.mark.parametrize("body", ["W84,C", "W84,,0.0,N,0.0,E,0.0,W84", "999,,0,N,0,E,0,W84"])
+def test_wgs84_is_quiet(rows, body):
+    assert rows(summed(f"GPDTM,{body}") + LOG, strict=True) == rows(LOG)
+
+
+def test_a_log_of_gll(rows):
+    lost = gll("120001", "V,N") + gll("120002", "A,N")
+    found = rows(summed("GPZDA,120000,31,12,2023,00,00") + gll() + lost + gll("120003", "A"))
+    assert column(found, "lat") == ["48.5", "", "", "48.5"]
+    assert found[3]["time"] == "2023-12-31T12:00:03Z"
+    assert column(rows(summed(f"GPGLL,{PLACE}") * 2), "x") == [found[0]["x"]] * 2
+
+
+def test_gll_counts_only_where_nothing_better_comes(rows):
+    assert rows(gll("115959") + LOG + gll("120002") + summed(f"GPGLL,{PLACE}")) == rows(LOG)
+    assert len(rows(LOG + "".join(gll(f"1201{k:02}") for k in range(30)))) == 33
+
+
+def test_a_bad_gga_does_not_hide_its_rmc(rows, caplog):
+    bad, good = spoiled(gga("120003")), rmc("120003")
+    for pair in (bad + good, good + bad):
+        *_, last = rows(LOG + pair, default_height=0)
+        assert (last["sentence"], last["x"]) == ("GPRMC", rows(rmc())[0]["x"])
+    assert caplog.text.count("1 GGA or GNS sentence(s) are damaged") == 2
+    with pytest.raises(DataError, match="checksum"):
+        rows(LOG + bad + rmc("120003", status="V"))
+
+
+def test_a_log_without_any_fix_says_so(rows):
+    with pytest.raises(DataError, match="no fix in any of its 2 intact"):
+        rows(gga(quality=0) + rmc(status="V") + gga("120001", quality=0) + gga("120002")[:40])
+
+
+def test_fixes_that_were_not_measured_are_counted(rows, caplog):
+    rows(LOG + gga("120003", quality=6) + gga("120004", quality=8))
+    assert "2 fix(es) are marked as estimated" in caplog.text
 
 
 @pytest.mark.parametrize(

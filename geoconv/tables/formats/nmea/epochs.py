@@ -8,23 +8,34 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from geoconv.errors import DataError
 from geoconv.findings import Finding
 from geoconv.meaning.request import Request
-from geoconv.notation.numerals import shown
+from geoconv.tables.formats.nmea import datum
 from geoconv.tables.formats.nmea import sentences as sentences
-from geoconv.tables.formats.nmea.sentences import Clock, Fix, Sentence
+from geoconv.tables.formats.nmea.sentences import SPATIAL, Clock, Fix, Sentence
 from geoconv.tables.formats.shared.rows import Rows, heights
 from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.text.source import Source
 
 _PATIENCE = 0.3  # seconds for the rest of an epoch; a sentence takes 0.17 at 4800 baud
 _DAY, _HOUR = 86400, 3600
+_HELD = 20_000  # rows that wait for a first fix
+#: How many GLLs in a row show that nothing better will come: at the start, and after better ones.
+_GLL_ALONE, _GLL_AFTER = 3, 25
 _SCHEMA = {
     "time": pl.String, "lat": pl.Float64, "lon": pl.Float64, "h": pl.Float64,
     "separation": pl.Float64, "quality": pl.String, "satellites": pl.Int64, "hdop": pl.Float64,
     "knots": pl.Float64, "course": pl.Float64, "sentence": pl.String,
 }  # fmt: skip
 _DAMAGED = Finding("warning", "{count} damaged sentence(s) that no fix depends on were ignored.")
+_HEIGHT_LOST = Finding(
+    "doubt",
+    "{count} GGA or GNS sentence(s) are damaged, so those fixes come from RMC and have no height.",
+)
+_UNMEASURED = Finding(
+    "note", "{count} fix(es) are marked as estimated, entered by hand or simulated."
+)
 _NO_SEPARATION = Finding(
     "doubt",
     "{count} fix(es) state no geoid separation, so their altitude was taken as above the"
@@ -51,16 +62,17 @@ class _Epoch:
     address: str = ""
     fix: Fix = field(default_factory=Fix)
     fault: str = ""
+    is_measured: bool = True
     motion: tuple[float, float] = (math.nan, math.nan)
     #: Whether its row has gone out.
     sent: bool = False
 
     @property
     def is_spatial(self) -> bool:
-        return not self.address.endswith("RMC")
+        return self.address.endswith(SPATIAL)
 
     def holds(self, sentence: Sentence, clock: Clock | None) -> bool:
-        if sentence.kind == "RMC":
+        if sentence.kind not in SPATIAL:
             if not self.is_spatial and sentence.fields[0] in self.addresses:
                 return False
         elif sentence.fields[0] in self.addresses or (self.sent and not self.is_spatial):
@@ -80,7 +92,7 @@ class _Epoch:
 
 class _Log:
     def __init__(self, request: Request) -> None:
-        self._request = request
+        self._request, self._datum = request, datum.Watch(request)
         self._open: _Epoch | None = None
         self._done: list[_Epoch] = []
         self._moment: Moment | None = None
@@ -88,30 +100,64 @@ class _Log:
         self._usual: set[str] = set()
         #: Whether there has been a GGA or GNS, one with a position, and one with a height.
         self._spatial = self._located = self._has_height = False
+        #: The GLLs since the last better sentence, until they are known to be all that there is.
+        self._glls: list[Sentence] | None = []
+        self._has_better = False
+        self.has_fix = False
+        #: How many instants have been whole, but without a fix.
+        self.fixless = 0
         self.remarks: Counter[Finding] = Counter()
 
     def add(self, sentence: Sentence) -> None:
         kind, fields = sentence.kind, sentence.fields
-        if kind in ("GGA", "GNS") or (kind == "RMC" and not (sentence.fault and self._spatial)):
+        if kind in SPATIAL or (kind == "RMC" and not (sentence.fault and self._spatial)):
+            self._drop_glls()
+            self._has_better = True
             self._add_fix(sentence)
+        elif kind == "GLL":
+            self._add_gll(sentence)
         elif sentence.fault:
             self.remarks[_DAMAGED] += 1
         elif kind == "ZDA":
             self._set_date(sentence, sentences.clock(fields[1]))
-        elif fields[1] not in ("W84", "") and not self._request.option("in_datum"):
-            text = (
-                f"A DTM sentence gives the datum {shown(fields[1])}, but the positions were taken"
-                " as WGS84. To shift them, pass --in-datum and --out-datum."
-            )
-            self.remarks[Finding("doubt", text)] += 1
+        elif doubt := self._datum.doubt(sentence):
+            self.remarks[doubt] += 1
+
+    def _add_gll(self, sentence: Sentence) -> None:
+        """Beside a better sentence a GLL only repeats it, and often without its time."""
+        if self._glls is None:
+            self._add_fix(sentence)
+            return
+        self._glls.append(sentence)
+        count = sum(other.fields[0] == sentence.fields[0] for other in self._glls)
+        if count >= (_GLL_AFTER if self._has_better else _GLL_ALONE):
+            self._use_glls()
+
+    def _use_glls(self) -> None:
+        held, self._glls = self._glls, None
+        for sentence in held or ():
+            self._add_fix(sentence)
+
+    def _drop_glls(self) -> None:
+        if self._glls:
+            self.remarks[_DAMAGED] += sum(bool(sentence.fault) for sentence in self._glls)
+        self._glls = []
+
+    def end(self) -> None:
+        if self._has_better:
+            self._drop_glls()
+        else:
+            self._use_glls()
+        self.send()
 
     def _add_fix(self, sentence: Sentence) -> None:
-        address, clock = sentence.fields[0], sentences.clock(sentence.fields[1])
+        address, clock = sentence.fields[0], sentences.clock(sentence.time)
         try:
             fix, fault = sentences.fix(sentence), ""
         except ValueError as error:
             fix, fault = Fix(), f"the {address} sentence {error}"
-        spatial, located = sentence.kind != "RMC", not math.isnan(fix.lat)
+        spatial, located = sentence.kind in SPATIAL, not math.isnan(fix.lat)
+        self.has_fix |= located
         self._spatial |= spatial
         epoch = self._open
         if not (epoch and epoch.holds(sentence, clock)):
@@ -126,19 +172,23 @@ class _Log:
         has_height, combined = not math.isnan(fix.altitude), address.startswith("GN")
         self._located |= spatial and located
         self._has_height |= has_height
-        rank = spatial, located, has_height, bool(fault) == spatial, combined, "GGA" in address
+        rank = located, spatial, has_height, bool(fault) == spatial, combined, "GGA" in address
         if rank > epoch.rank and not epoch.sent:
             epoch.rank, epoch.line, epoch.address, epoch.fix = rank, sentence.line, address, fix
             epoch.fault, fault = fault, epoch.fault
-            epoch.clock = clock
-        self.remarks[_DAMAGED] += bool(fault)
-        if not spatial and located:
+            epoch.clock, epoch.is_measured = clock, not located or sentence.is_measured
+        if fault:
+            stands_in = self._spatial and not epoch.is_spatial and not math.isnan(epoch.fix.lat)
+            self.remarks[_HEIGHT_LOST if stands_in else _DAMAGED] += 1
+        if sentence.kind != "RMC":
+            return
+        if located:
             epoch.motion = (
                 sentences.number(sentence.fields[7]),
                 sentences.number(sentence.fields[8]),
             )
             self._set_date(sentence, clock)
-        elif not (spatial or sentence.fault) and epoch.day is None:
+        elif not sentence.fault and epoch.day is None:
             epoch.day = sentences.day(sentence)  # before a fix it is a guess, so it is not kept
 
     def _set_date(self, sentence: Sentence, clock: Clock | None) -> None:
@@ -164,6 +214,8 @@ class _Log:
         if self._open and not self._open.sent:
             self._open.sent = True
             self._done.append(self._open)
+            self.fixless += math.isnan(self._open.fix.lat) and not self._open.fault
+            self.remarks[_UNMEASURED] += not self._open.is_measured
 
     def __len__(self) -> int:
         return len(self._done)
@@ -203,10 +255,15 @@ def batches(source: Source, request: Request) -> Iterator[Rows]:
             log.add(sentence)
         if source.live and (log.is_complete or not source.has_more(_PATIENCE)):
             log.send()
-        if len(log):
+        if len(log) > (0 if source.live or log.has_fix else _HELD):
             yield take()
     for sentence in scanner.feed(b""):
         log.add(sentence)
-    log.send()
+    log.end()
+    if log.fixless and not log.has_fix:
+        raise DataError(
+            f"{source.label} holds no position: the receiver had no fix in any of its"
+            f" {log.fixless:,} intact report(s). Record again with a clear view of the sky."
+        )
     if len(log) or +log.remarks:
         yield take()

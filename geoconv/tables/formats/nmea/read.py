@@ -39,5 +39,5 @@ def read(source: Source) -> Iterator[Table]:
     from geoconv.tables.formats.nmea import epochs
     from geoconv.tables.formats.shared import rows
 
-    empty = "is NMEA without a GGA, GNS or RMC sentence. Set the receiver to send GGA."
+    empty = "is NMEA without a GGA, GNS, RMC or GLL sentence. Set the receiver to send GGA."
     yield rows.DeclaredTable(source, epochs.batches(source, source.request), empty=empty)

@@ -20,7 +20,9 @@ _TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d|60)(\.\d{1,9})?\.?")
 _ANGLE = re.compile(r"(\d{0,3})([0-5]\d(?:\.\d*)?|60\.0*)")
 _NUMBER = re.compile(r"[-+]?(\d{1,9}\.?\d*|\.\d+)")
 #: The fields that show a sentence without a checksum to be whole, its address included.
-_WHOLE = {"GGA": 13, "GNS": 12, "RMC": 11, "ZDA": 6, "DTM": 3}
+_WHOLE = {"GGA": 13, "GNS": 12, "RMC": 11, "GLL": 5, "ZDA": 6, "DTM": 3}
+#: The sentences that give a height.
+SPATIAL = ("GGA", "GNS")
 
 
 class Sentence(NamedTuple):
@@ -31,6 +33,18 @@ class Sentence(NamedTuple):
     fields: list[str]
     #: What is wrong with it.
     fault: str
+
+    @property
+    def time(self) -> str:
+        return self.fields[5 if self.kind == "GLL" else 1]
+
+    @property
+    def is_measured(self) -> bool:
+        """False for a fix by dead reckoning, one entered by hand, and a simulator's."""
+        if self.kind == "GGA":
+            return self.fields[6] not in ("6", "7", "8")
+        modes = self.fields[{"GNS": 6, "RMC": 12, "GLL": 7}[self.kind]]
+        return not modes or bool(modes.strip("EMSN"))
 
 
 class Fix(NamedTuple):
@@ -119,13 +133,16 @@ def number(text: str) -> float:
 
 
 def fix(sentence: Sentence) -> Fix:
-    """Of a GGA, GNS or RMC. A ValueError says what is wrong with it."""
+    """Of a GGA, GNS, RMC or GLL. A ValueError says what is wrong with it."""
     if sentence.fault:
         raise ValueError(sentence.fault)
     kind, fields = sentence.kind, sentence.fields
     if kind == "RMC":
         place, quality = fields[3:7], fields[2]
         valid, found = quality not in ("", "V") and fields[12] != "N", Fix(quality=quality or None)
+    elif kind == "GLL":  # the oldest have neither a time nor a status
+        place, quality = fields[1:5], fields[6]
+        valid, found = quality in ("", "A") and fields[7] != "N", Fix(quality=quality or None)
     else:
         place, quality, count = fields[2:6], fields[6], fields[7]
         valid = not quality or bool(quality.strip("0N"))
