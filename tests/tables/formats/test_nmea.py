@@ -253,6 +253,8 @@ def test_tables_are_not_claimed(text):
 def test_a_log_without_fixes_or_its_end_says_so(rows):
     with pytest.raises(DataError, match="without a GGA"):
         rows(summed("GPGSV,1,1,00"))
+    with pytest.raises(DataError, match="waypoints"):
+        rows(f"$GPWPL,{PLACE},Café*00\n")
     with pytest.raises(DataError, match="gzip data breaks off"):
         rows(gzip.compress(LOG.encode())[:-9])
 

@@ -8,7 +8,7 @@ from geoconv.tables.text.source import Source
 
 _SUM = rb"\*[0-9A-Fa-f]{2}"
 _SUMMED = rb"[$!][A-Z][A-Z0-9]{3}[ -#%-)+-~]{0,400}+" + _SUM
-_SENTENCE = rb'(?>%b|\$[A-Z]{2}(?:GGA|GNS|RMC|GLL|GS[AV]|VTG|ZDA),[^$"\r\n]*+)' % _SUMMED
+_SENTENCE = rb'(?>%b|\$[A-Z]{2}(?:GGA|GNS|RMC|GLL|GS[AV]|VTG|ZDA|WPL),[^$"\r\n]*+)' % _SUMMED
 _REST = rb"[^\r\n]*+"
 #: Comments, and the end of a sentence whose start is lost.
 _IGNORED = rb"(?<![^\r\n])(?:#%b|[^$*\r\n]*+%b|\A[^$\r\n]*+(?=[\r\n]++\$)(?<=[\d,A-Z]))" % (
@@ -40,4 +40,6 @@ def read(source: Source) -> Iterator[Table]:
     from geoconv.tables.formats.shared import rows
 
     empty = "is NMEA without a GGA, GNS, RMC or GLL sentence. Set the receiver to send GGA."
+    if b"WPL," in source.text_start:
+        empty = "is NMEA with waypoints (WPL) but no fixes. Convert it to GPX first."
     yield rows.DeclaredTable(source, epochs.batches(source, source.request), empty=empty)
