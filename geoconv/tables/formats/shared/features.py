@@ -93,7 +93,7 @@ def _bytes(column: pl.Series) -> Integers:
             return counts
         items = pl.Series(column.filter(pl.Series(counts > 0)).to_arrow().flatten())
         totals = np.append(0, np.cumsum(_bytes(items) + _CELL_BYTES))
-        return np.diff(totals[np.cumsum(counts)], prepend=0)
+        return np.asarray(np.diff(totals[np.cumsum(counts)], prepend=0), np.int64)
     if kind == pl.Binary:
         return 2 * column.bin.size().fill_null(0).to_numpy().astype(np.int64)  # in hexadecimal
     if kind in (pl.String, pl.Categorical, pl.Enum):
