@@ -266,14 +266,12 @@ def _refuse(
         )
     best = list(distinct.values())[:_MOST]
     advice = [marked(trial.flags) for trial in best]
-    if settings.reading.skip_rows is None and (skip := refusals.commented_start(evidence)):
-        objection = f"{objection} {skip}"
-    text = " ".join([objection, *(trial.sentence for trial in best)])
-    return Decision(
-        None,
-        refusal=text if advice else f"{text} {refusals.last_resort(evidence, settings)}",
-        advice=advice,
-    )
+    skip = refusals.commented_start(evidence) if settings.reading.skip_rows is None else None
+    sentences = [objection, *([skip.sentence] if skip else []), *(trial.sentence for trial in best)]
+    advice = [marked(skip.flags), *advice] if skip else advice
+    if not advice:
+        sentences.append(refusals.last_resort(evidence, settings))
+    return Decision(None, refusal=" ".join(sentences), advice=advice)
 
 
 def _refuse_a_tie(tied: list[Trial], adviser: Adviser) -> Decision:

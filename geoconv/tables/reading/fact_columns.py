@@ -163,6 +163,8 @@ def _holds_facts(column: FactColumn, evidence: Evidence) -> bool:
     texts, name = column.texts(evidence.all_rows)[:5], evidence.name(column.field)
     if column.key == "crs":
         is_number = all(re.fullmatch(r"[-+]?[\d.,]+", text) for text in texts)
+        if len(texts) > 3 and not is_number and not any(map(_code, texts)):
+            return False  # such as the codes of railway stations
         # Alone, crs is also a course.
         return (
             name.has({"epsg", "srid", "wkid"}) or not is_number or all(map(_is_known_code, texts))

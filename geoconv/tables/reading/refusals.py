@@ -2,6 +2,7 @@
 
 import re
 
+from geoconv.findings import Remedy
 from geoconv.frames.table import FRAMES
 from geoconv.meaning.plausibility import GRID_FLAGS, is_grid_sized
 from geoconv.meaning.settings import Settings
@@ -54,16 +55,14 @@ def _is_latitude(label: str) -> bool:
     return names.parse(label).has(v.LATITUDE)
 
 
-def commented_start(evidence: Evidence) -> str:
+def commented_start(evidence: Evidence) -> Remedy | None:
     """Advice for a file that opens with comments under a marker other than # and %."""
     rows = evidence.sample.more or evidence.sample.rows
     if not rows or not (marker := re.match(r"\*|!|//|;", rows[0].text)):
-        return ""
+        return None
     first = next((row for row in rows if not row.text.startswith(marker[0])), None)
-    if not first:
-        return ""
-    skip = f"`--skip-rows {first.line - 1}`"
-    return f"If the lines that start with {marker[0]} are comments, pass {skip}."
+    condition = f"the lines that start with {marker[0]} are comments"
+    return first and Remedy(condition, {"skip_rows": str(first.line - 1)})
 
 
 def last_resort(evidence: Evidence, settings: Settings) -> str:
@@ -83,7 +82,10 @@ def last_resort(evidence: Evidence, settings: Settings) -> str:
         return f"Its numbers look like a map grid's, which need {GRID_FLAGS}."
     if settings.request.kind == "projected":
         return "Check the system, its unit and --columns, which takes the easting first."
-    return "Name the coordinates with --columns; geoconv inspect shows how the file is split."
+    return (
+        "No reading of its columns passed the checks. If it is a table of points, name the"
+        " coordinates with --columns; geoconv inspect shows how the file is split."
+    )
 
 
 def _zoned_columns(evidence: Evidence) -> str:

@@ -36,7 +36,9 @@ def _is_named(evidence: Evidence, degrees: int, field: int, words: v.Words) -> b
     name = evidence.name(field)
     # A reader of repeated names may have numbered them: min, min.1
     rest = {word for word in name.words if not word.isdecimal()} - {*evidence.name(degrees).words}
-    return name.has(words) and rest <= words | _ANGLE_WORDS
+    other = v.LONGITUDE if evidence.name(degrees).has(v.LATITUDE) else v.LATITUDE
+    other = other if evidence.name(degrees).has(v.LATITUDE | v.LONGITUDE) else frozenset()
+    return name.has(words) and rest <= words | _ANGLE_WORDS - other
 
 
 def _difference(degrees: str, other: str) -> str:

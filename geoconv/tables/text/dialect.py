@@ -132,6 +132,11 @@ def _with_blanks(
     sample = find_header(rows, wanted)
     if sample is None:
         return None
+    if sample.header and sample.rows and sample.width != sample.widest:
+        # A line that lists a name for each field, between commas, beats one that does not fit.
+        listed = headerless(rows, rows.index(sample.rows[0]))
+        if listed.remarks and _is_even(listed) and sample.header.text.count(",") > 1:
+            return dialect, listed
     if sample.header:
         aligned.fit(sample)
         if not _is_even(sample):  # names or values with single spaces inside

@@ -34,6 +34,24 @@ CLEAN = [
     ("lat_s,lon_s / 20.5,45.25", NE),
     ("lat,lon,lat_est,lon_est / 20.5,45.25,1,2", NE),
     ("lat,lon / degrees_north,degrees_west / 20.5,45.25", NW),
+    ("Lat [N+/S-];Long [E+/W-] / 20.5;45.25", NE),
+    # Angles in parts.
+    ("LATDD LATMN LATSS LONDD LONMN LONSS HGT(m) / 20 30 0.0 -45 15 0.0 100", (*NW, 100)),
+    ("lat_d,lat_m,lat_s,lon_d,lon_m,lon_s / 20,30,0,45,15,0", NE),
+    ("lat_d,lon_d,lat_m,lon_m / 20,45,30.0,15.0", NE),
+    ("DLAT,MLAT,DLON,MLON / 20,30.0,45,15.0", NE),
+    ("Id Latitude Longitude H-Ell / A 20 30 0.00 45 15 0.00 100", HIGH),
+    ("Id Latitude Longitude H-Ell / A 20 30.000 S 45 15.000 W 100", (*SW, 100)),
+    ("(20.5, 45.25)", NE),
+    # Lengths that are no heights.
+    ("lat,lon,Width (m) / 20.5,45.25,3", NE),
+    ("lat,lon,crsCode / 20.5,45.25,ABW / 1,2,ABE / 3,4,ACY / 5,6,ABA", NE),
+    # Without a header, the best reading wins.
+    (f"2200 345600.0 {X} {Y} {Z} 1 / 2200 345601.0 {X + 1} {Y + 1} {Z + 1} 1", XYZ),
+    (
+        "TIME, ELLIPSOID HEIGHT, LATITUDE, LONGITUDE / (lat, long in Degrees, SD in Meters) / 1.5 100 20.5 45.25",
+        HIGH,
+    ),  # noqa: E501
     # Signs elsewhere.
     ("lat,latRef,lon,lonRef / 20.5,South,45.25,West", SW),
     ("GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude / S,20.5,W,45.25", SW),
@@ -129,6 +147,10 @@ def rows(header, make, count=12):
 
 
 ADVISED = [
+    ("lat,a,b,lon,c,d / 20,30,0.0,45,15,0.0", NE),
+    ("lat,lon,Hght / 20.5,45.25,100", HIGH),
+    ("lat,lon,RL (m) / 20.5,45.25,100", HIGH),
+    ("lat,lon,name,Ellipsoidal / 20.5,45.25,a,100", HIGH),
     ("1,Oak,20.5,45.25,100 / 2,Elm,20.6,45.35,110", HIGH),
     ("1 20.5 45.25 100 / 2 20.6 45.35 110", HIGH),
     ("0 1 0 16 0 0 0 0 20.5 45.25 100 1 / 1 0 0 16 0 0 0 0 20.6 45.35 50 1", HIGH),
@@ -192,6 +214,10 @@ def orbit(k, turning):
 
 
 DOUBTED = [
+    ("lat,lon,alt,alt_unit / 20.5,45.25,10,furlongs", "ecef", "furlongs"),
+    ("lat,lon,alt,unit / 20.5,45.25,10,yd", "ecef", "yd"),
+    ("# angles in gons / lat,lon / 20,50", "ecef", "gons"),
+    ("# heights in fathoms / lat,lon,h / 20,50,3", "ecef", "fathoms"),
     ("ID,X,Y,Z / A,573976.8,6332177.5,50", "geodetic", "map grid"),
     ("X,Y,Z / 3500000.1,5500000.2,50", "geodetic", "map grid"),
     ("x,y,z / 448251,5411932,30", "geodetic", "map coordinates"),
@@ -262,6 +288,19 @@ def test_stand_ins_and_default_heights():
     assert_allclose(found, [[1, 2, 3.048], [1, 2, 3.048], [math.nan] * 3, [0, 2, 3.048]])
     with pytest.raises(UsageError, match="fills the input's geodetic heights"):
         read(f"x,y,z / {X},{Y},{Z}", "geodetic", default_height=0)
+
+
+def test_without_a_header_the_best_reading_wins():
+    text = f"2200 345600.0 {X} {Y} {Z} 1 / 2200 345601.0 {X + 1} {Y + 1} {Z + 1} 1"
+    found = read(text, "geodetic")
+    assert found.complaints == []
+    assert_allclose(found.points[0], XYZ)
+
+
+def test_naming_one_stand_in_does_not_hide_another():
+    text = "lat,lon,h / 20.5,45.25,100 / 0,0,0 / 20.6,45.35,-9999 / 20.7,45.45,120"
+    assert read(text, missing="0/0").advice == {"missing": "0/0,-9999"}
+    assert read(text, missing="0/0,none").complaints == []
 
 
 def test_a_default_height_stands_in_for_a_missing_column(table):
