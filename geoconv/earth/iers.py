@@ -40,7 +40,7 @@ class Orientation(NamedTuple):
 
 
 @functools.cache
-def _leaps() -> tuple[Array, Array]:
+def leaps() -> tuple[Array, Array]:
     """The days on which TAI − UTC changed, and to what. ERFA's own list is as old as its build."""
     import astropy_iers_data as data
 
@@ -49,7 +49,7 @@ def _leaps() -> tuple[Array, Array]:
 
 
 def _tai_minus_utc(day: Array, seconds: Array) -> Array:
-    days, offsets = _leaps()
+    days, offsets = leaps()
     found = offsets[np.searchsorted(days, day, "right") - 1]
     if (early := day < days[0]).any():  # until 1972, UTC's second was not TAI's
         year, month, date, _ = erfa().jd2cal(MJD, np.maximum(day[early], _FIRST_UTC))

@@ -76,9 +76,9 @@ class Breaks:
                 doubt = self._doubt(batch, row, "decimal mark", text)
                 found.append(doubt._replace(confirm={"decimal": marks.mark}))
         if unit := self._suffixed.get(column):
-            text = cells()[column.field].cast(pl.String)
-            text = text.set(text.str.strip_chars().is_in(column.missing).fill_null(False), None)
-            if (row := _first(text, r'^[\s"]*[-+]?[0-9.,]*[1-9][0-9.,]*[\s"]*$')) is not None:
+            own = cells()[column.field].cast(pl.String)
+            own = own.set(own.str.strip_chars().is_in(column.missing).fill_null(False), None)
+            if (row := _first(own, r'^[\s"]*[-+]?[0-9.,]*[1-9][0-9.,]*[\s"]*$')) is not None:
                 said = (
                     f", column {column.label}: {shown(batch.cell(row, column.field))} has no unit,"
                     f" and was read in {column.axis.unit}, though other cells are in {unit}."

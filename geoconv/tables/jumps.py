@@ -64,7 +64,8 @@ class Extent:
             return
 
         def near(u: Array, v: Array, by: float) -> Mask:
-            return (u >= left - by) & (u <= right + by) & (v >= low - by) & (v <= high + by)
+            across: Mask = (u >= left - by) & (u <= right + by)
+            return across & np.asarray((v >= low - by) & (v <= high + by))
 
         margin = size / 2 + region / 20
         home = near(u, v, 5 * margin)
@@ -123,4 +124,4 @@ class Extent:
 
 def _leaving(home: Mask, close: Mask) -> Mask:
     """The rows that are far from the sample, straight after one that is close to it."""
-    return ~home & np.append(True, close[:-1])[: home.size]
+    return np.asarray(~home & np.append(True, close[:-1])[: home.size])

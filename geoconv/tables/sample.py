@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from geoconv.meaning.facts import Fact, Rank
+from geoconv.notation.patterns import later
 
 #: The place of a fact that a format's header, or the names of the columns, state.
 HEADER = "The header"
 Span = tuple[int, int]
 
+#: The USGS's tables have a row of widths and types where others have their units.
+RDB_TYPE = later(r"\d{1,3}[sdn]")
 #: In a table of any format.
 MAX_COLUMNS = 100_000
 
@@ -102,4 +105,5 @@ class Sample:
     def full_name(self, field: int) -> str:
         """The name, with the unit from the row of units."""
         unit = self.units.cell(field) if self.units else ""
-        return f"{self.names[field]} ({unit})" if unit else self.names[field]
+        is_unit = unit and not RDB_TYPE.fullmatch(unit)
+        return f"{self.names[field]} ({unit})" if is_unit else self.names[field]

@@ -217,14 +217,6 @@ class _Block(Source):
         return self._rows
 
 
-class _NoNames(list[str]):
-    """No header, so the results stand in the coordinates' place; yet a declared field is asked
-    for its name."""
-
-    def __getitem__(self, key):  # type: ignore[no-untyped-def]
-        return [] if isinstance(key, slice) else ""
-
-
 class _Ephemeris(TextTable):
     def __init__(self, source: Source) -> None:
         header, request = _Header(source), source.request
@@ -256,7 +248,7 @@ class _Ephemeris(TextTable):
             time_scale=times.clock.scale if times else None,
         )
         field = 0 if times else None
-        self.sample.names = _NoNames()
+        self.sample.names = []  # so that the results stand in the coordinates' place
         self.sample.declared = Declared(
             facts, (width, width + 1, width + 2), time=field, epoch=field
         )

@@ -42,7 +42,8 @@ def with_declared(settings: Settings, declared: Declared | None, sample: Sample)
         return settings
     request, reading = settings.request, settings.reading
     columns = flags.wanted(reading) or [str(k + 1) for k in declared.fields]
-    own = {name.casefold() for k in declared.fields[:2] for name in (sample.names[k], str(k + 1))}
+    pairs = ((*sample.names[k : k + 1], str(k + 1)) for k in declared.fields[:2])
+    own = {name.casefold() for pair in pairs for name in pair}
     if columns[0].casefold() not in own:
         return settings.with_facts(fact for fact in declared.facts if fact.key == "time_scale")
     changes: dict[str, object] = {"columns": reading.columns or columns}

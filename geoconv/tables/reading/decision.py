@@ -1,6 +1,7 @@
 """The one place that decides how a table is read."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -180,11 +181,18 @@ def _decide(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> De
             plain = judge(Case(evidence, settings, sure.case.selection))
             sure = sure if plain.found("contradiction") else plain
         return _accept(sure, adviser)
+    if not evidence.labels and _is_ragged(evidence):  # its fields are no columns to guess among
+        guessed = [trial for trial in guessed if trial.found("support")]
     few_are_bad = bool(tied) and not tied[0].case.hopeless and len(corrected) == 1
     offered = (
         corrected + guessed if few_are_bad and not _is_led_by_id(evidence) else guessed + corrected
     )
     return _refuse(evidence, settings, _objection(evidence, tied, frames), offered)
+
+
+def _is_ragged(evidence: Evidence) -> bool:
+    counts = Counter(len(row.cells) for row in evidence.sample.rows)
+    return len(counts) > 3 and 2 * max(counts.values()) < counts.total()
 
 
 def _is_led_by_id(evidence: Evidence) -> bool:

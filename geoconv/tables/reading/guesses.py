@@ -209,6 +209,8 @@ def _score(lat: Profile, lon: Profile) -> float:
         if found.size > limit:  # it would have to be packed or scaled
             scaled = found.places == 0 and 1e6 < found.size <= limit * 1e7
             score += 1 if scaled and min(lat.size, lon.size) > 1e6 else -4 * (not found.letters)
+    narrow, wide = sorted(found.high - found.low for found in (lat, lon))
+    score -= 1.5 * (0 < 3000 * narrow < wide)  # points spread both ways, as a speed does not
     # Few points lie near a pole.
     return score + 0.5 * (abs(lat.places - lon.places) <= 1) - 0.6 * (72 < lat.size <= 90)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from geoconv.notation.patterns import later
 from geoconv.tables.reading import comments
 from geoconv.tables.reading.cells import is_data, is_empty, is_number, is_position
-from geoconv.tables.sample import Row, Sample
+from geoconv.tables.sample import RDB_TYPE, Row, Sample
 from geoconv.words import names
 from geoconv.words import vocabulary as v
 
@@ -78,7 +78,9 @@ def _naming_row(rows: list[Row], data: list[int], asked: Sequence[str]) -> int |
     numeric, headers = set(data), list[int]()
     for k in range(end):
         if not rows[k].comment and _is_header(rows[k], asked):
-            headers.append(k)
+            is_units = 5 * sum(map(names.is_unit, rows[k].cells)) > len(rows[k].cells) > 3
+            if not (is_units and headers[-1:] == [k - 1]):  # units may be called lat and lon
+                headers.append(k)
         elif headers and k in numeric:
             break
     if not headers:
@@ -142,6 +144,8 @@ def _differs(header: Row, row: Row) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
+    if len(row.cells) > 2 and all(map(RDB_TYPE.fullmatch, row.cells)):
+        return True
     enough = max(1, min(2, sum(map(bool, row.cells))))
     return not is_data(row) and sum(map(names.is_unit, row.cells)) >= enough
 

@@ -1,5 +1,6 @@
 """What to tell the user of a table for which no reading can be offered."""
 
+import itertools
 import re
 
 from geoconv.findings import Remedy
@@ -58,10 +59,12 @@ def _is_latitude(label: str) -> bool:
 def commented_start(evidence: Evidence) -> Remedy | None:
     """Advice for a file that opens with comments under a marker other than # and %."""
     rows = evidence.sample.more or evidence.sample.rows
-    if not rows or not (marker := re.match(r"\*|!|//|;", rows[0].text)):
+    markers = [re.match(r"\*|!|//|;", row.text) for row in rows]
+    if not rows or not markers[0]:
         return None
-    first = next((row for row in rows if not row.text.startswith(marker[0])), None)
-    condition = f"the lines that start with {marker[0]} are comments"
+    first = next((row for row, marker in zip(rows, markers, strict=True) if not marker), None)
+    used = dict.fromkeys(marker[0] for marker in itertools.takewhile(bool, markers) if marker)
+    condition = f"the lines that start with {' or '.join(used)} are comments"
     return first and Remedy(condition, {"skip_rows": str(first.line - 1)})
 
 

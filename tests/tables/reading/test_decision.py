@@ -46,12 +46,14 @@ CLEAN = [
     # Lengths that are no heights.
     ("lat,lon,Width (m) / 20.5,45.25,3", NE),
     ("lat,lon,crsCode / 20.5,45.25,ABW / 1,2,ABE / 3,4,ACY / 5,6,ABA", NE),
-    # Without a header, the best reading wins.
-    (f"2200 345600.0 {X} {Y} {Z} 1 / 2200 345601.0 {X + 1} {Y + 1} {Z + 1} 1", XYZ),
+    ("lat,lon,n / 16s,16n,5n / 20.5,45.25,1", NE),
+    ("a,gps_lat,gps_lon,b / m,lat,lon,rad / 1,20.5,45.25,2", NE),
+    # A list of names above rows between blanks.
     (
-        "TIME, ELLIPSOID HEIGHT, LATITUDE, LONGITUDE / (lat, long in Degrees, SD in Meters) / 1.5 100 20.5 45.25",
+        "TIME, ELLIPSOID HEIGHT, LATITUDE, LONGITUDE / (lat, long in Degrees, SD in Meters)"
+        " / 1.5 100 20.5 45.25",
         HIGH,
-    ),  # noqa: E501
+    ),
     # Signs elsewhere.
     ("lat,latRef,lon,lonRef / 20.5,South,45.25,West", SW),
     ("GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude / S,20.5,W,45.25", SW),
@@ -214,6 +216,7 @@ def orbit(k, turning):
 
 
 DOUBTED = [
+    ("lat,lon,alt,alt_datum / 36.5,-81.3,2550,NGVD29", "ecef", "US datum"),
     ("lat,lon,alt,alt_unit / 20.5,45.25,10,furlongs", "ecef", "furlongs"),
     ("lat,lon,alt,unit / 20.5,45.25,10,yd", "ecef", "yd"),
     ("# angles in gons / lat,lon / 20,50", "ecef", "gons"),

@@ -169,6 +169,9 @@ class ParquetTable(Table):
         self._names: list[str] = schema.names if distinct else super().column_names
         frames, wanted = [], _SAMPLE_ROWS
         for batch in self._read(min(self._step, _SAMPLE_ROWS)):
+            # The footer's sizes count a text that many rows share only once.
+            decoded = batch.rows.nbytes // max(batch.rows.num_rows, 1)
+            self._step = max(1, min(self._step, _BATCH_BYTES // max(decoded, 1)))
             frames.append(batch.frame().head(wanted))
             if not (wanted := wanted - frames[-1].height):
                 break

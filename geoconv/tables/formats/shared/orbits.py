@@ -222,7 +222,7 @@ class Clock:
 def _leaps() -> tuple[list[float], list[float]]:
     from geoconv.earth import iers
 
-    days, offsets = iers._leaps()
+    days, offsets = iers.leaps()
     return days.tolist(), offsets.tolist()
 
 

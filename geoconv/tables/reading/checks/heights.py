@@ -242,6 +242,9 @@ def _other_unit(case: Case) -> tuple[str, str, bool] | None:
             said = {unit_of(cell, "length") for cell in evidence.cells(field)}
             for unit in (unit for unit in ("ft", "km") if unit in said):
                 return unit, f"column {evidence.label(field)} says {unit}", False
+        if other.has({"datum"}) and re.match("N[AG]VD", "".join(evidence.cells(field)[:1])):
+            reason = f"column {evidence.label(field)} names a US datum, on which feet are usual"
+            return "ft", reason, False
         # A survey's export gives every length in its project's unit, even beside a latitude.
         if other.has(v.SYSTEM) and len(other.words) < 4:
             said = {names.parse(cell).unit for cell in evidence.cells(field)[:20] if "(" in cell}
