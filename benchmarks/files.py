@@ -25,6 +25,23 @@ frame.with_columns(
     lat=pl.Series(lat).round(11), lon=pl.Series(lon).round(11), h=pl.Series(h).round(6)
 ).write_csv("/dev/stdout")
 """
+# The share of the processor's time that goes to holding each batch to the sample.
+BREAKS = """
+import sys, time, geoconv
+from geoconv.tables.breaks import Breaks
+spent = []
+def timed(test):
+    def run(*given):
+        start = time.thread_time()
+        found = list(test(*given) or ())
+        spent.append(time.thread_time() - start)
+        return found
+    return run
+for name in ("in_cells", "in_points", "require_header"):
+    setattr(Breaks, name, timed(getattr(Breaks, name)))
+geoconv.convert_file(sys.argv[1], "written.csv", sys.argv[2])
+print(f"{sum(spent) / time.process_time():.1%}", file=sys.stderr)
+"""
 CALAMINE = """
 import python_calamine
 python_calamine.load_workbook("sheet.xlsx").get_sheet_by_index(0).to_python()
@@ -91,6 +108,9 @@ def main() -> None:
             "polars + pyproj script": call(sys.executable, "-c", SCRIPT),
         }
         compare("2M rows to geodetic", best_times(calls, 5), "s", 1)
+        for file, target in ("ecef.csv", "geodetic"), ("clean.csv", "ecef"):
+            share = call(sys.executable, "-c", BREAKS, file, target)().strip()
+            print(f"  The tests on each batch of {file} take {share} of the time")
         files = {"clean": "clean", "decimal commas": "commas", "17 digits": "digits", "DMS": "dms"}
         calls = {title: call(GEOCONV, "to-ecef", f"{file}.csv") for title, file in files.items()}
         compare("2M rows to ECEF", best_times(calls, 3), "s", 1)

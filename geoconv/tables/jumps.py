@@ -68,12 +68,19 @@ class Extent:
             return across & np.asarray((v >= low - by) & (v <= high + by))
 
         margin = size / 2 + region / 20
-        home = near(u, v, 5 * margin)
-        if home.all():
+        # A box round the batch settles most cases: it is near the sample, or nothing brings it so.
+        box = np.array([[np.fmin.reduce(part), np.fmax.reduce(part)] for part in (u, v)])
+        undoing = _OF_LENGTHS if self._frame.grid else _OF_ANGLES
+        moved = (np.sort(undo(*box)) for undo in undoing.values())
+        could_meet = (
+            a <= right + margin and b >= left - margin and c <= high + margin and d >= low - margin
+            for (a, b), (c, d) in moved
+        )
+        if near(*box, 5 * margin).all() or not any(could_meet):
             return
         known = np.flatnonzero(np.isfinite(u + v))
-        rows = known[_leaving(home[known], near(u[known], v[known], margin))]
-        for cause, undo in (_OF_LENGTHS if self._frame.grid else _OF_ANGLES).items():
+        rows = known[_leaving(near(u, v, 5 * margin)[known], near(u, v, margin)[known])]
+        for cause, undo in undoing.items():
             if (back := rows[near(*undo(u[rows], v[rows]), margin)]).size:
                 text = f"the points jump away from those above, as if {cause}. {_APART}"
                 yield int(back[0]), "jump across", text
@@ -85,7 +92,7 @@ class Extent:
         step = np.abs(np.diff(usual)).max()
         if not step < 0.1 * np.abs(usual).min() or np.abs(usual).min() < 20:
             return
-        if usual.min() / 2 <= np.fmin.reduce(heights) <= np.fmax.reduce(heights) <= usual.max() * 2:
+        if np.fmax.reduce(heights) < 3 * np.fmin.reduce(heights):
             return
         with np.errstate(all="ignore"):
             ratio = heights[1:] / heights[:-1]
