@@ -49,7 +49,7 @@ def draw(figure: Any, scene: Scene, points: Array, title: str) -> None:
     chosen = [np.ones_like(far), ~far] if far.any() else [np.ones_like(far)]
     has_profile = scene.third is not None and rows.size > 1
     count = len(chosen) + has_profile
-    widths = [[6.4], [6.6, 4.4], [4, 4, 4]][count - 1]
+    widths = [[6.4], [6.6, 4.4], [4.0, 4.0, 4.0]][count - 1]
     height = (4.8, 4.4, 4)[count - 1]
     for k, which in enumerate(chosen):
         if scene.view == "map" and _kind_of_map(scene, x[which], y[which]) == "world":
