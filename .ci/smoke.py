@@ -62,7 +62,7 @@ def main(build: str, *expected: str) -> None:
     for name in ("_text", "_pairs") if build == "compiled" else ():
         importlib.import_module(f"geoconv.kernels.{name}")
     # A system's grid would hide the loss of the shipped one.
-    for name in ("py.typed", "earth/egm96.bin"):
+    for name in ("py.typed", "earth/egm96.bin", "earth/towns.bin", "earth/coasts.bin"):
         assert Path(geoconv.__file__).parent.joinpath(name).exists()
     check_numbers()
     with tempfile.TemporaryDirectory() as folder:

@@ -301,6 +301,10 @@ def position_kind(
     if theirs.point and mine == other:
         fed = compound and miss <= MM and apart(ours.point, theirs.point) < 0.03
         return "position: Helmert step given the ellipsoidal height" if fed else UNEXPLAINED
+    if compound:
+        alone, least = by_pyproj(between(source, target, flat=True), source, target, start)
+        if alone.point and "allpark" not in alone.said and apart(alone.point, ours.point) <= 2 * MM:
+            return "other operation: pyproj's own for the horizontal systems alone"
     if not miss <= 2 * MM:
         return UNEXPLAINED
     if not theirs.point:
@@ -319,12 +323,8 @@ def position_kind(
     frames = all(map(is_modern, codes)) and any(DATUM[code] in WGS84 for code in codes)
     if frames and len(other) > 1 and apart(start, ours.point) <= MM:
         return "other operation: WGS84 and a modern frame unmoved, pyproj detours"
-    if compound:
-        alone, accuracy = by_pyproj(between(source, target, flat=True), source, target, start)
-        if alone.point and "allpark" not in alone.said and apart(alone.point, ours.point) <= 2 * MM:
-            return "other operation: pyproj's own for the horizontal systems alone"
-        if stated and float(stated[1]) <= accuracy + 1e-9:
-            return "other operation: stated accuracy as good or better"
+    if compound and stated and float(stated[1]) <= least + 1e-9:
+        return "other operation: stated accuracy as good or better"
     return UNEXPLAINED
 
 

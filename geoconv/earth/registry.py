@@ -70,9 +70,11 @@ def between(source: Crs, target: Crs) -> list[Operation]:
         one.with_steps(pipelines.with_height(one.steps)) if "molobadekas" in one.pipeline else one
         for one in found
     ]
-    if any(end.name.partition(" (")[0] in _with_xyz_grids() for end in ends):
-        # PROJ spells out a shift by a grid of x, y and z only between 2D systems.
-        flat = [one for one in listed(*ends) if "xyzgridshift" in one.pipeline]
+    spelt = {part for one in found if one.pipeline for part in one.parts}
+    plain = (re.sub(r" \((Paris|lon-lat)\)", "", end.name) for end in ends)
+    if omitted := _by_grids(*plain) - spelt:
+        # PROJ offers some shifts by a grid only between 2D systems.
+        flat = [one for one in listed(*ends) if one.pipeline and omitted & {*one.parts}]
         solid = [one.with_steps(pipelines.with_height(one.steps)) for one in flat]
         found = [*solid, *(one for one in found if all(one.name != f.name for f in flat))]
     general, versioned = sorted((end.name for end in ends), key=len)
@@ -96,13 +98,16 @@ def between(source: Crs, target: Crs) -> list[Operation]:
     return list(dict.fromkeys(found))
 
 
-@functools.cache
-def _with_xyz_grids() -> set[str]:
-    """The names of the old systems that such a grid starts from."""
-    query = """SELECT s.name FROM grid_transformation g JOIN geodetic_crs s
-        ON s.auth_name = g.source_crs_auth_name AND s.code = g.source_crs_code
-        WHERE g.method_name LIKE 'Geocentric translation%'"""
-    return {name.partition(" (")[0] for (name,) in database.ask_proj(query)}
+def _by_grids(first: str, last: str) -> set[str]:
+    """The names of the present operations by a grid, between the systems of these names."""
+    query = """SELECT g.name, replace(s.name, ' (lon-lat)', '') AS first,
+            replace(t.name, ' (lon-lat)', '') AS last FROM grid_transformation g
+        JOIN geodetic_crs s ON s.auth_name = g.source_crs_auth_name AND s.code = g.source_crs_code
+        JOIN geodetic_crs t ON t.auth_name = g.target_crs_auth_name AND t.code = g.target_crs_code
+        WHERE NOT g.deprecated AND ?1 IN (first, last) AND ?2 IN (first, last)
+        AND NOT EXISTS (SELECT 1 FROM supersession WHERE superseded_code = g.code
+            AND superseded_table_name = 'grid_transformation' AND same_source_target_crs)"""
+    return {row[0] for row in database.ask_proj(query, first, last)}
 
 
 def aligned_to(crs: Crs) -> Crs:

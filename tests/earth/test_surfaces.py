@@ -244,7 +244,9 @@ def test_what_is_refused():
         convert(48, 9, 0, "+proj=longlat +ellps=bessel", "geodetic")
 
 
-def test_a_grid_of_geocentric_shifts_is_on_offer():
+def test_grids_that_proj_lists_only_in_2d_are_on_offer():
+    best = Transformer("EPSG:4122", "EPSG:8252").operations
+    assert "ATS77 to NAD83(CSRS)v6 (4)" in [one.name for one in best]
     offered = {one.code: one for one in Transformer("EPSG:4662", "EPSG:4749").operations}
     assert offered["EPSG:9329"].grids == ("nc_dittt_gr3dnc01b.tif",)
 
