@@ -11,6 +11,7 @@ class Topic(enum.Enum):
     """The headings of options, in their order."""
 
     FRAMES = "Frames and bodies"
+    CARRIED = "What travels with a point"
     OUTPUT = "Output"
     UNITS = "Units and signs"
     DATUMS = "Heights, datums and times"

@@ -43,7 +43,23 @@ _add(Topic.FRAMES, "zone", "Of UTM, as in 32north.  [default: each point's]", me
 _add(Topic.FRAMES, "body", "A name, EPSG:n, a,c or a,b,c in metres, or a=…,rf=….  [default: WGS84]",
      "--body", "--ellipsoid", metavar="BODY", shell_complete=_complete_body)
 _choice(Topic.FRAMES, "method", "How ECEF becomes geodetic.  [default: eberly]")
-_add(Topic.FRAMES, "velocity", "Convert these columns, or three numbers, too.", metavar="A,B,C")
+
+_add(Topic.CARRIED, "velocity", "Convert a velocity too: three columns, or three numbers.",
+     metavar="A,B,C")
+_choice(Topic.CARRIED, "velocity_per",
+        "The velocity's unit of time.  [default: as its columns are named, else second]")
+_add(Topic.CARRIED, "sigma",
+     "Convert three standard deviations too, and their correlations AB, AC and BC if you give"
+     " them.", metavar="A,B,C[,D,E,F]")
+_add(Topic.CARRIED, "attitude",
+     "Convert an attitude too: yaw, pitch and roll, or in ECEF and inertial frames qw,qx,qy,qz.",
+     metavar="A,B,C[,D]")
+_add(Topic.CARRIED, "factors", "Add the map grid's convergence, scale and combined scale.",
+     is_flag=True)
+_add(Topic.CARRIED, "out_epoch",
+     "Move the points from --epoch to this year, by --velocity or --plate.", metavar="YEAR")
+_add(Topic.CARRIED, "plate", "The tectonic plate that the points move with, such as EURA or NOAM.",
+     metavar="NAME")
 
 _add(Topic.OUTPUT, "output",
      "Write here, atomically, in the extension's format; or into this folder.", "-o", "--output",

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping
 __all__ = ["DataError", "UsageError"]
 
 _KEYWORDS = {"from": "source", "layer": "sheet"}
-_SWITCHES = ("strict", "west_positive", "allow_ballpark", "download")
-_NUMERIC = ("epoch", "skip_rows", "default_height", "digits")
+_SWITCHES = ("strict", "west_positive", "allow_ballpark", "download", "factors")
+_NUMERIC = ("epoch", "out_epoch", "skip_rows", "default_height", "digits")
 _MARKED = r"`(--[a-z][^`]*)`"
 #: Alone, a flag stands between words. In quotes, it is part of another program's command.
 _ALONE = r'"pyproj [^"]*"|(?<![\w"/-])--([a-z]+(?:-[a-z]+)*)(?![\w=-])'

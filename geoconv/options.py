@@ -23,6 +23,7 @@ CHOICES = {
     "on_error": ("fail", "blank", "skip"),
     "decimal": (".", ","),
     "time_scale": SCALES,
+    "velocity_per": ("second", "year"),
     "format": ("csv", "tsv", "parquet", "geoparquet", "xlsx", "geojson", "gpx", "kml"),
 }
 
@@ -67,3 +68,9 @@ class Keywords(TypedDict, total=False):
     time: object
     time_scale: str | None
     velocity: str | Sequence[str | float] | None
+    velocity_per: str | None
+    sigma: str | Sequence[str | float] | None
+    attitude: str | Sequence[str | float] | None
+    factors: bool
+    out_epoch: str | float | None
+    plate: str | None

@@ -1,5 +1,6 @@
 """One point, from typed text to printed text."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from typing import Unpack
@@ -7,19 +8,22 @@ from typing import Unpack
 import numpy as np
 
 from geoconv.earth import datums, mgrs, proj
+from geoconv.engine import carried
 from geoconv.engine.keywords import idle
 from geoconv.engine.system import CoordinateSystem
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError, marked
 from geoconv.findings import Finding, say
 from geoconv.frames import names
-from geoconv.frames.steps import TIME, VELOCITY
+from geoconv.frames.steps import TIME
+from geoconv.frames.table import FRAMES
 from geoconv.meaning import outputs, plausibility, positions, typed
 from geoconv.meaning.facts import Fact, resolve
 from geoconv.meaning.points import Points
 from geoconv.meaning.positions import Written
 from geoconv.meaning.request import FIRST, Request
 from geoconv.meaning.settings import Settings, take_apart
+from geoconv.methods.types import Array
 from geoconv.notation import zones
 from geoconv.notation.numerals import Marks
 from geoconv.notation.output import Output
@@ -130,7 +134,7 @@ def _convert(
     for finding, count in of_point.counts.items():
         say(finding, count, settings.reading.strict)
     writing = settings.writing
-    columns = outputs.columns(transformer.target, writing, settings.reading.velocity is not None)
+    columns = outputs.columns(transformer.target, settings, carried.PER_YEAR in points.given)
     results = outputs.values(columns, solved, writing.digits)
     if writing.plot is not None:
         from geoconv.tables.picture import draw_point
@@ -201,19 +205,43 @@ def _read(written: Written, settings: Settings) -> Points:
     if reading.default_height is not None and np.isnan(values[2:]).any():
         del values[2]
     arrays = {name: np.array(value) for name, value in given.items()}
-    if reading.velocity is not None:
-        arrays |= zip(VELOCITY, np.reshape(_velocity(settings, marks), (3, 1)), strict=True)
+    arrays |= _carried(settings, marks)
     height = axes[2].scale(reading.default_height or 0.0)
     return Points([np.array([value]) for value in values], arrays, default_height=height)
 
 
-def _velocity(settings: Settings, marks: Marks) -> list[float]:
-    given = settings.reading.velocity
-    axes = [Axis("length", settings.request.value("unit") or "m")] * 3
-    try:
-        written = positions.parse(
-            [given] if isinstance(given, str) else list(map(str, given or ()))
-        )
-        return typed.read(written, "ecef", axes, marks, settings.reading.missing_values)
-    except ValueError:
-        raise UsageError(f'For one point, --velocity is three numbers, not "{given}".') from None
+def _carried(settings: Settings, marks: Marks) -> dict[str, Array]:
+    """What travels with the point, in metres and degrees."""
+    reading, request, found = settings.reading, settings.request, dict[str, Array]()
+    axes, is_grid = request.axes(request.default_kind), FRAMES[request.default_kind].grid
+    lengths = [Axis("length", a.unit if is_grid else request.value("unit") or "m") for a in axes]
+    plain = Axis("length", "m")
+    turn = Axis("angle", "rad" if request.value("angle") == "rad" else "deg")
+    options = {
+        "velocity": (carried.VELOCITY, [lengths], "three numbers"),
+        "sigma": (carried.SIGMA, [lengths, [*lengths, *[plain] * 3]], "three or six numbers"),
+        "attitude": (carried.ATTITUDE, [[turn] * 3, [plain] * 4], "three angles or a quaternion"),
+    }
+    for option, (keys, forms, wanted) in options.items():
+        if (given := getattr(reading, option)) is None:
+            continue
+        try:
+            texts = _split(given, marks)
+            own = next(form for form in forms if len(form) == len(texts))
+            pairs = zip(own, texts, strict=True)
+            values = [np.nan if t in reading.missing_values else a.read(t, marks) for a, t in pairs]
+        except (ValueError, StopIteration):
+            raise UsageError(f'For one point, --{option} is {wanted}, not "{given}".') from None
+        found |= zip(keys, np.reshape(values, (-1, 1)), strict=False)
+    if reading.velocity_per == "year":
+        found[carried.PER_YEAR] = carried.MARK
+    return found | ({carried.FACTORS: carried.MARK} if settings.writing.factors else {})
+
+
+def _split(given: str | Sequence[object], marks: Marks) -> list[str]:
+    if not isinstance(given, str):
+        return list(map(str, given))
+    with contextlib.suppress(ValueError):  # three numbers may be written as a position is
+        if len(texts := positions.parse([given]).texts) == 3:
+            return list(texts)
+    return re.findall(r"[^\s;()\[\]]+" if marks.mark == "," else r"[^\s;,()\[\]]+", given)

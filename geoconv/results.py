@@ -11,13 +11,17 @@ __all__ = [
     "NED",
     "TEME",
     "UTM",
+    "Attitude",
+    "Factors",
     "Geodetic",
     "Operation",
     "Projected",
+    "Quaternion",
     "Sight",
     "Spherical",
     "Velocity",
     "VelocityENU",
+    "VelocityGrid",
     "VelocityNED",
 ]
 
@@ -160,3 +164,37 @@ class VelocityNED(NamedTuple, Generic[T]):
     v_north: T
     v_east: T
     v_down: T
+
+
+class VelocityGrid(NamedTuple, Generic[T]):
+    """How fast a map grid's easting and northing change, and how fast the point rises."""
+
+    v_easting: T
+    v_northing: T
+    v_h: T
+
+
+class Attitude(NamedTuple, Generic[T]):
+    """Z-Y′-X″ angles of a forward-right-down body, against north, east and down."""
+
+    yaw: T
+    pitch: T
+    roll: T
+
+
+class Quaternion(NamedTuple, Generic[T]):
+    """The rotation from a body's axes to a frame's, with qw ≥ 0."""
+
+    qw: T
+    qx: T
+    qy: T
+    qz: T
+
+
+class Factors(NamedTuple, Generic[T]):
+    """Grid north in degrees clockwise from true north; and the grid's scale, on the ellipsoid and
+    at the point's height."""
+
+    convergence: T
+    scale: T
+    combined_scale: T

@@ -49,6 +49,34 @@ def apply(
     return results
 
 
+def as_matrices(entries: Sequence[Any]) -> Any:
+    """Nine results of `apply`, row by row, as one of shape (…, 3, 3). A table's column has no such
+    shape, so pandas and polars give numpy's."""
+    kind = kind_of(first := entries[0])
+    if kind == "xarray":
+        import xarray as xr
+
+        rows = [xr.concat(entries[k : k + 3], "column") for k in (0, 3, 6)]
+        return xr.concat(rows, "row").transpose(..., "row", "column").rename(None)
+    if kind == "polars.expr":
+        import polars as pl
+
+        return pl.concat_list(entries).list.to_array(9).reshape((-1, 3, 3))
+    if kind == "dask.dataframe":
+        entries = [entry.to_dask_array(lengths=True) for entry in entries]
+    if kind in ("dask.array", "dask.dataframe", "astropy.utils.masked"):
+        return np.stack([np.stack(entries[k : k + 3], -1) for k in (0, 3, 6)], -2)
+    flat = [np.asarray(entry).reshape(-1) for entry in entries]
+    found = np.empty((flat[0].size, 9))
+    for at in range(0, len(found), 4096):  # so many rows stay in the cache while they are filled
+        np.stack([entry[at : at + 4096] for entry in flat], -1, out=found[at : at + 4096])
+    matrices = found.reshape(*np.shape(first), 3, 3)
+    if kind == "numpy.ma":
+        mask = np.ma.getmaskarray(first)[..., None, None]
+        return np.ma.MaskedArray(matrices, np.broadcast_to(mask, matrices.shape).copy())
+    return matrices
+
+
 def _take(value: Any, quantity: str, degrees: bool | None) -> Any:
     """A checked value: a float, a numpy array, or of a kind that has a handler."""
     if type(value) is float:

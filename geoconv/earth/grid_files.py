@@ -21,10 +21,10 @@ _NAMES = (EGM96, "egm96_15.gtx"), (EGM2008, "egm08_25.gtx")
 def folders() -> list[str]:
     listed = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", "")]
     found = [folder for paths in listed for folder in paths.split(os.pathsep) if folder]
-    return list(dict.fromkeys([*found, *_pyproj_folders(), *SYSTEM_FOLDERS]))
+    return list(dict.fromkeys([*found, *pyproj_folders(), *SYSTEM_FOLDERS]))
 
 
-def _pyproj_folders() -> list[str]:
+def pyproj_folders() -> list[str]:
     import pyproj
 
     return [*pyproj.datadir.get_data_dir().split(os.pathsep), pyproj.datadir.get_user_data_dir()]
@@ -38,7 +38,7 @@ def missing_parts(path: str | Path) -> list[str]:
         if b"deformation_model" not in (start := file.read(1000)):
             return []
         parts = re.findall(r'"filename"\s*:\s*"([\w.-]+)"', (start + file.read()).decode("latin-1"))
-    places = _pyproj_folders()
+    places = pyproj_folders()
     return [p for p in dict.fromkeys(parts) if not any(Path(f, p).is_file() for f in places)]
 
 

@@ -146,6 +146,14 @@ class Crs:
         return bool(northing.abbrev.lower() == "x")
 
     @property
+    def signs(self) -> tuple[float, float]:
+        """Of a map grid's easting and northing: -1 if it grows to the west or the south."""
+        ways = {axis.direction for axis in self._plane.axis_info[:2]}
+        if self.frame != "projected" or len(ways) < 2:  # about a pole, both point the same way
+            return 1.0, 1.0
+        return -1.0 if "west" in ways else 1.0, -1.0 if "south" in ways else 1.0
+
+    @property
     def notes(self) -> list[str]:
         """What is unusual about its axes."""
         found = []

@@ -87,6 +87,13 @@ def _origin(zone: Array) -> tuple[Array, Array]:
     return meridian, equator
 
 
+def in_zone(axes: Axes, zone: Array, lat: Array, lon: Array) -> tuple[Array, Array]:
+    """Easting and northing in these signed zones, however far from them the points are."""
+    meridian, equator = _origin(zone)
+    easting, northing = _each_zone(axes, zone, proj.wrapped(lon - meridian), lat, inverse=False)
+    return easting, northing + equator
+
+
 def project(
     axes: Axes, lat: Array, lon: Array, wanted: Array | None, findings: Findings
 ) -> tuple[Array, Array, Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,38 +12,33 @@ from numpy.typing import NDArray
 from geoconv import kernels
 from geoconv.arrays import blocks
 from geoconv.arrays.ranges import negative
-from geoconv.earth import choice, iers, proj
+from geoconv.body import is_earth
+from geoconv.earth import choice, iers, proj, surfaces
 from geoconv.earth.choice import Policy
 from geoconv.earth.systems import Crs
+from geoconv.engine import across, carried
 from geoconv.engine.system import CoordinateSystem
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, Findings
-from geoconv.frames.steps import ORIGIN, TIME, VELOCITY, Context, Move, Turn, horizon
+from geoconv.frames.steps import ORIGIN, TIME, Context, Move
 from geoconv.frames.table import FRAMES, lineage
 from geoconv.methods import local
+from geoconv.methods.linear import Linear
 from geoconv.methods.trig import beyond_pole
-from geoconv.methods.types import Array, Triple
-from geoconv.notation.instants import EPOCHS
+from geoconv.methods.types import Array, Mask, Triple
 
 if TYPE_CHECKING:
     from geoconv.earth import shifts
     from geoconv.earth.heights import Heights
     from geoconv.earth.operations import Operation
 
-_STRIDE = 100.0  # metres, over which a shift's turn and scale are measured
-_DRIFT = Finding(
-    "warning",
-    "Velocities were turned with the datum, but the datums' own motion, a few centimetres a year,"
-    " was not added to them.",
-)
-
 
 class Step(NamedTuple):
     #: Whose body, CRS and origin it uses.
     system: CoordinateSystem
     move: Move
-    #: (context, the point before, the point after, the velocity), if velocities change.
-    turn: Turn | None = None
+    #: (context, the point before, the point after). None if the axes stay as they are.
+    derivative: Callable[[Context, Triple, Triple], Linear] | None = None
 
 
 class _RangeError(Exception):
@@ -59,8 +54,15 @@ class Chain:
         target: CoordinateSystem,
         method: str,
         policy: Policy,
+        plate: str | None = None,
     ) -> None:
-        self.source, self.target, self.method = source, target, method
+        self.source, self.target, self.method, self.plate = source, target, method, plate
+        #: The epoch that the points are moved to, if it may be another than their own.
+        self.out_epoch = None if target.epoch == source.epoch else target.epoch
+        if plate and not target.epoch:
+            raise UsageError("--plate moves the points to another epoch, so give --out-epoch too.")
+        if self.out_epoch and FRAMES[source.kind].inertial and (plate or source.epoch):
+            raise UsageError("An inertial frame does not turn with the Earth. Drop --out-epoch.")
         self.shift = None
         if source.datum_crs and target.datum_crs:
             from geoconv.earth import shifts
@@ -96,10 +98,14 @@ class Chain:
         for name in down:
             steps += _from_own_axes(source) if name == "geodetic" else []
             steps += [_down(source, name)] if name != down[-1] else []
+        if self.out_epoch:
+            steps.append(Step(source, across.EpochChange(source, down[-1], self.plate).move))
         if self.heights and down[-1] != "geodetic":
             steps.append(_up(source if self.shift else target, "geodetic"))
         if self.shift or self.heights:
-            steps.append(_across(self, "geodetic" if self.heights else down[-1]))
+            frame = "geodetic" if self.heights else down[-1]
+            change = across.DatumChange(self.shift, self.heights, frame, target.kind == "mgrs")
+            steps.append(Step(source, change.move, change.derivative))
         if self.heights and up[-1] != "geodetic":
             steps.append(_down(target if self.shift else source, "geodetic"))
         for name in reversed(up):
@@ -133,7 +139,14 @@ class Chain:
                 raise UsageError(
                     "Two local frames share one origin, and so one datum. Drop a datum."
                 )
-        return "ecef" if self.shift and meeting != "geodetic" else meeting
+        return "ecef" if (self.shift or self.out_epoch) and meeting != "geodetic" else meeting
+
+    @functools.cached_property
+    def to_ellipsoid(self) -> dict[CoordinateSystem, Heights | None]:
+        """For a map's scale at each system's heights, where EGM96 is as good as a missing grid."""
+        ends = self.source, self.target
+        stand_in = surfaces.GLOBAL["EGM96"] if is_earth(self.source.body) else None
+        return {end: _heights((end, end), (True, False), None, Policy(), stand_in) for end in ends}
 
     def run(
         self,
@@ -142,8 +155,10 @@ class Chain:
         degrees: bool,
         threads: int | None,
         findings: Findings,
+        position: bool = True,
     ) -> Sequence[Array] | None:
-        """The three results; then for UTM the zone and the latitude, and any velocity.
+        """With `position`, its three results, and for UTM the zone and the latitude; then those
+        of what travels with the points.
 
         None if a value is out of its range. `degrees` is False if the angles are radians.
         """
@@ -151,19 +166,18 @@ class Chain:
         still = {
             name: part.astype(np.float64).reshape(1)
             for name, part in given.items()
-            if not part.ndim and name not in VELOCITY
+            if not part.ndim
         }
         moving = [name for name in given if name not in still]
-        extras = ["zone", "lat"] if FRAMES[self.target.kind].needs == "zone" else []
-        extras += (name for name in VELOCITY if name in given)
-        count, of_blocks = 3 + len(extras), list[Findings]()
+        own_count = (5 if FRAMES[self.target.kind].needs == "zone" else 3) if position else 0
+        count, of_blocks = own_count + carried.width(given, self.target), list[Findings]()
 
         def fill(*parts: Array, start: int) -> bool:
             of_blocks.append(own := Findings(parts[0].size, start))
             named = still | dict(zip(moving, parts[3:-count], strict=True))
             try:
                 with np.errstate(all="ignore"):  # NaN flows through
-                    self._fill(_Block(self, named, degrees, own), parts[:3], parts[-count:], extras)
+                    self._fill(_Block(self, named, degrees, own), parts[:3], parts[-count:])
             except _RangeError:
                 return True
             return False
@@ -174,25 +188,32 @@ class Chain:
             findings.take(one)
         return results
 
-    def _fill(
-        self, block: _Block, values: Sequence[Array], outputs: Sequence[Array], extras: list[str]
-    ) -> None:
+    def _fill(self, block: _Block, values: Sequence[Array], outputs: Sequence[Array]) -> None:
         point = values[0], values[1], values[2]
         for part, quantity in zip(point, FRAMES[self.source.kind].quantities, strict=True):
             if quantity in ("latitude", "elevation") and beyond_pole(part, block.degrees).any():
                 raise _RangeError
             if quantity == "distance" and negative(part).any():
                 raise _RangeError
-        velocity: Any = [block.given[name] for name in VELOCITY if name in block.given]
+        asked = list(carried.asked(block.given))
         for step in self.steps:
             block.enter(step.system)
             before, point = point, step.move(block, *point)
-            if velocity and step.turn:
-                velocity = step.turn(block, before, point, velocity)
+            if asked and step.derivative:
+                block.jacobian = block.jacobian.then(step.derivative(block, before, point))
         finite = np.isfinite(point[0]) & np.isfinite(point[1]) & np.isfinite(point[2])
+
+        def refuse(why: str, rows: Mask) -> None:
+            if rows.any():
+                block.findings.refuse(why, rows & finite)
+                finite[rows & finite] = False
+
+        found = [*point, *block.found.values()]
+        if asked:
+            ends = carried.Ends(block, self.source, self.target, block.jacobian, refuse)
+            found += (part for quantity in asked for part in quantity.compute(ends))
         poison = 0.0 if finite.all() else np.where(finite, 0, np.nan)
-        found = block.found | dict(zip(VELOCITY, velocity, strict=False))
-        for output, part in zip(outputs, [*point, *map(found.__getitem__, extras)], strict=True):
+        for output, part in zip(outputs, found[-len(outputs) :], strict=True):
             np.add(part, poison, out=output)  # which also makes -0 into 0
         for crs in (self.source.crs, self.target.crs):
             for note in crs.notes if crs else ():
@@ -209,6 +230,7 @@ class _Block:
         self.method, self.from_afar = chain.method, chain.needs_origin
         self.found: dict[str, Array] = {}
         self.memory: dict[Any, Any] = {}
+        self.jacobian = Linear()
 
     def enter(self, system: CoordinateSystem) -> None:
         self._system, self.axes, self.crs = system, system.body.axes, system.crs
@@ -219,6 +241,15 @@ class _Block:
         if kernels.bind(operation, self.axes, self.degrees, tuple).fill(*point, *outputs):
             raise _RangeError
         return outputs
+
+    def above_ellipsoid(self, lat: Array, lon: Array, h: Array) -> Array:
+        if not (heights := self._chain.to_ellipsoid[self._system]):
+            return h
+        try:
+            found = heights.convert((lat, lon, h), across.epoch_of(self), Findings(h.size))[2]
+        except UsageError:  # the conversion itself has no need of that grid or epoch
+            return h
+        return np.where(np.isnan(found), h, found)
 
     @property
     def site(self) -> local.Site:
@@ -238,7 +269,7 @@ class _Block:
         if system.datum_crs:
             lon = lon + system.datum_crs.meridian
         if heights := self._chain.origins.get(system):
-            epoch = _epoch(self)
+            epoch = across.epoch_of(self)
             if epoch is not None:
                 lat, lon, h, epoch = np.broadcast_arrays(lat, lon, h, epoch)
             h = heights.convert((lat, lon, h), epoch, self.findings)[2]
@@ -253,59 +284,15 @@ class _Block:
 
 
 def _down(system: CoordinateSystem, name: str) -> Step:
-    frame = FRAMES[name]
-    return Step(system, frame.to_base, frame.motion and frame.motion.to_base)
+    frame, motion = FRAMES[name], FRAMES[name].motion
+    back = motion and (lambda context, own, base: motion.derivative(context, own, base).inverse())
+    return Step(system, frame.to_base, back)
 
 
 def _up(system: CoordinateSystem, name: str) -> Step:
     frame, motion = FRAMES[name], FRAMES[name].motion
-    turn = motion and (lambda context, base, own, v: motion.from_base(context, own, base, v))
-    return Step(system, frame.from_base, turn)
-
-
-def _epoch(context: Context) -> Array | None:
-    if (epoch := context.given.get("epoch")) is not None:
-        absurd = (epoch < EPOCHS[0]) | (epoch > EPOCHS[1])
-        context.findings.refuse("its epoch is not a year from {} to {}.".format(*EPOCHS), absurd)
-        return np.where(absurd, np.nan, epoch)
-    return None
-
-
-def _shifted_velocity(shift: shifts.Shift, context: Context, *triples: Triple) -> Triple:
-    before, after, velocity = (np.array(triple) for triple in triples)
-    scale = np.sqrt((velocity**2).sum(axis=0)) / _STRIDE
-    x, y, z = before + velocity / np.where(scale == 0, 1, scale)
-    ahead = shift.ecef((x, y, z), _epoch(context), Findings(x.size), like=triples[0])
-    if any(one.needs_epoch for one in shift.usable):
-        context.findings.count(_DRIFT, np.isfinite(scale))
-    u, v, w = (ahead - after) * scale
-    return u, v, w
-
-
-def _across(chain: Chain, frame: str) -> Step:
-    """From the source's datum and height surface to the target's."""
-    shift, heights = chain.shift, chain.heights
-
-    def move(context: Context, *point: Array) -> Triple:
-        how = (point[0], point[1], point[2]), _epoch(context), context.findings
-        if heights:
-            return heights.convert(*how)
-        assert shift
-        if frame == "ecef":
-            return shift.ecef(*how)
-        return shift.geodetic(*how, height=chain.target.kind != "mgrs")
-
-    def turn(context: Context, before: Triple, after: Triple, velocity: Triple) -> Triple:
-        assert shift
-        if frame == "ecef":
-            return _shifted_velocity(shift, context, before, after, velocity)
-        start = context.run("to_ecef", *before)
-        end = shift.ecef(start, _epoch(context), Findings(start[0].size))
-        velocity = horizon(context, before).turn_to_ecef(*velocity)
-        velocity = _shifted_velocity(shift, context, start, end, velocity)
-        return horizon(context, after).turn_to_enu(*velocity)
-
-    return Step(chain.source, move, turn if shift else None)
+    derivative = motion and (lambda context, base, own: motion.derivative(context, own, base))
+    return Step(system, frame.from_base, derivative)
 
 
 def _heights(
@@ -313,6 +300,7 @@ def _heights(
     levelled: Sequence[bool],
     shift: shifts.Shift | None,
     policy: Policy,
+    stand_in: surfaces.Surface | None = None,
 ) -> Heights | None:
     """None if both sides' heights are ellipsoidal, or play no part."""
     above = [
@@ -323,8 +311,8 @@ def _heights(
     from geoconv.earth.heights import Heights, Side
 
     source, target = (
-        Side(surface, end.datum_crs, end.body, option, stand_in)
-        for end, (surface, stand_in), option in zip(
+        Side(surface, end.datum_crs, end.body, option, given or stand_in)
+        for end, (surface, given), option in zip(
             ends, above, ("--in-geoid", "--out-geoid"), strict=True
         )
     )

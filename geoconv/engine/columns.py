@@ -10,11 +10,12 @@ from geoconv import results
 from geoconv.arrays import intake, labels, objects
 from geoconv.arrays.libraries import kind_of
 from geoconv.earth import mgrs
+from geoconv.engine.carried import ATTITUDE, VELOCITY, attitude_type, units
 from geoconv.engine.keywords import zone_codes
 from geoconv.engine.system import CoordinateSystem
 from geoconv.errors import UsageError
 from geoconv.findings import Finding, say
-from geoconv.frames.steps import ORIGIN, VELOCITY
+from geoconv.frames.steps import ORIGIN
 from geoconv.frames.table import FRAMES
 
 #: From three labels to the index of each coordinate's.
@@ -75,6 +76,43 @@ def of_velocity(system: CoordinateSystem, velocity: Any) -> list[Any]:
     return [part if sign > 0 else _negated(part) for part, sign in zip(parts, signs, strict=True)]
 
 
+def of_attitude(system: CoordinateSystem, attitude: Any) -> dict[str, Any]:
+    """Its parts, in the order of their names if they have any."""
+    from geoconv.words import names
+
+    fields = attitude_type(system.kind)._fields
+    own = getattr(attitude, "_fields", None) or getattr(attitude, "columns", None)
+    if hasattr(attitude, "columns"):
+        parts = [attitude[name] for name in attitude.columns]
+    elif hasattr(attitude, "shape") or not any(map(np.ndim, attitude)):
+        array = attitude if hasattr(attitude, "shape") else intake.as_numbers(attitude, "any")
+        parts = [array[..., k] if array.ndim > 1 else array[k] for k in range(array.shape[-1])]
+    elif isinstance(attitude, tuple):
+        parts = list(attitude)
+    else:
+        return of_attitude(system, intake.as_numbers(attitude, "any"))
+    if len(parts) != len(fields):
+        raise UsageError(f"In {system.label}, an attitude is {', '.join(fields)}. Give those.")
+    labels = [getattr(part, "name", "") for part in parts] if own is None else own
+    order = names.attitude_order(list(map(str, labels)))
+    return dict(zip(ATTITUDE, (parts[k] for k in order), strict=False))
+
+
+def of_covariance(covariance: Any) -> list[Any]:
+    """Its nine entries, row by row."""
+    array: Any = (
+        covariance if hasattr(covariance, "shape") else intake.as_numbers(covariance, "any")
+    )
+    if array.shape[-2:] != (3, 3):
+        raise UsageError(f"A covariance has the shape (…, 3, 3), not {array.shape}.")
+    if array.ndim == 2:
+        return list(intake.as_floats(array, "any").ravel().tolist())
+    if kind_of(array) == "xarray":
+        pairs = (dict(zip(array.dims[-2:], divmod(k, 3), strict=True)) for k in range(9))
+        return [array.isel(pair, drop=True) for pair in pairs]
+    return [array[..., k // 3, k % 3] for k in range(9)]
+
+
 def _negated(part: Any) -> Any:
     return 0.0 - (intake.as_numbers(part, "speed") if kind_of(part) == "plain" else part)
 
@@ -107,7 +145,8 @@ def quantities(
                 from geoconv.engine import labelled
 
                 labelled.require_label(axis, label, is_shared=kind_of(values[k]) == "pandas")
-    wanted += ("any" if source.unit and n in VELOCITY else _BESIDE.get(n, "any") for n in given)
+    is_metric = set(units(source)) == {"m"}
+    wanted += ("any" if n in VELOCITY and not is_metric else _BESIDE.get(n, "any") for n in given)
     return wanted, (source if FRAMES[source.kind].has_angles else target).angle != "rad"
 
 

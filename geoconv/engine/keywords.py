@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds, labels, objects
 from geoconv.arrays.libraries import kind_of
+from geoconv.engine import carried
 from geoconv.engine.chain import Chain
 from geoconv.engine.system import CoordinateSystem, by_names
 from geoconv.errors import DataError, UsageError, flag
@@ -25,7 +26,9 @@ _IDLE = {
     "origin": "belongs to a local frame such as enu, on the way to or from another",
     "time": "belongs to the frames teme, gcrs and eme2000, on the way to or from another",
     "time_scale": "belongs to the times of the frames teme, gcrs and eme2000",
-    "epoch": "belongs to a change of datum",
+    "epoch": "belongs to a change of datum or of epoch",
+    "velocity": "moves the points to another epoch",
+    "velocity_per": "belongs to --velocity",
     "zone": "belongs to UTM",
     "north": "belongs to a UTM zone that is given as a number",
     "digits": "belongs to MGRS results",
@@ -59,8 +62,11 @@ def constants(chain: Chain) -> dict[str, NDArray[Any]]:
         stated["wanted_zone"] = code = zones.parse_zone(target.zone)
         if source.kind != "utm":
             zones.wishes(np.array([code]))
-    if (epoch := source.epoch or target.epoch) and (chain.shift or chain.heights or chain.origins):
+    is_dated = chain.shift or chain.heights or chain.origins or chain.out_epoch
+    if (epoch := source.epoch or target.epoch) and is_dated:
         stated["epoch"] = epoch
+    if chain.out_epoch:
+        stated["out_epoch"] = chain.out_epoch
     # With two origins, each step takes its own system's.
     if chain.needs_origin and bool(source.origin) != bool(target.origin):
         stated |= zip(ORIGIN, source.origin or target.origin or (), strict=True)
@@ -110,12 +116,31 @@ def given(
         unused.append("time")
     if epoch is not None:
         arrays["epoch"] = epoch
-        unused += [] if source.datum_crs else ["epoch"]
+        unused += [] if source.datum_crs or chain.out_epoch else ["epoch"]
     if digits != 5 and target.kind != "mgrs":
         unused.append("digits")
     for option in unused:
         say(idle(option))
     return arrays
+
+
+def require_motion(chain: Chain, names: Collection[str]) -> None:
+    """Refuse if the points' epoch differs from the results', and nothing moves them."""
+    if not chain.out_epoch:
+        return
+    if not (chain.source.epoch or "epoch" in names):
+        if chain.plate:
+            raise UsageError("Give the epoch that the points are moved from, as in `--epoch 2010`.")
+    elif chain.plate is None and carried.VELOCITY[0] not in names:
+        raise UsageError(
+            "Nothing moves the points to the other epoch. Give --velocity in lengths a year, or"
+            " their plate, as in `--plate EURA`."
+        )
+    elif chain.plate is None and carried.PER_YEAR not in names:
+        raise UsageError(
+            "Only velocities in lengths a year move the points to another epoch. If they are such,"
+            " pass `--velocity-per year`."
+        )
 
 
 def require(chain: Chain, names: Collection[str]) -> None:

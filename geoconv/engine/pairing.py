@@ -25,12 +25,11 @@ def as_systems(source: object, target: object) -> Pair:
 
 def completed(source: CoordinateSystem, target: CoordinateSystem) -> Pair:
     """With a datum on both or on neither: WGS84, or on another planet the other system's."""
-    for key in ("epoch", "time_scale"):
-        if len({getattr(source, key), getattr(target, key)} - {None}) > 1:
-            raise UsageError(
-                f"The two systems state different values of {key}, {getattr(source, key)} and"
-                f" {getattr(target, key)}. A conversion keeps it, so state it once."
-            )
+    if len({source.time_scale, target.time_scale} - {None}) > 1:
+        raise UsageError(
+            f"The two systems state different values of time_scale, {source.time_scale} and"
+            f" {target.time_scale}. A conversion keeps it, so state it once."
+        )
     if known := source.datum_crs or target.datum_crs:
         if any(not end.datum_crs and end.body != as_body("WGS84") for end in (source, target)):
             raise no_shift_for_a_body(known)

@@ -1,4 +1,4 @@
-"""The steps between each frame and its base, for positions and for velocities."""
+"""The steps between each frame and its base."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -11,14 +11,14 @@ from geoconv.earth.rotation import Rotation
 from geoconv.earth.systems import Crs
 from geoconv.findings import Findings
 from geoconv.methods import local
+from geoconv.methods.linear import Linear
 from geoconv.methods.trig import pole
 from geoconv.methods.types import EPS, Array, Axes, Triple
 
 #: The names, in `Context.given`, of the arrays that may come with the points. The others are
-#: "zone", "wanted_zone" (the results') and "epoch".
+#: "zone", "epoch", the results' "wanted_zone" and "out_epoch", and those of `engine.carried`.
 ORIGIN = ("origin_lat", "origin_lon", "origin_h")
 TIME = ("day", "seconds", "own_scale")
-VELOCITY = ("v0", "v1", "v2")
 
 
 class Context(Protocol):
@@ -36,6 +36,11 @@ class Context(Protocol):
     found: dict[str, Array]
     findings: Findings
     memory: dict[Any, Any]
+    #: Of the steps so far, if anything travels with the points.
+    jacobian: Linear
+
+    def above_ellipsoid(self, lat: Array, lon: Array, h: Array) -> Array:
+        """The ellipsoidal heights of points whose heights are above that system's surface."""
 
     def run(self, operation: str, *point: Array) -> Triple:
         """A kernel's operation, on that system's body."""
@@ -50,8 +55,6 @@ class Context(Protocol):
 
 
 Move = Callable[[Context, Array, Array, Array], Triple]
-#: (context, the point in the frame, the point in its base, the velocity) -> the velocity.
-Turn = Callable[[Context, Triple, Triple, Triple], Triple]
 
 
 def same(context: Context, u: Array, v: Array, w: Array) -> Triple:
@@ -105,41 +108,24 @@ def to_map(context: Context, lat: Array, lon: Array, h: Array) -> Triple:
     return *context.crs.project(lat, lon, context.findings), h
 
 
-def horizon(context: Context, point: Triple) -> local.Site:
-    """East, north and up at a geodetic point itself."""
-    zero = np.zeros(1)
-    return local.Site(point[0], point[1], (zero, zero, zero), context.degrees)
-
-
 class Rotated:
     """The steps of a frame that shares its base's centre, but not its axes."""
 
     def __init__(self, rotation_of: Callable[[Context], Rotation]) -> None:
         self._rotation_of = rotation_of
 
-    def _rotation(self, context: Context) -> Rotation:
-        key = f"rotation {id(self)}"  # a velocity needs it again
+    def rotation(self, context: Context) -> Rotation:
+        key = f"rotation {id(self)}"  # the derivative needs it again
         if key not in context.memory:
             context.memory[key] = self._rotation_of(context)
         found: Rotation = context.memory[key]
         return found
 
     def to_base(self, context: Context, x: Array, y: Array, z: Array) -> Triple:
-        return self._rotation(context).forward(x, y, z)
+        return self.rotation(context).forward(x, y, z)
 
     def from_base(self, context: Context, x: Array, y: Array, z: Array) -> Triple:
-        return self._rotation(context).back(x, y, z)
-
-    def turn_to_base(self, context: Context, own: Triple, base: Triple, velocity: Triple) -> Triple:
-        turn = self._rotation(context)
-        u, v, w = np.subtract(turn.forward(*velocity), turn.drag(*base))
-        return u, v, w
-
-    def turn_from_base(
-        self, context: Context, own: Triple, base: Triple, velocity: Triple
-    ) -> Triple:
-        turn = self._rotation(context)
-        return turn.back(*(v + drag for v, drag in zip(velocity, turn.drag(*base), strict=True)))
+        return self.rotation(context).back(x, y, z)
 
 
 TEME = Rotated(lambda context: rotation.from_teme(context.earth))

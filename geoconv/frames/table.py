@@ -6,18 +6,23 @@ The frames form a tree with ECEF at its root. A chain goes down to where two bra
 from typing import Any, NamedTuple
 
 from geoconv import results
-from geoconv.frames import steps
-from geoconv.frames.steps import Move, Turn
+from geoconv.frames import derivatives, steps
+from geoconv.frames.derivatives import Derivative
+from geoconv.frames.steps import Move
 
 METHODS = ("eberly", "maisonobe", "bowring")
 
 
 class Motion(NamedTuple):
-    """A frame's velocities, and their steps to and from its base."""
+    """What a frame needs for velocities, uncertainties and attitudes."""
 
-    result: type[tuple[Any, ...]]
-    to_base: Turn
-    from_base: Turn
+    #: The named tuple of its velocities.
+    result: Any
+    derivative: Derivative
+
+    @property
+    def axes(self) -> list[str]:
+        return [field[1:].lstrip("_") for field in self.result._fields]
 
 
 class Frame(NamedTuple):
@@ -70,21 +75,14 @@ _LENGTHS = ("length", "length", "length")
 
 
 def _rotated(result: type[tuple[Any, ...]], base: str, way: steps.Rotated, needs: str) -> Frame:
-    motion = Motion(results.Velocity, way.turn_to_base, way.turn_from_base)
+    motion = Motion(results.Velocity, derivatives.rotated(way))
     return Frame(result, _LENGTHS, base, way.to_base, way.from_base, motion, needs)
-
-
-def _swap(context: steps.Context, own: Any, base: Any, velocity: Any) -> Any:
-    return steps.swap_enu_ned(context, *velocity)
-
-
-def _keep(context: steps.Context, own: Any, base: Any, velocity: Any) -> Any:
-    return velocity
 
 
 FRAMES = {
     "ecef": Frame(
-        results.ECEF, _LENGTHS, "", steps.same, steps.same, Motion(results.Velocity, _keep, _keep)
+        results.ECEF, _LENGTHS, "", steps.same, steps.same,
+        Motion(results.Velocity, derivatives.same),
     ),
     "geodetic": Frame(
         results.Geodetic,
@@ -92,11 +90,7 @@ FRAMES = {
         "ecef",
         lambda context, *point: context.run("to_ecef", *point),
         lambda context, *point: context.run(context.method, *point),
-        Motion(
-            results.VelocityENU,
-            lambda context, own, _, velocity: steps.horizon(context, own).turn_to_ecef(*velocity),
-            lambda context, own, _, velocity: steps.horizon(context, own).turn_to_enu(*velocity),
-        ),
+        Motion(results.VelocityENU, derivatives.horizon),
     ),
     "spherical": Frame(
         results.Spherical,
@@ -111,28 +105,30 @@ FRAMES = {
         "ecef",
         lambda context, *point: context.site.to_ecef(*point),
         lambda context, *point: context.site.to_enu(*point),
-        Motion(
-            results.VelocityENU,
-            lambda context, own, base, velocity: context.site.turn_to_ecef(*velocity),
-            lambda context, own, base, velocity: context.site.turn_to_enu(*velocity),
-        ),
+        Motion(results.VelocityENU, derivatives.at_origin),
         needs="origin",
     ),
     "ned": Frame(
         results.NED, _LENGTHS, "enu", steps.swap_enu_ned, steps.swap_enu_ned,
-        Motion(results.VelocityNED, _swap, _swap),
+        Motion(results.VelocityNED, derivatives.ned),
     ),
     "aer": Frame(
         results.AER, ("azimuth", "elevation", "distance"), "enu", steps.aer_to_enu, steps.enu_to_aer
     ),
-    "utm": Frame(results.UTM, _LENGTHS, "geodetic", steps.from_utm, steps.to_utm, needs="zone"),
+    "utm": Frame(
+        results.UTM, _LENGTHS, "geodetic", steps.from_utm, steps.to_utm,
+        Motion(results.VelocityGrid, derivatives.on_utm), needs="zone",
+    ),
     # UTM's numbers, which are read and written as one text.
     "mgrs": Frame(results.UTM, _LENGTHS, "geodetic", steps.from_utm, steps.to_utm, needs="zone"),
     "teme": _rotated(results.TEME, "ecef", steps.TEME, "time"),
     "gcrs": _rotated(results.GCRS, "ecef", steps.GCRS, "time"),
     "eme2000": _rotated(results.EME2000, "gcrs", steps.EME2000, ""),
     # Of any projected CRS, and asked for by that.
-    "projected": Frame(results.Projected, _LENGTHS, "geodetic", steps.from_map, steps.to_map),
+    "projected": Frame(
+        results.Projected, _LENGTHS, "geodetic", steps.from_map, steps.to_map,
+        Motion(results.VelocityGrid, derivatives.on_map),
+    ),
 }  # fmt: skip
 
 #: Those that are asked for by name.

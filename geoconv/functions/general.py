@@ -197,9 +197,13 @@ def convert_velocity(
     out_geoid: Geoid | None = None,
     operation: str | None = None,
     download: bool = False,
+    per: str = "second",
+    zone: object = None,
+    north: object = None,
 ) -> Any:
-    """The velocity of a point in another frame, in metres a second. The rest is as in `convert`.
+    """The velocity of a point in another frame, in metres `per` "second" or "year".
 
+    The rest is as in `convert`.
     Each of the first two is three numbers, a tuple of three arrays, or one array of shape (…, 3).
     A geodetic point's velocity is east, north and up at that point, and an origin stands still.
 
@@ -209,8 +213,9 @@ def convert_velocity(
     policy = Policy(bool(allow_ballpark), operation, bool(download))
     how = (geoid, in_geoid, out_geoid), in_datum, out_datum, policy, time_scale
     return _transformer(source, target, body, "eberly", degrees, *how).transform_velocity(
-        position, velocity, time=time, epoch=epoch, origin=origin, threads=threads
-    )
+        position, velocity,
+        per=per, time=time, epoch=epoch, zone=zone, north=north, origin=origin, threads=threads,
+    )  # fmt: skip
 
 
 def _paired(arrays: Sequence[Any], threads: int | None) -> Triple:

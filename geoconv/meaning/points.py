@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv.body import Body
+from geoconv.engine import carried, pairing
 from geoconv.engine.system import CoordinateSystem
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import UsageError
 from geoconv.findings import Findings
-from geoconv.frames.steps import VELOCITY
 from geoconv.methods.types import Array, Mask
 
 
@@ -68,17 +68,22 @@ class Points(NamedTuple):
 
     def to(self, frame: str, datum: str | None = None) -> tuple[Sequence[Array], Findings]:
         """In "ecef" or "geodetic", above the ellipsoid; without `datum`, on `map_body`."""
-        given = {name: part for name, part in self.given.items() if name not in VELOCITY}
-        return self._replace(given=given).solve(lambda own: _aside(own, frame, datum))
+        moves = self.transformers[0].chain.out_epoch
+        unused = carried.NAMES - ({*carried.VELOCITY, carried.PER_YEAR} if moves else set())
+        given = {name: part for name, part in self.given.items() if name not in unused}
+        found, findings = self._replace(given=given).solve(lambda own: _aside(own, frame, datum))
+        return found[:3], findings
 
 
 @functools.lru_cache(maxsize=1024)
 def _aside(own: Transformer, frame: str, datum: str | None) -> Transformer:
-    target = frame if datum is None else CoordinateSystem(frame, datum=datum)
+    source, epoch = own.chain.source, own.chain.target.epoch
+    target = pairing.as_systems(source, frame)[1] if datum is None else CoordinateSystem(frame)
+    target = target.changed(datum=datum, epoch=epoch)
     with contextlib.suppress(UsageError):  # the operation that the user chose may lead elsewhere
-        return Transformer(own.chain.source, target, **own.how)
+        return Transformer(source, target, **own.how)
     how: dict[str, Any] = {**own.how, "operation": None}
-    return Transformer(own.chain.source, target, **how)
+    return Transformer(source, target, **how)
 
 
 def map_body(transformer: Transformer) -> Body:

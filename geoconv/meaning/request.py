@@ -33,6 +33,7 @@ OPTIONS: dict[str, tuple[str | None, str | None]] = {
     "out_unit": (None, "unit"),
     "in_angle": ("angle", None),
     "out_angle": (None, "angle"),
+    "out_epoch": (None, "epoch"),
     "lon_range": (None, "lon_range"),
     "degrees": ("angle", "angle"),
     **{
@@ -54,6 +55,7 @@ class Request:
     has_time: bool = False
     #: Whether the points are written as a map's geometry too.
     is_mapped: bool = False
+    plate: str | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any], method: str, policy: Policy) -> "Request":
@@ -68,6 +70,8 @@ class Request:
             if option == "geoid":  # each side's own option comes first
                 own = (options.get(name) is not None for name in ("in_geoid", "out_geoid"))
                 keys = (None if next(own) else option, None if next(own) else option)
+            if option == "epoch" and options.get("out_epoch") is not None:
+                keys = option, None
             if "geoid" in keys:
                 value = surfaces.name_of(value)
             elif "frame" in keys:
@@ -161,6 +165,7 @@ class Request:
             source.in_metres_and_degrees() if kind else source,
             _system(target, None),
             method=self.method,
+            plate=self.plate,
             **self.policy._asdict(),
         )
 
@@ -173,7 +178,7 @@ class Request:
         heights = [FRAMES[kind].has_height for _, kind in sides]
         has_effect = {
             "geoid": any(heights) or chain.needs_origin,
-            "epoch": bool(chain.source.datum_crs),
+            "epoch": bool(chain.source.datum_crs or self.option("out_epoch")),
             "time_scale": chain.needs_time,
             "method": heights == [False, True],
             "allow_ballpark": bool(chain.source.datum_crs),

@@ -39,6 +39,7 @@ _NEVER_IDLE = {
     "digits": "",
     "default_height": "",
     "epoch": " Is --in-datum or --out-datum missing?",
+    "velocity_per": "",
     "time": " Is --from missing?",
     "origin": " Is --from missing?",
 }
@@ -62,6 +63,9 @@ class ReadOptions(NamedTuple):
     default_height: float | None = None
     #: Whether a doubt about the reading stops the run.
     strict: bool = False
+    velocity_per: str | None = None
+    sigma: str | Sequence[str | float] | None = None
+    attitude: str | Sequence[str | float] | None = None
 
     @property
     def missing_values(self) -> tuple[str, ...]:
@@ -77,6 +81,7 @@ class WriteOptions(NamedTuple):
     digits: int = 5
     format: str | None = None
     plot: str | os.PathLike[str] | None = None
+    factors: bool = False
 
 
 class Settings(NamedTuple):
@@ -103,6 +108,11 @@ class Settings(NamedTuple):
         """For text in the frame `kind`; and what there is to say of the options."""
         transformer = self.request.transformer(kind)
         chain, origin = transformer.chain, self.request.option("origin")
+        is_dated = self.keywords.get("epoch") is not None
+        if self.request.option("out_epoch") and not is_dated:
+            raise UsageError("Give the epoch that the points are moved from, as in `--epoch 2010`.")
+        if self.request.plate and not self.request.option("out_epoch"):
+            raise UsageError("--plate moves the points to another epoch, so give --out-epoch too.")
         idle = self.request.idle(transformer) + self._idle(transformer)
         for finding in idle:
             if finding.kind in _NEVER_IDLE:
@@ -119,7 +129,8 @@ class Settings(NamedTuple):
         has_effect = {
             "default_height": source.has_height,
             "digits": transformer.target.kind == "mgrs",
-            "epoch": bool(transformer.chain.source.datum_crs),
+            "epoch": bool(transformer.chain.source.datum_crs or self.request.option("out_epoch")),
+            "velocity_per": self.reading.velocity is not None,
             "time": source.inertial or target.inertial,
         }
         given = (name for name in has_effect if self.keywords.get(name) is not None)
@@ -133,6 +144,7 @@ class Settings(NamedTuple):
         source, has_origin = chain.source, request.option("origin") not in (None, FIRST)
         usable = chain.shift.usable if chain.shift else ()
         is_timeless = not any(one.needs_epoch for one in usable) and not chain.heights
+        is_timeless &= not request.option("out_epoch")
         if self.keywords.get("epoch") is not None and is_timeless:
             yield Finding("note", "No shift here depends on time, so --epoch changes nothing.")
         if (source.kind == "geodetic" or has_origin) and not is_earth(source.body):
@@ -177,8 +189,15 @@ def take_apart(target: object, **given: Any) -> Settings:
         _missing(option("missing")),
         _default_height(option("default_height")),
         bool(option("strict")),
+        option("velocity_per"),
+        option("sigma"),
+        option("attitude"),
     )
     stated = _stated(given)
+    if option("out_epoch") is not None:
+        stated["out_epoch"] = instants.epoch_of(given["out_epoch"])
+        if stated["out_epoch"] is None:
+            raise UsageError(f'--out-epoch "{given["out_epoch"]}" is not a year, such as 2020.5.')
     stated |= {"target": target, "epoch": epoch, "origin": _origin(given, reading)}
     if option("zone") is not None:
         stated["zone"] = checked_zone(given["zone"])
@@ -186,7 +205,7 @@ def take_apart(target: object, **given: Any) -> Settings:
             stated["source"] = "utm"
     policy = Policy(bool(option("allow_ballpark")), option("operation"), bool(option("download")))
     request = Request.of(stated, option("method", "eberly"), policy)
-    request = replace(request, has_time=option("time") is not None)
+    request = replace(request, has_time=option("time") is not None, plate=option("plate"))
     on_error = option("on_error", "fail")
     return Settings(request, time, reading, _writing(given), on_error, {"target": target, **given})
 
@@ -207,7 +226,8 @@ def _writing(given: Mapping[str, Any]) -> WriteOptions:
     mgrs.require_digits(digits := 5 if digits is None else digits)
     places = None if precision == "full" else int(precision)
     is_dms = given.get("out_angle") == "dms"
-    return WriteOptions(places, is_dms, digits, given.get("format"), given.get("plot"))
+    how = given.get("format"), given.get("plot"), bool(given.get("factors"))
+    return WriteOptions(places, is_dms, digits, *how)
 
 
 def entries(given: Iterable[object]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geoconv.methods.linear import Matrix
 from geoconv.methods.trig import pole, sine_cosine
 from geoconv.methods.types import Array, Triple
 
@@ -16,6 +17,17 @@ class Site:
         self._position = x, y, z = position
         #: From the body's centre.
         self.distance = np.sqrt(x * x + y * y + z * z)
+
+    @property
+    def rows(self) -> Matrix:
+        """East, north and up, each on ECEF's axes."""
+        sin_lat, cos_lat = self._sin_lat, self._cos_lat
+        sin_lon, cos_lon = self._sin_lon, self._cos_lon
+        return (
+            (-sin_lon, cos_lon, 0.0),
+            (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
+            (cos_lat * cos_lon, cos_lat * sin_lon, sin_lat),
+        )
 
     def to_enu(self, x: Array, y: Array, z: Array) -> Triple:
         return self.turn_to_enu(x - self._position[0], y - self._position[1], z - self._position[2])

@@ -21,8 +21,10 @@ class Output(NamedTuple):
     west: bool
     #: The values lie in [0, 360°), so one that rounds to a full turn is written as 0.
     wraps: bool
-    #: Whether it is a velocity, which a row may lack though it has its position.
-    moving: bool = False
+    #: What it is a part of, if not the position. A row may lack that, and have its position.
+    carried: str = ""
+    #: What follows a velocity's unit: /s.
+    per: str = ""
 
     @property
     def is_text(self) -> bool:
@@ -53,6 +55,6 @@ class Output(NamedTuple):
 
 def without_position(outputs: Sequence[Output], results: Sequence[Array]) -> Mask:
     """The rows that have no result. The last coordinate tells, as a zone may be known anyway."""
-    last = max(k for k, output in enumerate(outputs) if not output.moving)
+    last = max(k for k, output in enumerate(outputs) if not output.carried)
     values = results[last]
     return np.asarray(values == b"" if outputs[last].quantity == "mgrs" else np.isnan(values))

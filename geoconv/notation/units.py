@@ -49,7 +49,7 @@ def size_of(unit: str) -> float:
 
 
 def is_angle(quantity: str) -> bool:
-    return quantity not in ("length", "distance")
+    return quantity not in ("length", "distance", "deviation", "correlation")
 
 
 def _unpack(numbers: Array, unit: str) -> Array:
@@ -144,6 +144,8 @@ class Axis:
         radians = self.unit == "rad"
         if self.quantity in ("latitude", "elevation"):
             return np.abs(values) > max_latitude(not radians) * ANGLES.get(self.unit, 1)
+        if self.quantity == "correlation":
+            return np.abs(values) > 1
         if is_angle(self.quantity):
             return np.abs(values) > (360.00002 if radians else 360)
         return np.isinf(values) if self.quantity == "length" else np.isinf(values) | (values < 0)
@@ -155,6 +157,10 @@ class Axis:
             return f"{text} is not a finite length."
         if self.quantity == "distance":
             return f"{text} is not a range or radius: those are finite and not negative."
+        if self.quantity == "deviation":
+            return f"{text} is not a standard deviation: those are finite and not negative."
+        if self.quantity == "correlation":
+            return f"{text} is not a correlation: it lies beyond ±1."
         limit = 90 if self.quantity in ("latitude", "elevation") else 360
         article = "an" if self.quantity[0] in "ae" else "a"
         unit = {"deg": "", "rad": " in radians"}.get(self.unit, f" in {self.unit}")

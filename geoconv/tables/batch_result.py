@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geoconv.engine import carried
 from geoconv.errors import DataError, marked
 from geoconv.findings import MISSING_VALUES, Finding, Remedy
-from geoconv.frames.steps import VELOCITY
 from geoconv.frames.table import lineage
 from geoconv.meaning.points import Points
 from geoconv.methods.types import Array, Mask
@@ -40,7 +40,7 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     on_error = job.settings.on_error
     points, faults, found = _points(job, batch)
     values = points.values
-    own = (part for name, part in points.given.items() if part.ndim and name not in VELOCITY)
+    own = (part for name, part in points.given.items() if part.ndim and name not in carried.NAMES)
     empty = np.logical_or.reduce([np.isnan(column) for column in (*values, *own)])
     if faults:
         if job.groups:
@@ -141,7 +141,7 @@ def _coordinates(
         given |= found
         for row, why in bad.items():
             faults.setdefault(row, f", column {side_column.label}: {why}")
-    for column in (*selection.columns, *selection.velocity):
+    for column in selection.all_columns:
         if column.in_reference:
             values.append(given.pop("northing" if column.part else "easting"))
             continue
@@ -169,8 +169,9 @@ def _coordinates(
         for row, why in bad.items():
             faults.setdefault(row, f", column {column.label}: {why}")
         values.append(numbers)
-    if job.selection.velocity:
-        values, given = values[:-3], given | dict(zip(VELOCITY, values[-3:], strict=True))
+    for one in reversed(selection.carried):
+        given |= one.given(values[-len(one.columns) :])
+        del values[-len(one.columns) :]
     if missing_values.ZEROS in options.missing_values:
         zeros = missing_values.zeros(selection, values)
         values = [np.where(zeros, np.nan, column) for column in values]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv.engine import carried
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError
 from geoconv.findings import Finding, say
@@ -53,6 +54,7 @@ class Groups:
         self.first, self.findings = settings.transformer(case.selection.frame)
         #: What goes with every point.
         self.constants = {n: np.array(v) for n, v in zip(TIME, settings.time or (), strict=False)}
+        self.constants |= {carried.FACTORS: carried.MARK} if settings.writing.factors else {}
         self.awaits_origin = case.request.option("origin") == FIRST
         self.breaks = Breaks(case, label)
 
@@ -114,6 +116,7 @@ class Groups:
             selection = _in_frame(case, settings, kind)
             transformer = request.transformer(kind)
             roles = [name for column in selection.side_columns for name in column.gives]
+            roles += (name for one in selection.carried for name in one.names)
             transformer.require([*roles, *self.constants, *(ORIGIN if self.awaits_origin else ())])
         except UsageError as error:
             if has_own_header:

@@ -45,7 +45,7 @@ class Job(NamedTuple):
     @property
     def result_names(self) -> list[str]:
         found = []
-        for _, group in itertools.groupby(self.outputs, lambda output: output.moving):
+        for _, group in itertools.groupby(self.outputs, lambda output: output.carried):
             found += unused([output.name for output in group], self.table.sample.names, "_out")
         return found
 

@@ -64,8 +64,9 @@ class Extent:
             return
 
         def near(u: Array, v: Array, by: float) -> Mask:
-            across: Mask = (u >= left - by) & (u <= right + by)
-            return across & np.asarray((v >= low - by) & (v <= high + by))
+            return np.asarray(
+                (u >= left - by) & (u <= right + by) & (v >= low - by) & (v <= high + by)
+            )
 
         margin = size / 2 + region / 20
         # A box round the batch settles most cases: it is near the sample, or nothing brings it so.
@@ -76,7 +77,7 @@ class Extent:
             a <= right + margin and b >= left - margin and c <= high + margin and d >= low - margin
             for (a, b), (c, d) in moved
         )
-        if near(*box, 5 * margin).all() or not any(could_meet):
+        if near(box[0], box[1], 5 * margin).all() or not any(could_meet):
             return
         known = np.flatnonzero(np.isfinite(u + v))
         rows = known[_leaving(near(u, v, 5 * margin)[known], near(u, v, margin)[known])]

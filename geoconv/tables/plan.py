@@ -4,6 +4,7 @@ import contextlib
 import logging
 from collections.abc import Iterator
 
+from geoconv.engine import carried
 from geoconv.errors import DataError, UsageError
 from geoconv.findings import Finding, Findings, say
 from geoconv.meaning import outputs
@@ -13,7 +14,7 @@ from geoconv.methods.types import Array
 from geoconv.notation import zones
 from geoconv.tables.groups import Groups
 from geoconv.tables.job import Job
-from geoconv.tables.reading import wording
+from geoconv.tables.reading import carried_columns, wording
 from geoconv.tables.reading.claims import possible_frames, with_declared
 from geoconv.tables.reading.decision import Decision, decide
 from geoconv.tables.table import Table
@@ -69,7 +70,11 @@ def plan(table: Table, settings: Settings, any_frame: bool = False) -> Job:
         say(Finding("doubt", about(table, every)), strict=True)
     for doubt in found.doubts:
         say(doubt._replace(text=about(table, doubt.text)))
-    columns = outputs.columns(groups.first.target, settings.writing, bool(case.selection.velocity))
+    for note in carried_columns.left_behind(case.evidence, case.selection.all_fields, groups.first):
+        say(note)
+    names = [name for one in case.selection.carried for name in one.names]
+    carried.require(groups.first.source, groups.first.target, [*names, *groups.constants])
+    columns = outputs.columns(groups.first.target, case.settings, carried.PER_YEAR in names)
 
     def compute(points: Points) -> tuple[list[Array], Findings]:
         results, findings = points.solve()

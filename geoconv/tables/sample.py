@@ -52,10 +52,12 @@ class Declared(NamedTuple):
     flat: bool = False
     #: The field of the times, in ISO 8601.
     time: int | None = None
-    #: The field of the epochs, as years or dates. It counts only beside --out-datum.
+    #: The field of the epochs, as years or dates. It counts beside --out-datum or --out-epoch.
     epoch: int | None = None
     #: Whether later batches may state other facts.
     varies: bool = False
+    #: The fields of velocities in lengths a year. They count only beside --out-epoch.
+    velocity: tuple[int, ...] = ()
 
 
 @dataclass(eq=False)

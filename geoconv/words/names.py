@@ -29,7 +29,9 @@ _NOTATIONS = [
 ]
 _LETTER = later(r"[^\W\d_]")
 _DIRECTIONS = ("x", "y", "z", "east", "north", "up", "down")
-_DIRECTION = later(rf"(?:v|vel|d)?([xyzenud]|{'|'.join(_DIRECTIONS[3:])})(?:ward|ing|dot|vel)?")
+_DIRECTION = later(
+    rf"(?:v|vel|d|sd|std|sig|sigma|s|σ)?([xyzenud]|{'|'.join(_DIRECTIONS[3:])})(?:ward|ing|dot|vel)?"
+)
 _GEODETIC = v.LATITUDE | v.LONGITUDE | v.HEIGHT
 _CORES = _GEODETIC - {"h"} | {"x", "y", "z"}
 #: These are long enough to be believed inside any word: Stationshoehe.
@@ -255,9 +257,25 @@ def direction(label: str) -> str | None:
     >>> [direction(label) for label in ("vx_km_s", "VelN", "v_down", "xdot", "speed")]
     ['x', 'north', 'down', 'x', None]
     """
-    found = (_DIRECTION.fullmatch(word) for word in parse(label).words)
+    name = parse(label)
+    found = (_DIRECTION.fullmatch(word) for word in name.words if word not in v.DEVIATION)
     word = max((one[1] for one in found if one), key=len, default=None)
-    return next((way for way in _DIRECTIONS if word and way[0] == word[0]), None)
+    along = (v.LATITUDE, "north"), (v.LONGITUDE, "east"), (v.HEIGHT, "up")
+    named = next((way for words, way in along if name.has(words)), None)
+    return next((way for way in _DIRECTIONS if word and way[0] == word[0]), named)
+
+
+def attitude_order(labels: Sequence[str]) -> list[int]:
+    """The index of yaw, pitch and roll, or of a quaternion's w, x, y and z. Names that do not say
+    it all keep their order.
+
+    >>> attitude_order(["Roll", "Pitch", "Heading"]), attitude_order(["qx", "qy", "qz", "qw"])
+    ([2, 1, 0], [3, 0, 1, 2])
+    """
+    parts = v.ATTITUDE if len(labels) == 3 else [{part, f"q{part}"} for part in "wxyz"]
+    found = [[k for k, label in enumerate(labels) if parse(label).has(words)] for words in parts]
+    order = [fields[0] for fields in found if len(fields) == 1]
+    return order if len(set(order)) == len(labels) else list(range(len(labels)))
 
 
 def along_axes(labels: Sequence[str], frame: str) -> tuple[list[int], list[int], str]:

@@ -338,6 +338,12 @@ SUMMARIES = MAYBE_SUMMARIES | _words(
 )  # fmt: skip
 TIME = _words("d hh mi mn", en="day min minute")
 
+# What travels with a point.
+
+DEVIATION = _words("sd sdev std stdev stddev sig σ", en="sigma deviation")
+VARIANCE = _words("var cov", en="variance covariance")
+ATTITUDE = _words("psi hdg yaw heading azimuth"), _words("theta pitch"), _words("phi roll")
+
 # What a table is about, where that hints at a unit.
 
 MOTION = _words(en="speed velocity heading course track pitch roll yaw satellites hdop")

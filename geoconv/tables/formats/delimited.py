@@ -86,7 +86,7 @@ class TextWriter(Writer):
             lines = [mark.join([sample.header.text, *self.job.result_names])]
         if sample.units:
             padding = [""] * (sample.width - len(sample.units.cells))
-            units = [f"{o.unit}/s" if o.moving else o.unit or "-" for o in self.job.outputs]
+            units = [o.unit + o.per or "-" for o in self.job.outputs]
             lines.append(mark.join([sample.units.text, *padding, *units]))
         return "".join(line + self.table.line_end for line in lines).encode(self.table.encoding)
 

@@ -79,9 +79,11 @@ class _Solutions:
         rates = _RATES if self._velocities else ()
         out = Batcher(dict.fromkeys(_TEXTS, str) | dict.fromkeys(_NUMBERS + rates, float))
         out.remarks += orbits.unknown_datum(self._frame, request)
-        out.remarks.update(self._other_epoch(request.option("epoch")))
+        out.remarks.update(self._other_epoch(request.option("epoch"), request.option("out_epoch")))
         facts = header_facts(frame="ecef", datum=orbits.datum(self._frame), time_scale="utc")
-        declared = Declared(facts, (7, 8, 9), time=4, epoch=4)
+        declared = Declared(
+            facts, (7, 8, 9), time=4, epoch=4, velocity=(13, 14, 15) if rates else ()
+        )
         if not ended:
             why = "the estimates are whole, but %ENDSNX is missing."
             out.remarks[self._lines.doubt(f"{why} If it is no excerpt, fetch the file again.")] = 1
@@ -98,17 +100,18 @@ class _Solutions:
             yield from out.add(row, position.line, declared, fault)
         yield from out.flush()
 
-    def _other_epoch(self, asked: float | None) -> Iterator[Finding]:
+    def _other_epoch(self, asked: float | None, moved_to: float | None) -> Iterator[Finding]:
         """--epoch dates the shift. It does not move a site, so the results are of neither epoch."""
         if asked is None:
             return
         years = map(read_epoch, {time for _, time in self._positions if time})
         if others := [year for year in years if abs(year - asked) > _SAME_EPOCH]:
             span = " to ".join(dict.fromkeys(f"{year:.2f}" for year in (min(others), max(others))))
+            fix = "" if moved_to else f" To move them, pass `--out-epoch {asked:g}` in its place."
             yield Finding(
                 "doubt",
-                f"The file gives positions at the epoch {span}, and `--epoch {asked:g}` does not"
-                " move them. Leave it out, so that each is shifted at its own epoch.",
+                f"The file gives positions at the epoch {span}, but they were taken as at"
+                f" `--epoch {asked:g}`. Leave that out, so that each has its own.{fix}",
             )
 
     def _scan(self) -> bool:

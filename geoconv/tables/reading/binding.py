@@ -14,12 +14,14 @@ from geoconv.meaning.settings import Settings
 from geoconv.notation.numerals import Marks, decimal_mark_of
 from geoconv.notation.units import Axis, is_angle
 from geoconv.tables.reading import (
+    carried_columns,
     fact_columns,
     side_columns,
     sign_columns,
     split_angles,
     unit_columns,
 )
+from geoconv.tables.reading.carried_columns import Carried
 from geoconv.tables.reading.cells import Column, is_number, number
 from geoconv.tables.reading.evidence import Evidence
 from geoconv.tables.reading.fact_columns import FactColumn
@@ -38,7 +40,7 @@ class Selection(NamedTuple):
     #: Whether --columns gave positions, which settles any doubt about what belongs to which name.
     by_number: bool = False
     side_columns: tuple[SideColumn, ...] = ()
-    velocity: tuple[Column, ...] = ()
+    carried: tuple[Carried, ...] = ()
     fact_columns: tuple[FactColumn, ...] = ()
 
     def stated_in(self, row: Row) -> tuple[str, ...]:
@@ -57,8 +59,13 @@ class Selection(NamedTuple):
         return sorted({*self.fields, *(k for column in self.fact_columns for k in column.fields)})
 
     @property
+    def all_columns(self) -> list[Column]:
+        """Those of the position, and then of what travels with it."""
+        return [*self.columns, *(column for one in self.carried for column in one.columns)]
+
+    @property
     def numeric(self) -> list[int]:
-        return sorted({k for column in (*self.columns, *self.velocity) for k in column.all_fields})
+        return sorted({k for column in self.all_columns for k in column.all_fields})
 
     def side_column(self, role: str) -> SideColumn | None:
         return next((found for found in self.side_columns if found.role == role), None)
@@ -72,7 +79,7 @@ class Selection(NamedTuple):
     def spans(self) -> list[tuple[int, ...]]:
         """The same, for each value."""
         zone = self.side_column("zone")
-        spans = [column.fields for column in (*self.columns, *self.velocity)]
+        spans = [column.fields for column in self.all_columns]
         return [*spans, zone.fields] if zone else spans
 
     @property
@@ -124,8 +131,10 @@ def bind(
         found.append(zone)
     first = columns[0].axis
     unit = first.unit if first.quantity == "length" else settings.request.option("in_unit") or "m"
-    velocity = side_columns.velocity(evidence, settings, frame, unit)
-    selection = Selection(frame, columns, by_number, tuple(found), tuple(velocity))
+    # A grid's heights may have their own unit.
+    upward = columns[-1].axis.unit if FRAMES[frame].grid and frame != "mgrs" else unit
+    carried = carried_columns.find(evidence, settings, frame, (unit, unit, upward))
+    selection = Selection(frame, columns, by_number, tuple(found), tuple(carried))
     return selection._replace(fact_columns=tuple(_fact_columns(evidence, selection, settings)))
 
 

@@ -51,8 +51,11 @@ def with_declared(settings: Settings, declared: Declared | None, sample: Sample)
         changes["default_height"] = 0.0
     # A file's ITRF is within 3 m of WGS84. It needs an epoch, so it counts only for a shift.
     shifts = request.option("out_datum") is not None
-    if shifts and settings.keywords.get("epoch") is None and declared.epoch is not None:
+    moves = request.option("out_epoch") is not None
+    if (shifts or moves) and settings.keywords.get("epoch") is None and declared.epoch is not None:
         changes["epoch"] = str(declared.epoch + 1)
+    if moves and declared.velocity and reading.velocity is None and not request.plate:
+        changes["velocity"] = [str(k + 1) for k in declared.velocity]
     return settings.changed(**changes).with_facts(
         fact._replace(standing="sure") if shifts and fact.standing == "slight" else fact
         for fact in declared.facts

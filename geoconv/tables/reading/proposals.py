@@ -6,7 +6,7 @@ from geoconv.errors import DataError, UsageError, marked
 from geoconv.frames.table import FRAMES
 from geoconv.meaning.settings import Settings
 from geoconv.notation.units import Axis
-from geoconv.tables.reading import flags, named, side_columns
+from geoconv.tables.reading import carried_columns, flags, named, side_columns
 from geoconv.tables.reading.binding import Selection, bind
 from geoconv.tables.reading.cells import Column, number
 from geoconv.tables.reading.evidence import Evidence
@@ -44,7 +44,7 @@ def stated(evidence: Evidence, settings: Settings, frames: Sequence[str]) -> lis
 
 
 def _first_fields(evidence: Evidence, settings: Settings, frame: str) -> list[Pick]:
-    """Those that hold no zone, time or velocity."""
+    """Those that hold no zone or time, and nothing that travels with the point."""
     if frame == "mgrs":
         fields = next(iter(side_columns.references(evidence)), (0,))
         third = fields[-1] + 1
@@ -53,7 +53,8 @@ def _first_fields(evidence: Evidence, settings: Settings, frame: str) -> list[Pi
     found = side_columns.others(evidence, settings, frame)
     found += filter(None, [side_columns.zone(evidence, settings, 0) if frame == "utm" else None])
     taken = {field for one in found for field in one.fields}
-    taken |= {column.field for column in side_columns.velocity(evidence, settings, frame, "m")}
+    carried = carried_columns.find(evidence, settings, frame, "mmm")
+    taken |= {column.field for one in carried for column in one.columns}
     first = [k for k in range(len(taken) + 3) if k not in taken][:3]
     flat = evidence.sample.width <= first[2] + 1 and not any(
         r.cell(first[2]) for r in evidence.sample.rows

@@ -1,4 +1,4 @@
-"""The columns that go with a position: its zone, time, epoch and velocity."""
+"""The columns that go with a position: its zone, time and epoch."""
 
 import math
 import re
@@ -12,15 +12,13 @@ from geoconv.errors import DataError, UsageError
 from geoconv.frames.steps import TIME
 from geoconv.frames.table import FRAMES, needs_time
 from geoconv.meaning import positions
-from geoconv.meaning.settings import ReadOptions, Settings, entries
+from geoconv.meaning.settings import ReadOptions, Settings
 from geoconv.notation import instants, zones
 from geoconv.notation.numerals import shown
 from geoconv.notation.patterns import later
-from geoconv.notation.units import LENGTHS, Axis
 from geoconv.tables.reading import flags
-from geoconv.tables.reading.cells import Column, is_empty, number
+from geoconv.tables.reading.cells import is_empty, number
 from geoconv.tables.reading.evidence import Evidence, remembered
-from geoconv.tables.reading.flags import Pick
 from geoconv.words import names
 from geoconv.words import vocabulary as v
 
@@ -40,11 +38,6 @@ _HEMISPHERES = {
     "0": "south",
 }
 _CLOCK = later(r"\d\d?:\d\d(:[\d.,]+)?Z?")
-_PER_SECOND = later(r"(?i)(?:(?<![a-z])|(?<=v[xyz]))(cm|mm|m|ft|f)ps(?![a-z])")
-_SPEEDS = later(r"(?i)kph|kmh|mph|fpm|knot|(\b|_)kts?\b")
-_OTHER_RATES = later(
-    rf"{_SPEEDS.pattern}|/ ?(h|hr|min|d|day|y|yr|year|a)\b|_(h|hr|min|day|yr|year)\b"
-)
 #: As GMAT and STK name their counts of days. A "Julian day" is too often the day of the year.
 _COUNTS = {
     "gmat": later(r"(UTC|TAI|TT|TDB|A1)ModJulian"),
@@ -300,61 +293,3 @@ def others(evidence: Evidence, settings: Settings, frame: str) -> list[SideColum
         fields = _resolve("--epoch", settings.reading.epoch, evidence, "a year such as 2020.5")
         found.append(_side_column(evidence, "epoch", fields))
     return found
-
-
-def velocity_picks(evidence: Evidence, reading: ReadOptions) -> list[Pick]:
-    """The columns of --velocity, in the order given."""
-    picks = [flags.resolve(entry, evidence) for entry in entries(reading.velocity or ())]
-    if len({pick.fields for pick in picks}) != 3 or len(picks) != 3:
-        raise UsageError("--velocity needs three different columns, as in vx,vy,vz.")
-    return picks
-
-
-def velocity_labels(evidence: Evidence, picks: Sequence[Pick]) -> list[str]:
-    return ["".join(evidence.labels[pick.fields[0] : pick.fields[0] + 1]) for pick in picks]
-
-
-def velocity(evidence: Evidence, settings: Settings, frame: str, unit: str) -> list[Column]:
-    """In the unit that their names state, else that of the position's lengths."""
-    if settings.reading.velocity is None:
-        return []
-    picks = velocity_picks(evidence, settings.reading)
-    labels = velocity_labels(evidence, picks)
-    # A unit that is only kept cannot be mixed with another.
-    kept = {word[0].strip("_").lower() if (word := _SPEEDS.search(n)) else "" for n in labels}
-    if len(kept) > 1:
-        raise UsageError(f"the velocities {', '.join(labels)} differ in unit. Give them in one.")
-    order, signs, _ = names.along_axes(labels, frame)
-    # A minus that the user gave is there to turn the axis over, so it is not turned again.
-    picks = [
-        picks[k]._replace(negate=picks[k].negate or s < 0)
-        for k, s in zip(order, signs, strict=True)
-    ]
-    found = []
-    for pick in picks:
-        field = pick.fields[0]
-        label = "".join(evidence.labels[field : field + 1])
-        stated = evidence.name(field).unit or unit
-        if "kmps" in label.lower():
-            stated = "km"
-        elif glued := _PER_SECOND.search(label):
-            stated = glued[1].lower() if glued[1].lower() in ("cm", "mm", "m") else "ft"
-        elif _SPEEDS.search(label):  # only turned, so they keep their unit
-            stated = settings.request.option("out_unit") or "m"
-        odd = _OTHER_RATES.search(label) and needs_time(frame, settings.request.target_kind)
-        if odd or stated not in (*LENGTHS, unit):
-            raise UsageError(f'the unit of "{label}" is no length a second that geoconv reads.')
-        reading = Axis("length", stated, negate=pick.negate)
-        found.append(
-            Column(
-                (field,), evidence.label(field), reading, missing=settings.reading.missing_values
-            )
-        )
-    return found
-
-
-def rate(label: str, unit: str) -> str:
-    """A velocity's unit in words. Only inertial frames need it to be a length a second."""
-    if _SPEEDS.search(label):
-        return "unit kept"
-    return f"{unit}, time unit kept" if _OTHER_RATES.search(label) else f"{unit}/s"

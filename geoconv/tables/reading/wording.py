@@ -17,7 +17,6 @@ from geoconv.notation import zones
 from geoconv.notation.angles import HEMISPHERES
 from geoconv.notation.units import is_angle
 from geoconv.options import CHOICES
-from geoconv.tables.reading import side_columns
 from geoconv.tables.reading.checks.case import Case
 
 #: In metres. Beyond the first, a point is not at the place below it; under the second, below the
@@ -146,11 +145,9 @@ def columns(case: Case) -> dict[str, str]:
     for stating in case.selection.fact_columns:
         if stating.key == "time_scale":
             found["time scale"] = f"column {stating.label}"
-    if velocity := case.selection.velocity:
-        listed = ", ".join(column.label for column in velocity)
-        unit = velocity[0].axis.unit
-        rate = side_columns.rate(velocity[0].label, unit)
-        found["velocity"] = f"columns {listed} ({rate})"
+    for one in case.selection.carried:
+        listed = ", ".join(column.label for column in one.columns)
+        found[one.option] = f"columns {listed} ({one.reading})"
     return found
 
 

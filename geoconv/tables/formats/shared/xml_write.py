@@ -135,7 +135,9 @@ def _changes_nothing(job: Job) -> bool:
     source, target = job.transformer.source, job.transformer.target
     usual = CoordinateSystem("geodetic", body=target.body)
     is_usual = target.changed(time_scale=None, epoch=None) == usual
-    return is_usual and not (source.datum_crs or job.settings.writing.dms or job.selection.velocity)
+    return is_usual and not (
+        source.datum_crs or job.settings.writing.dms or job.outputs[-1].carried
+    )
 
 
 class _Scales:

@@ -13,7 +13,7 @@ from geoconv.findings import (
 )
 from geoconv.notation.numerals import decimal_mark_of
 from geoconv.notation.units import is_angle
-from geoconv.tables.reading import flags, missing_values, named, side_columns, summaries
+from geoconv.tables.reading import flags, missing_values, named, summaries
 from geoconv.tables.reading.binding import stated_unit
 from geoconv.tables.reading.cells import is_number, number
 from geoconv.tables.reading.checks.case import WITH_HEIGHT, Case, check, contradiction, doubt
@@ -58,12 +58,8 @@ def units_are_known(case: Case) -> Iterator[Finding]:
 
 
 @check()
-def velocities_are_on_the_frames_axes(case: Case) -> Iterator[Finding]:
-    if case.selection.velocity:
-        picks = side_columns.velocity_picks(case.evidence, case.reading)
-        labels = side_columns.velocity_labels(case.evidence, picks)
-        if complaint := names.along_axes(labels, case.selection.frame)[2]:
-            yield Finding("warning", complaint)
+def vectors_are_on_the_frames_axes(case: Case) -> Iterator[Finding]:
+    return (Finding("warning", one.complaint) for one in case.selection.carried if one.complaint)
 
 
 @check(kind=BAD_CELLS)
