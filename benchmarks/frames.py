@@ -2,6 +2,7 @@
 
 import io
 import logging
+import tracemalloc
 from functools import partial
 
 import erfa
@@ -13,6 +14,27 @@ from timing import best_times, compare
 import geoconv
 
 COUNT = 1_000_000
+
+
+def covariances(ecef: tuple, random: np.random.Generator) -> None:
+    roots = random.normal(size=(COUNT, 3, 3))
+    covariance = roots @ roots.swapaxes(1, 2)
+
+    def by_hand() -> np.ndarray:
+        lat, lon = np.radians(geoconv.ecef_to_geodetic(*ecef, threads=1)[:2])
+        sa, ca, so, co = np.sin(lat), np.cos(lat), np.sin(lon), np.cos(lon)
+        rows = -so, co, 0 * so, -sa * co, -sa * so, ca, ca * co, ca * so, sa
+        turn = np.stack(rows, axis=-1).reshape(-1, 3, 3)
+        return np.einsum("nij,njk,nlk->nil", turn, covariance, turn, optimize=True)
+
+    transformer = geoconv.Transformer("ecef", "geodetic")
+    own = partial(transformer.transform_covariance, ecef, covariance, threads=1)
+    times = best_times({"numpy.einsum by hand": by_hand, "geoconv": own}, 5)
+    compare("Covariances from ECEF to geodetic, 1M points, one thread", times, "ns", 1e9 / COUNT)
+    tracemalloc.start()
+    size = own().nbytes
+    print(f"  Peak memory: {tracemalloc.get_traced_memory()[1] / size:.2f} times the results")
+    tracemalloc.stop()
 
 
 def main() -> None:
@@ -52,6 +74,8 @@ def main() -> None:
     for title, (own, plain) in pairs.items():
         times = best_times({"pyproj": plain, "geoconv": own}, 5)
         compare(f"{title}, 1M points, one thread", times, "ns", 1e9 / COUNT)
+
+    covariances(ecef, random)
 
     seconds = np.sort(random.uniform(0, 365 * 86400, COUNT))
     when = np.datetime64("2020-01-01") + (seconds * 1e6).astype("timedelta64[us]")

@@ -83,7 +83,8 @@ def _velocity(ends: Ends) -> Sequence[Any]:
 def _sigma(ends: Ends) -> Sequence[Any]:
     given = ends.context.given
     s, r = ([given.get(name, 0.0) for name in names] for names in (SIGMA[:3], SIGMA[3:]))
-    ends.refuse("a standard deviation is negative.", (s[0] < 0) | (s[1] < 0) | (s[2] < 0))
+    is_negative = (s[0] < 0) | (s[1] < 0) | (s[2] < 0)
+    ends.refuse("a standard deviation is negative.", np.asarray(is_negative))
     for part in r:
         ends.refuse("a correlation lies beyond ±1.", np.asarray(np.abs(part) > 1))
     # Correlations are often rounded to two decimals, which may take this a little below 0.

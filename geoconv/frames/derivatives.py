@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconv.earth import utm
+from geoconv.earth import proj, utm
 from geoconv.findings import Findings
 from geoconv.frames.steps import Context, Rotated
 from geoconv.methods import linear, local
@@ -94,7 +94,9 @@ def _on_grid(
     site = local.Site(lat, lon, context.run("to_ecef", lat, lon, zero), context.degrees)
 
     def at(east: float, north: float) -> tuple[Array, Array]:
-        return project(*context.run("eberly", *site.to_ecef(zero + east, zero + north, zero))[:2])
+        u, v, _ = context.run("eberly", *site.to_ecef(zero + east, zero + north, zero))
+        # Along a meridian on which the map is cut, rounding must not change the side.
+        return project(u, v if east else np.where(np.abs(proj.wrapped(v - lon)) < 1e-6, lon, v))
 
     centre = project(lat, lon)
     a, c = linear.slope(lambda by: at(by, 0), centre, step)

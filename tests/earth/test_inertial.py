@@ -140,7 +140,7 @@ def test_a_geodetic_velocity_is_along_the_points_own_axes():
     assert convert_velocity((6378137, 0, 0), (1, 2, 3), "ecef", "geodetic") == (2, 3, 1)
     assert convert_velocity((0, 0, 0), (1, 2, 3), "enu", "ned") == (2, 1, -3)
     with pytest.raises(UsageError, match="has no velocities"):
-        convert_velocity((0, 0, 0), (1, 2, 3), "geodetic", "utm")
+        convert_velocity((0, 0, 0), (1, 2, 3), "geodetic", "spherical")
 
 
 def test_without_the_extra(monkeypatch):

@@ -261,7 +261,7 @@ def test_sp3_reports_a_frame_that_it_does_not_know(rows):
 def test_sinex_warns_of_an_epoch_that_is_not_its_own(rows, caplog):
     rows(sinex(SITES), in_datum="ITRF2014", epoch=2015.09, **SHIFT)
     assert "does not move" not in caplog.text
-    with pytest.raises(DataError, match=r"at the epoch 2015\.09, and .*2020"):
+    with pytest.raises(DataError, match=r"at the epoch 2015\.09, but .*2020"):
         rows(sinex(SITES), in_datum="ITRF2014", epoch=2020, strict=True, **SHIFT)
 
 
