@@ -20,7 +20,7 @@ from geoconv_cli.main import cli
 import geoconv
 from geoconv import errors, findings, kernels
 from geoconv.earth import grid_files
-from geoconv.functions import general, geodetic, sight
+from geoconv.functions import general, geodetic, grids, sight
 from geoconv.meaning import points
 
 sys.dont_write_bytecode = False
@@ -41,6 +41,7 @@ def pytest_collection():
 
 def _forget_kernel():
     usual = geodetic._usual_inverse, geodetic._usual_forward, general.shortcut, sight._whole
+    usual += general._fixed, grids._usual, grids._from_zone
     for cached in (kernels.active, general.cached, points._aside, *usual):
         cached.cache_clear()
 

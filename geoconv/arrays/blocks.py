@@ -64,11 +64,13 @@ def run(
     count: int = 3,
     placed: bool = False,
     outputs: Sequence[Array] | None = None,
+    large: bool = False,
 ) -> Sequence[Array] | None:
     """The `count` outputs, or None if `fill` found a bad input.
 
     `whole` says that `fill` needs no temporaries, and so can take arrays of any size at once.
-    If `placed`, it is told the index of its block's first point, as `start`.
+    If `placed`, it is told the index of its block's first point, as `start`. `large` asks for
+    larger blocks, where each has a cost of its own.
     """
     direct = ready(inputs)
     shape = inputs[0].shape if direct else _common_shape(inputs)
@@ -77,7 +79,7 @@ def run(
     if direct and len(shape) == 1 and size <= _BLOCK and not placed:
         return None if fill(*inputs, *outputs) else outputs
     sources = [array if array.shape == shape else np.broadcast_to(array, shape) for array in inputs]
-    step = max(size, 1) if direct and whole else _BLOCK
+    step = max(size, 1) if direct and whole else _PIECE if large else _BLOCK
 
     def convert(start: int, stop: int) -> bool:
         """Broadcast, cast and gather a block at a time, so that nothing large is copied."""

@@ -1,14 +1,16 @@
-"""The height of the geoid above the ellipsoid, read from a grid by PROJ."""
+"""The height of the geoid above the ellipsoid, read from a grid."""
 
 from __future__ import annotations
 
 import functools
 import os
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from geoconv.earth import egm96, proj
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array
 
@@ -19,32 +21,53 @@ if TYPE_CHECKING:
 
 Geoid = str | os.PathLike[str]
 
+_NAMES_OF_EGM96 = "us_nga_egm96_15.tif", "egm96_15.gtx", egm96.FILE.name
 # Latitude, longitude and N where EGM96 is lowest, highest, and at 0°, 0°. Every global model of
 # Earth is within a few metres of them.
 _LANDMARKS = np.array([[4.75, -8.25, 0], [78.75, 147.25, 0], [-107, 85.4, 17.2]])
 
 
-def undulation(grid: pyproj.Transformer | None, lat: Array, lon: Array) -> Array:
-    """N at flat arrays of degrees: NaN where the point is not finite, infinity off the grid."""
-    heights = np.full(lat.shape, np.nan)
-    known = np.isfinite(lat) & np.isfinite(lon)
-    # pyproj takes an array of one element for a scalar, so the first point goes in twice.
-    at = np.flatnonzero(known)
-    at = np.r_[at[:1], at]
-    if at.size:
-        east = np.where(np.abs(lon[at]) > 180, (lon[at] + 180) % 360 - 180, lon[at])
-        north = np.clip(lat[at], -90, 90)
-        if grid is None:
-            from geoconv.earth import egm96
+class Grid(NamedTuple):
+    """One of the two is given."""
 
-            heights[at] = egm96.heights(north, east)
-            return heights
-        found = grid.transform(east, north, np.zeros(at.size))[2]
-        failed = ~np.isfinite(found)
-        if failed.any():
-            _require_readable(grid, east[failed], north[failed])
-        heights[at] = np.where(failed, np.inf, found)
-    return heights
+    by_proj: pyproj.Transformer | None
+    table: egm96.Table | None = None
+
+
+def undulation(grid: Grid, lat: Array, lon: Array) -> Array:
+    """N at flat arrays of degrees: NaN where the point is not finite, infinity off the grid."""
+    if not lat.size:
+        return np.empty(0)
+    if not (lat.min() >= -90 and lat.max() <= 90 and lon.min() >= -180 and lon.max() <= 180):
+        heights, known = np.full(lat.shape, np.nan), np.isfinite(lat) & np.isfinite(lon)
+        east = np.where(np.abs(lon[known]) > 180, (lon[known] + 180) % 360 - 180, lon[known])
+        heights[known] = undulation(grid, np.clip(lat[known], -90, 90), east)
+        return heights
+    if grid.table:
+        found = grid.table.heights(lat, lon)
+        if np.isfinite(found).all():
+            return found
+        return np.where(np.isfinite(found), found, undulation(Grid(grid.by_proj), lat, lon))
+    assert grid.by_proj
+    found = proj.through(grid.by_proj, [lon, lat, np.zeros(1)], has_grids=True)[2]
+    if (failed := ~np.isfinite(found)).any():
+        _require_readable(grid.by_proj, lon[failed], lat[failed])
+    return np.where(failed, np.inf, found)
+
+
+def for_one_point(path: Path) -> Callable[[float, float], float]:
+    """N at a point within ±90° and ±180°; NaN if there is none."""
+    # A model's file stays as it is, but a user's own may be written anew.
+    held = load(path) if path.name in _NAMES_OF_EGM96 else None
+    if held and held.table:
+        return held.table.at
+
+    def at(lat: float, lon: float) -> float:
+        grid: Any = load(path).by_proj
+        found = float(grid.transform(lon, lat, 0.0)[2])
+        return found + 0 * found
+
+    return at
 
 
 def _require_readable(grid: pyproj.Transformer, east: Array, north: Array) -> None:
@@ -64,12 +87,9 @@ def _require_readable(grid: pyproj.Transformer, east: Array, north: Array) -> No
             )
 
 
-def load(path: Path) -> pyproj.Transformer | None:
-    """None stands for the EGM96 that comes with geoconv."""
-    from geoconv.earth import egm96
-
+def load(path: Path) -> Grid:
     if path == egm96.FILE:
-        return None
+        return Grid(None, egm96.own())
     status = path.stat()
     return _open(path, (status.st_ino, status.st_size, status.st_mtime_ns), os.getpid())
 
@@ -87,7 +107,7 @@ def is_earths(name: str, path: Path) -> bool:
 
 
 @functools.lru_cache(maxsize=8)
-def _open(path: Path, version: tuple[int, ...], process: int) -> pyproj.Transformer:
+def _open(path: Path, version: tuple[int, ...], process: int) -> Grid:
     """Cached by process too: after a fork, parent and child would share one file offset."""
     import pyproj
 
@@ -107,4 +127,13 @@ def _open(path: Path, version: tuple[int, ...], process: int) -> pyproj.Transfor
             f"The geoid grid {path} is damaged: it ends before its data does."
             " Fetch or copy it again."
         )
-    return grid
+
+    def read(lat: Array, lon: Array) -> Array:
+        return proj.through(grid, [lon, lat, np.zeros(1)], has_grids=False)[2]
+
+    # A file of that name could be any grid, so the table must agree with PROJ between its nodes.
+    table = egm96.Fetched(read) if path.name in _NAMES_OF_EGM96 else None
+    lat, lon = 45.1 + np.arange(12) / 9, -179.93 + np.arange(12) * 32.71
+    with np.errstate(invalid="ignore"):
+        agrees = table and (np.abs(table.heights(lat, lon) - read(lat, lon)) < 1e-9).all()
+    return Grid(grid, table if agrees else None)

@@ -1,5 +1,6 @@
 """Finds the files of grids, for geoids and datum shifts alike."""
 
+import contextvars
 import functools
 import os
 import re
@@ -14,6 +15,8 @@ SYSTEM_FOLDERS = tuple(
     f"{root}/share/proj" for root in (sys.prefix, "/usr/local", "/usr", "/opt/homebrew")
 )
 EGM96, EGM2008 = "us_nga_egm96_15.tif", "us_nga_egm08_25.tif"
+#: While it holds a dictionary, as for the blocks of one array, a grid is looked for only once.
+FOUND = contextvars.ContextVar[dict[str, Path | None] | None]("found", default=None)
 #: Known without PROJ's database.
 _NAMES = (EGM96, "egm96_15.gtx"), (EGM2008, "egm08_25.gtx")
 
@@ -55,6 +58,14 @@ def names(grid: str) -> tuple[str, ...]:
 
 def find(grid: str) -> Path | None:
     """The file for a path or a name. For EGM96 there is always one: geoconv's own copy."""
+    if (known := FOUND.get()) is None:
+        return _search(grid)
+    if not known.get(grid):  # a missing one may be downloaded meanwhile
+        known[grid] = _search(grid)
+    return known[grid]
+
+
+def _search(grid: str) -> Path | None:
     if os.path.isfile(grid):
         return _name_for_proj(Path(grid))
     known = names(grid)

@@ -87,6 +87,7 @@ class Level:
         assert side.surface
         self.side, self.surface, self._policy = side, side.surface, policy
         self._was_usable = False  # once it is, the folders need not be searched again
+        self.is_on_earth = is_earth(side.body)
         is_bare = not side.datum and side.body != as_body("WGS84")
 
         def rank(link: Link) -> tuple[Any, ...]:
@@ -111,7 +112,7 @@ class Level:
         links = [link for link in links if not self.chosen or link.operation in self.chosen]
         self._spare = self._stand_ins() if side.stand_in else []
         #: With --body alone, there is no datum to carry a height to.
-        self._links, self._spare = (
+        self.links, self._spare = (
             [link._replace(datum=None) if is_bare else link for link in some]
             for some in (links, self._spare)
         )
@@ -135,7 +136,7 @@ class Level:
 
     def offered(self) -> list[Operation]:
         label = self.surface.label
-        return [link.operation._replace(name=link.operation.name or label) for link in self._links]
+        return [link.operation._replace(name=link.operation.name or label) for link in self.links]
 
     def _at_hand(self, links: list[Link]) -> bool:
         found = (link.operation.located() for link in links)
@@ -147,12 +148,12 @@ class Level:
 
     @property
     def is_usable(self) -> bool:
-        self._was_usable = self._was_usable or self._at_hand(self._links + self._spare)
+        self._was_usable = self._was_usable or self._at_hand(self.links + self._spare)
         return self._was_usable or (self._policy.allow_ballpark and not self.surface.grids)
 
     def refusal(self, best: Operation | None = None) -> str:
         """Why heights cannot be taken to or from the ellipsoid, and what to do."""
-        label, served = self.surface.label, [one.operation for one in self._links]
+        label, served = self.surface.label, [one.operation for one in self.links]
         served.sort(key=lambda one: not all(map(grid_files.is_served, one.missing)))
         best = best or next(iter(served), None)
         if best:
@@ -167,7 +168,7 @@ class Level:
         self, lat: Array, lon: Array, run: Callable[[Link, Any], Triple], findings: Findings
     ) -> Triple:
         """`run` gives the results of one link for some rows."""
-        links = {_key(link.operation): link for link in self._links + self._spare}
+        links = {_key(link.operation): link for link in self.links + self._spare}
 
         def by_operation(operation: Operation, rows: Any) -> Triple:
             link = links[_key(operation)]
@@ -175,12 +176,12 @@ class Level:
 
         label = self.surface.label
         made = Choice(lat, lon, by_operation, findings, self._policy, f"The geoid for {label}")
-        if not is_earth(self.side.body):
+        if not self.is_on_earth:
             text = f"The body is not Earth. Check that the geoid grid {label} is that body's own."
             findings.count(Finding("warning", text), made.left)
-        made.offer(link.operation for link in self._links)
+        made.offer(link.operation for link in self.links)
         # A grid may reach beyond its stated area of use.
-        for operation in (link.operation for link in self._links if link.operation.name):
+        for operation in (link.operation for link in self.links if link.operation.name):
             if not (rows := made.left & ~made.is_lacking).any():
                 break
             if not (operation := operation.located()).missing and operation.is_null:
@@ -198,7 +199,7 @@ class Level:
             made.left.any()
             and self._policy.allow_ballpark
             and not self.surface.grids
-            and not self._at_hand(self._links)
+            and not self._at_hand(self.links)
         ):
             text = f"Heights above {label} were taken as above the ellipsoid, up to 107 m off."
             findings.count(Finding("warning", text, kind=MISSING_GRID), made.left)
@@ -214,19 +215,18 @@ class Level:
 
 def separation(link: Link, lat: Array, lon: Array) -> Array:
     """The height of the surface above the ellipsoid of the link's datum. NaN off the grid."""
-    found = np.zeros(lat.size)
+    path = grid_files.find(link.grid) if link.grid else None
+    found = geoid.undulation(geoid.load(path), lat, lon) if path else np.zeros(lat.size)
     if not link.operation.is_null:
-        found = link.operation.on_geodetic(lat, lon, found, None)[2]
-    if link.grid and (path := grid_files.find(link.grid)):
-        found = found + geoid.undulation(geoid.load(path), lat, lon)
-    return np.where(np.isinf(found), np.nan, found)
+        found = link.operation.on_geodetic(lat, lon, np.zeros(lat.size), None)[2] + found
+    return found if np.isfinite(found).all() else np.where(np.isinf(found), np.nan, found)
 
 
 class Heights:
     """From one side's heights to the other's, where at least one is not ellipsoidal."""
 
     def __init__(self, source: Side, target: Side, shift: Shift | None, policy: Policy) -> None:
-        self._source, self._target, self._shift = source, target, shift
+        self.source, self.target, self._shift = source, target, shift
         self._policy = policy._replace(operation=None)
         first, last = source.surface, target.surface
         self._is_kept = bool(first and last and first.is_like(last))
@@ -258,22 +258,23 @@ class Heights:
             raise UsageError(f'"{direct[0].name}" {choice.needs(direct[0])}')
         raise UsageError(" ".join(level.refusal() for level in lacking))
 
-    def _carried(
-        self, first: Any, last: Any, point: Triple, epoch: Array | None, findings: Findings | None
-    ) -> Triple:
-        """From one datum to another: a `Crs`, a code, or None for a side that states none. Without
-        `findings`, the height of the result is of no use."""
+    def shift_between(self, first: Any, last: Any) -> Shift | None:
+        """From one datum to another: a `Crs`, a code, or None for a side that states none."""
         if first == last or (not (first and last) and WGS84 in (first, last)):
-            return point
+            return None
         from geoconv.earth import shifts
 
         ends = [systems.system(e or WGS84) if not isinstance(e, Crs) else e for e in (first, last)]
         shift = self._shift
-        if not (
-            shift and ends[0].shares_datum(shift.source) and ends[1].shares_datum(shift.target)
-        ):
-            shift = shifts.between(ends[0], ends[1], self._policy)
-        if not shift:
+        if shift and ends[0].shares_datum(shift.source) and ends[1].shares_datum(shift.target):
+            return shift
+        return shifts.between(ends[0], ends[1], self._policy)
+
+    def _carried(
+        self, first: Any, last: Any, point: Triple, epoch: Array | None, findings: Findings | None
+    ) -> Triple:
+        """Without `findings`, the height of the result is of no use."""
+        if not (shift := self.shift_between(first, last)):
             return point
         shift.require(epoch is not None)
         own = Findings(point[0].size)
@@ -285,7 +286,7 @@ class Heights:
 
     def on(self, datum: Any, point: Triple, epoch: Array | None, findings: Findings) -> Triple:
         """The source's points, as latitude, longitude and ellipsoidal height on a datum."""
-        own = self._source.datum
+        own = self.source.datum
         if not self.down:
             return self._carried(own, datum, point, epoch, findings)
 
@@ -300,11 +301,11 @@ class Heights:
 
     def _by_the_ellipsoid(self, point: Triple, epoch: Array | None, findings: Findings) -> Array:
         if not self.up:
-            return self.on(self._target.datum, point, epoch, findings)[2]
+            return self.on(self.target.datum, point, epoch, findings)[2]
 
         def run(link: Link, rows: Any) -> Triple:
             lat, lon, h = (values[rows] for values in point)
-            own, datum = Findings(lat.size), link.datum or self._target.datum
+            own, datum = Findings(lat.size), link.datum or self.target.datum
             lat, lon, h = self.on(datum, (lat, lon, h), _of_rows(epoch, rows), own)
             findings.take_rows(own, rows)
             return lat, lon, h - separation(link, lat, lon)
@@ -348,7 +349,7 @@ class Heights:
         if self._shift:
             # A shift in 3D moves a point by up to 1 cm more for each 100 m of ellipsoidal height.
             if self.down and not self._direct:
-                level = self.on(self._source.datum, point, epoch, Findings(lat.size))[2]
+                level = self.on(self.source.datum, point, epoch, Findings(lat.size))[2]
                 level = np.where(np.isnan(level), point[2], level)
             lat, lon, _ = self._shift.geodetic((lat, lon, level), epoch, findings, height=False)
         return lat, lon, h

@@ -5,6 +5,7 @@ Its steps to and from x, y, z are replaced by geoconv's own, which stay exact in
 
 import functools
 import itertools
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -49,7 +50,8 @@ def _by_proj(pipeline: str) -> Stage:
     return stage
 
 
-def _linear(pipeline: str) -> Stage:
+@functools.lru_cache(maxsize=256)
+def _helmert(pipeline: str) -> Callable[[Array | None], Array]:
     """Helmert's steps are one small matrix, which numpy applies sooner than PROJ. It is measured at
     three epochs, since a drifting scale times a drifting turn is quadratic in time."""
     reach = 2.0**30  # the farther the probes, the finer the matrix
@@ -62,11 +64,17 @@ def _linear(pipeline: str) -> Stage:
     before, now, after = map(measured, (1900, 2000, 2100))
     rate, bend = (after - before) / 200, (after + before - 2 * now) / 20000
 
+    def at(epoch: Array | None) -> Array:
+        years = np.zeros(1) if epoch is None else epoch - 2000
+        return np.asarray(now[..., None] + years * (rate[..., None] + years * bend[..., None]))
+
+    return at
+
+
+def _linear(pipeline: str) -> Stage:
     def stage(point: list[Array], epoch: Array | None, stack: list[Array]) -> list[Array]:
         (x, y, z), found = point, []
-        years = np.zeros(1) if epoch is None else epoch - 2000
-        matrix = now[..., None] + years * (rate[..., None] + years * bend[..., None])
-        for own, (a, b, c, d) in zip(point, matrix, strict=True):
+        for own, (a, b, c, d) in zip(point, _helmert(pipeline)(epoch), strict=True):
             move = a * x
             move += b * y
             move += c * z
@@ -77,13 +85,17 @@ def _linear(pipeline: str) -> Stage:
     return stage
 
 
-def _cart(step: str) -> Stage:
+def _axes(step: str) -> Axes:
     import pyproj
 
     given = dict(re.findall(r"(\w+)=(\S+)", step))
     shape: Any = pyproj.get_ellps_map()[given["ellps"]] if "ellps" in given else given
     a = float(shape.get("a") or shape["R"])
-    axes = a, a, a - a / float(shape["rf"]) if "rf" in shape else float(shape.get("b", a))
+    return a, a, a - a / float(shape["rf"]) if "rf" in shape else float(shape.get("b", a))
+
+
+def _cart(step: str) -> Stage:
+    axes = _axes(step)
 
     def stage(point: list[Array], epoch: Array | None, stack: list[Array]) -> list[Array]:
         if step.startswith("inv"):
@@ -246,6 +258,26 @@ class Operation(NamedTuple):
             point = stage(point, epoch, stack)
         return point[1], point[0], point[2]
 
+    def for_one_point(self, epoch: float | None, ecef: bool = False) -> Callable[..., Any] | None:
+        """The twin of `on_geodetic` or `on_ecef`, for plain floats. It gives None for no result."""
+        parts = _parts(self.pipeline)
+        if (self.needs_epoch and epoch is None) or any(make is _keep_height for make, _ in parts):
+            return None
+        when = epoch if self.needs_epoch else None
+        stages = [_for_floats(make, text, when) for make, text in (parts[1:2] if ecef else parts)]
+
+        def run(u: float, v: float, w: float) -> Any:
+            point = (u, v, w) if ecef else (v, u, w)
+            for stage in stages:
+                point = point and stage(*point)
+            if not point or not math.isfinite(point[0] + point[1] + point[2]):
+                return None
+            return (
+                point if ecef else (point[1], point[0], point[2]) if abs(point[0]) <= 180 else None
+            )
+
+        return run
+
     @property
     def on_ecef(self) -> Stage | None:
         """The whole operation, if it is one on x, y and z."""
@@ -263,22 +295,47 @@ def _steps(pipeline: str) -> list[str]:
 
 @functools.lru_cache(maxsize=256)
 def _stages(pipeline: str) -> list[Stage]:
+    return [make(text) for make, text in _parts(pipeline)]
+
+
+def _for_floats(make: Any, text: str, epoch: float | None) -> Callable[..., Any]:
+    """The twin of a stage."""
+    if make is _by_proj:
+        when: Any = () if epoch is None else (epoch,)
+        return lambda *point: proj.transformer(text).transform(*point, *when)[:3]
+    if make is _linear:
+        matrix = _helmert(text)(None if epoch is None else np.array([epoch])).ravel().tolist()
+        a, b, c, d, e, f, g, h, i, j, k, m = matrix
+        return lambda x, y, z: (
+            a * x + b * y + c * z + d + x,
+            e * x + f * y + g * z + h + y,
+            i * x + j * y + k * z + m + z,
+        )
+    operation = "eberly" if text.startswith("inv") else "to_ecef"
+    point = kernels.bind(operation, _axes(text), True, tuple).point
+    if text.startswith("inv"):
+        return lambda x, y, z: (found := point(x, y, z)) and (found[1], found[0], found[2])
+    return lambda lon, lat, h: point(lat, lon, h)
+
+
+def _parts(pipeline: str) -> list[tuple[Callable[[str], Stage], str]]:
+    """What makes each stage, and from which text."""
     steps = _steps(pipeline)
     keeps_more = any(re.search(r"proj=(push|pop) (?!v_3$)", step) for step in steps)
     if pipeline == pipelines.NOTHING:
         return []
     if keeps_more or "cart" not in map(kind, steps):
-        return [_by_proj(pipeline)]
-    stages, cartesian = list[Stage](), False
+        return [(_by_proj, pipeline)]
+    stages, cartesian = list[tuple[Callable[[str], Stage], str]](), False
     for is_ours, group in itertools.groupby(steps, lambda s: kind(s) in ("cart", "push", "pop")):
         run = list(group)
         if not is_ours:
             some = run if cartesian else [IN_RADIANS, *run, IN_DEGREES]
             is_linear = set(map(kind, some)) == {"helmert"} and cartesian
-            stages.append((_linear if is_linear else _by_proj)(pipelines.joined(some)))
+            stages.append((_linear if is_linear else _by_proj, pipelines.joined(some)))
             continue
         for step in run:
             if kind(step) == "cart":
                 cartesian = not step.startswith("inv")
-            stages.append(_cart(step) if kind(step) == "cart" else _keep_height(step))
+            stages.append((_cart if kind(step) == "cart" else _keep_height, step))
     return stages

@@ -3,15 +3,21 @@
 import functools
 import os
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array, Mask
 
 if TYPE_CHECKING:
     import pyproj
+
+
+#: Each byte, with a zero between each two of its bits.
+_SPREAD = np.array([int(f"{k:b}", 4) for k in range(256)], np.uint16)
 
 
 def transformer(pipeline: str) -> "pyproj.Transformer":
@@ -35,15 +41,38 @@ def _transformer(pipeline: str, process: int) -> "pyproj.Transformer":
 
 def run(pipeline: str, *columns: Array, inverse: bool = False) -> list[Array]:
     """Two to four flat arrays, transformed. A point that PROJ refuses is infinite."""
-    size = columns[0].size
-    if not size:
+    if not columns[0].size:
         return list(columns)
+    return through(transformer(pipeline), columns, "grids=" in pipeline, inverse)
+
+
+def through(
+    machine: Any, columns: Sequence[Array], has_grids: bool, inverse: bool = False
+) -> list[Array]:
+    """`run`, for one of pyproj's transformers."""
+    size = columns[0].size
+    order = _neighbours_together(columns[0], columns[1]) if has_grids and size > 4 else None
     # pyproj takes an array of one element for a scalar, so that one goes in twice.
-    copies: Any = [np.array(np.broadcast_to(column, max(size, 2)), float) for column in columns]
-    way = "INVERSE" if inverse else "FORWARD"
-    machine: Any = transformer(pipeline)
-    found = machine.transform(*copies, direction=way, inplace=True)
+    whole = (np.broadcast_to(column, max(size, 2)) for column in columns)
+    copies = [np.array(part if order is None else part[order], float) for part in whole]
+    found = machine.transform(*copies, direction="INVERSE" if inverse else "FORWARD", inplace=True)
+    if order is not None:
+        for column in found:
+            column[order] = column.copy()
     return [column[:size] for column in found]
+
+
+def _neighbours_together(u: Array, v: Array) -> NDArray[np.intp]:
+    """An order along Morton's curve. PROJ keeps only a few of a grid's tiles decoded, so scattered
+    points would each cost it one."""
+    keys = np.zeros(u.size, np.uint16)
+    for shift, values in enumerate((u, v)):
+        known = np.nan_to_num(values, posinf=0, neginf=0)
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        if 0 < high - low < np.inf:
+            cells = np.clip((known - low) / (high - low) * 255, 0, 255).astype(np.intp)
+            keys |= _SPREAD[cells] << shift
+    return np.argsort(keys, kind="stable")
 
 
 class Area(NamedTuple):

@@ -1,7 +1,7 @@
 """A change of datum: of the position, and of the ellipsoidal height."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,9 @@ class Shift:
         if is_earth(source.body) != is_earth(target.body) or abs(a - b) > 0.1 * a:
             raise UsageError(f"{source.label} and {target.label} are not on one body.")
         self._alike = np.allclose(source.body.axes, target.body.axes, rtol=0, atol=1e-3)
-        self._assumed = [end for end in (source, target) if end.stands_for_wgs84]
+        self.assumed = [end for end in (source, target) if end.stands_for_wgs84]
         self._ends = first, last = tuple(
-            systems.system(systems.WGS84) if end in self._assumed else end
+            systems.system(systems.WGS84) if end in self.assumed else end
             for end in (source, target)
         )
         self._title = f"from {first.geographic.name} to {last.geographic.name}"
@@ -109,19 +109,27 @@ class Shift:
             )
         return epoch if epoch.size == 1 else epoch[rows]
 
-    def _candidates(self, epoch: Array | None) -> Iterator[Operation]:
+    def _timely(self, ranked: Iterable[Operation], dated: bool) -> Iterator[Operation]:
         # In WGS84's family, centimetres of drift are no reason to demand an epoch.
-        skips = epoch is None and any(one.last_resort for one in self._direct)
-        return (one for one in self._ranked() if not (skips and one.needs_epoch))
+        skips = not dated and any(one.last_resort for one in self._direct)
+        return (one for one in ranked if not (skips and one.needs_epoch))
+
+    def direct(self, dated: bool) -> Iterator[Operation]:
+        """The first that are offered to a point; those by a third datum if there are no others."""
+        return self._timely(self._direct or self._indirect, dated)
+
+    def solid(self, dated: bool) -> Iterator[Operation]:
+        """Those that can give the height, where the position's own is 2D."""
+        return (f for f in self._ranked() if not f.is_flat and (dated or not f.needs_epoch))
 
     def _choose(
         self, lat: Array, lon: Array, epoch: Array | None, run: Run, findings: Findings
     ) -> Triple:
         made = Choice(lat, lon, run, findings, self._policy, f"The shift {self._title}")
-        for end in self._assumed:
+        for end in self.assumed:
             text = f"{end.label} states no datum, and was taken as on WGS84."
             findings.count(Finding("note", text), made.left)
-        made.offer(self.chosen or self._candidates(epoch))
+        made.offer(self.chosen or self._timely(self._ranked(), epoch is not None))
         outside = [one for one in self.chosen if not one.grids] if self.chosen else self._outside
         if made.left.any() and outside:
             made.serve_outside(outside[0], made.left.copy())
@@ -152,8 +160,7 @@ class Shift:
             u + 0 * lat, v, lambda one, at: self._run(one, (u, v, w), when, at),
             Findings(u.size), USUAL, "",
         )  # fmt: skip
-        dated = epoch is not None
-        made.offer(f for f in self._ranked() if not f.is_flat and (dated or not f.needs_epoch))
+        made.offer(self.solid(epoch is not None))
         text = (
             f"No 3D shift {self._title} covers {{count}} point(s), so their ellipsoidal heights"
             " were left as they are, and may be tens of metres off."
@@ -184,7 +191,7 @@ class Shift:
 
         def run(operation: Operation, rows: Any) -> Triple:
             x, y, z = (values[rows] for values in point)
-            if (stage := operation.on_ecef) and not self._assumed:
+            if (stage := operation.on_ecef) and not self.assumed:
                 x, y, z = stage([x, y, z], self._epoch(operation, epoch, rows), [])
             elif not (operation.is_null and self._alike):
                 moved = self._in_3d(operation, angles, epoch, rows, findings)

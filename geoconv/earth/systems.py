@@ -113,8 +113,8 @@ class Crs:
         meridian = base.prime_meridian
         #: The longitude from which its own are counted.
         self.meridian = float(np.degrees(meridian.longitude * meridian.unit_conversion_factor))
-        self._swapped = (is_projected or self.rotated) and _is_northing(axes[0])
-        self._size = axes[0].unit_conversion_factor
+        self.swapped = (is_projected or self.rotated) and _is_northing(axes[0])
+        self.size = axes[0].unit_conversion_factor
         #: Whether its definition says that heights are above the ellipsoid.
         self.is_ellipsoidal = len(axes) == 3 and self.frame in ("geodetic", "projected")
 
@@ -142,7 +142,7 @@ class Crs:
     @property
     def x_is_northing(self) -> bool:
         """Whether those who use this grid call its northing x."""
-        northing = self._plane.axis_info[0 if self._swapped else 1]
+        northing = self._plane.axis_info[0 if self.swapped else 1]
         return bool(northing.abbrev.lower() == "x")
 
     @property
@@ -159,7 +159,7 @@ class Crs:
         found = []
         ways = [axis.direction for axis in self._plane.axis_info[:2]]
         if self.frame == "projected" and ways[0] != ways[1] and {"west", "south"} & {*ways}:
-            first, second = reversed(ways) if self._swapped else ways
+            first, second = reversed(ways) if self.swapped else ways
             found.append(
                 f"In {self.label}, the easting grows to the {first} and the northing to the"
                 f" {second}. geoconv keeps those signs."
@@ -209,12 +209,12 @@ class Crs:
         u, v = proj.run(self.projection, lat, lon - self.meridian if self.meridian else lon)
         self._judge(np.isinf(u) & np.isfinite(lat) & np.isfinite(lon), lat, lon, findings)
         self._judge_series(u, v, findings)
-        u, v = (u, v) if self._size == 1 else (u * self._size, v * self._size)
-        return (v, u) if self._swapped else (u, v)
+        u, v = (u, v) if self.size == 1 else (u * self.size, v * self.size)
+        return (v, u) if self.swapped else (u, v)
 
     def unproject(self, easting: Array, northing: Array, findings: Findings) -> tuple[Array, Array]:
-        u, v = (northing, easting) if self._swapped else (easting, northing)
-        u, v = (u, v) if self._size == 1 else (u / self._size, v / self._size)
+        u, v = (northing, easting) if self.swapped else (easting, northing)
+        u, v = (u, v) if self.size == 1 else (u / self.size, v / self.size)
         lat, lon = proj.run(self.projection, u, v, inverse=True)
         self._judge_series(u, v, findings)
         failed = (~(np.abs(lat) <= 90.000001) | self._are_lost(u, v, lat, lon)) & np.isfinite(u + v)
@@ -225,16 +225,16 @@ class Crs:
 
     def rotate(self, lat: Array, lon: Array, back: bool) -> tuple[Array, Array]:
         """From degrees on its datum to degrees about its own pole, or back."""
-        size = np.degrees(self._size)
+        size = np.degrees(self.size)
         if back:
-            u, v = (lat, lon) if self._swapped else (lon, lat)
+            u, v = (lat, lon) if self.swapped else (lon, lat)
             lat, lon = proj.run(self.projection, u / size, v / size, inverse=True)
             return lat, lon
         u, v = (part * size for part in proj.run(self.projection, lat, lon))
-        return (u, v) if self._swapped else (v, u)
+        return (u, v) if self.swapped else (v, u)
 
     @functools.cached_property
-    def _safe_box(self) -> tuple[float, ...]:
+    def safe_box(self) -> tuple[float, ...]:
         """The least and greatest coordinates of a small area of use. Such a map has no gaps."""
         area = self.area
         if area.width > 30 or area.north - area.south > 90:
@@ -247,15 +247,15 @@ class Crs:
     def _are_lost(self, u: Array, v: Array, lat: Array, lon: Array) -> Mask:
         """Which do not come back within a metre. PROJ gives a place for points off the map too."""
         lost = np.zeros(u.size, bool)
-        if self._is_very_flat:
+        if self.is_very_flat:
             return lost
-        left, right, bottom, top = self._safe_box
+        left, right, bottom, top = self.safe_box
         safe = (u >= left) & (u <= right) & (v >= bottom) & (v <= top)
         safe &= self.area.holds(lat, proj.wrapped(lon + self.meridian if self.meridian else lon))
         if (rows := np.flatnonzero(~safe & np.isfinite(lat))).size:
 
             def misses(back: list[Array]) -> Mask:
-                gap: Array = np.hypot(back[0] - u[rows], back[1] - v[rows]) * self._size
+                gap: Array = np.hypot(back[0] - u[rows], back[1] - v[rows]) * self.size
                 return ~(gap <= 1)
 
             rows = rows[misses(proj.run(self.projection, lat[rows], lon[rows]))]
@@ -266,17 +266,17 @@ class Crs:
         return lost
 
     @property
-    def _is_very_flat(self) -> bool:
+    def is_very_flat(self) -> bool:
         return bool(min(self.body.axes) <= 0.98 * max(self.body.axes))
 
     def _judge_series(self, u: Array, v: Array, findings: Findings) -> None:
         """Many projections are series in the flattening, made for Earth's. On a much flatter body
         they go astray, which shows in that the way back does not undo the way there."""
-        if not self._is_very_flat:
+        if not self.is_very_flat:
             return
         back = proj.run(self.projection, *proj.run(self.projection, u, v, inverse=True))
         with np.errstate(invalid="ignore"):
-            gap = np.hypot(back[0] - u, back[1] - v) * self._size
+            gap = np.hypot(back[0] - u, back[1] - v) * self.size
         if (astray := np.isfinite(gap) & (gap > 1e-7 * max(self.body.axes))).any():
             text = f"are inexact in {self.label}: PROJ's formulas are made for rounder bodies."
             findings.count(Finding("doubt", f"{{count}} point(s) {text}"), astray)

@@ -31,7 +31,7 @@ def require_ellipsoid(axes: Axes) -> None:
         )
 
 
-def _mercator(axes: Axes) -> str:
+def mercator(axes: Axes) -> str:
     """About longitude 0, so that one projection serves every zone."""
     series = " +algo=poder_engsager" if axes[0] != axes[2] else ""
     return f"+proj=tmerc +k_0=0.9996 +x_0={_CENTRE} +a={axes[0]!r} +b={axes[2]!r}{series}"
@@ -62,11 +62,11 @@ def standard_zone(lat: Array, lon: Array) -> Array:
 def _each_zone(axes: Axes, zone: Array, u: Array, v: Array, inverse: bool) -> list[Array]:
     polar = np.abs(zone) == UPS
     if not polar.any():
-        return proj.run(_mercator(axes), u, v, inverse=inverse)
+        return proj.run(mercator(axes), u, v, inverse=inverse)
     found = [np.empty(u.size), np.empty(u.size)]
     zone, polar = np.broadcast_to(zone, u.shape), np.broadcast_to(polar, u.shape)
     for rows, pipeline in (
-        (~polar, _mercator(axes)),
+        (~polar, mercator(axes)),
         (zone == UPS, _polar(axes, True)),
         (zone == -UPS, _polar(axes, False)),
     ):

@@ -63,22 +63,22 @@ class DatumChange:
         self, shift: Shift | None, heights: Heights | None, frame: str, flat: bool
     ) -> None:
         """`flat` says that the heights are of no use."""
-        self._shift, self._heights, self._frame, self._flat = shift, heights, frame, flat
+        self.shift, self.heights, self.frame, self._flat = shift, heights, frame, flat
 
     def move(self, context: Context, u: Array, v: Array, w: Array) -> Triple:
         how = (u, v, w), epoch_of(context), context.findings
-        if self._heights:
-            return self._heights.convert(*how)
-        assert self._shift
-        if self._frame == "ecef":
-            return self._shift.ecef(*how)
-        return self._shift.geodetic(*how, height=not self._flat)
+        if self.heights:
+            return self.heights.convert(*how)
+        assert self.shift
+        if self.frame == "ecef":
+            return self.shift.ecef(*how)
+        return self.shift.geodetic(*how, height=not self._flat)
 
     def derivative(self, context: Context, before: Triple, after: Triple) -> Linear:
         """A geoid's slope is left out."""
-        if not (shift := self._shift):
+        if not (shift := self.shift):
             return Linear()
-        start = before if self._frame == "ecef" else context.run("to_ecef", *before)
+        start = before if self.frame == "ecef" else context.run("to_ecef", *before)
         epoch, step = epoch_of(context), derivatives.step_for(context.axes)
 
         def at(axis: int, by: float) -> Triple:
@@ -89,7 +89,7 @@ class DatumChange:
         columns = [linear.slope(functools.partial(at, k), centre, step) for k in range(3)]
         drift = list(_rate(shift, start, epoch) / carried.YEAR)
         found = Linear(linear.transposed(list(map(list, columns))), drift, is_orthogonal=False)
-        if self._frame == "ecef":
+        if self.frame == "ecef":
             return found
         first, last = (derivatives.horizon(context, point) for point in (before, after))
         return first.inverse().then(found).then(last)
@@ -99,7 +99,7 @@ class EpochChange:
     """Moves the points to another epoch in their own datum, in ECEF or geodetic."""
 
     def __init__(self, source: CoordinateSystem, frame: str, plate: str | None) -> None:
-        self._source, self._frame, self._plate = source, frame, plate
+        self._source, self.frame, self._plate = source, frame, plate
         self._to_itrf: Shift | None = None
         if plate:
             from geoconv.earth import plates, shifts
@@ -112,7 +112,7 @@ class EpochChange:
                 self._to_itrf = shifts.between(datum, systems.system(model), Policy())
 
     def move(self, context: Context, u: Array, v: Array, w: Array) -> Triple:
-        epoch, is_ecef = _own_epoch(context), self._frame == "ecef"
+        epoch, is_ecef = _own_epoch(context), self.frame == "ecef"
         if epoch is None or not (self._plate or carried.VELOCITY[0] in context.given):
             return u, v, w
         point = (u, v, w) if is_ecef else context.run("to_ecef", u, v, w)

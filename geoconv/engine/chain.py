@@ -13,7 +13,7 @@ from geoconv import kernels
 from geoconv.arrays import blocks
 from geoconv.arrays.ranges import negative
 from geoconv.body import is_earth
-from geoconv.earth import choice, iers, proj, surfaces
+from geoconv.earth import choice, grid_files, iers, proj, surfaces
 from geoconv.earth.choice import Policy
 from geoconv.earth.systems import Crs
 from geoconv.engine import across, carried
@@ -148,6 +148,13 @@ class Chain:
         stand_in = surfaces.GLOBAL["EGM96"] if is_earth(self.source.body) else None
         return {end: _heights((end, end), (True, False), None, Policy(), stand_in) for end in ends}
 
+    @functools.cached_property
+    def _reads_grids(self) -> bool:
+        """Whether PROJ does. It then decodes a grid's tiles anew for each block of points."""
+        used = [*self.heights.offered()] if self.heights else []
+        used += self.shift.usable if self.shift else ()
+        return any(grid not in surfaces.GLOBAL["EGM96"].grids for one in used for grid in one.grids)
+
     def run(
         self,
         point: Sequence[NDArray[Any]],
@@ -171,19 +178,25 @@ class Chain:
         moving = [name for name in given if name not in still]
         own_count = (5 if FRAMES[self.target.kind].needs == "zone" else 3) if position else 0
         count, of_blocks = own_count + carried.width(given, self.target), list[Findings]()
+        grids: dict[str, Any] = {}
 
         def fill(*parts: Array, start: int) -> bool:
             of_blocks.append(own := Findings(parts[0].size, start))
             named = still | dict(zip(moving, parts[3:-count], strict=True))
+            token = grid_files.FOUND.set(grids)
             try:
                 with np.errstate(all="ignore"):  # NaN flows through
                     self._fill(_Block(self, named, degrees, own), parts[:3], parts[-count:])
             except _RangeError:
                 return True
+            finally:
+                grid_files.FOUND.reset(token)
             return False
 
         inputs = [*point, *(given[name] for name in moving)]
-        results = blocks.run(fill, inputs, threads, whole=False, count=count, placed=True)
+        results = blocks.run(
+            fill, inputs, threads, whole=False, count=count, placed=True, large=self._reads_grids
+        )
         for one in of_blocks:
             findings.take(one)
         return results

@@ -58,6 +58,7 @@ class Solver:
         policy = Policy(bool(allow_ballpark), self.how.get("operation"), bool(download))
         self.chain = chain = Chain(*pairing.completed(*self._ends), method, policy, plate)
         self._said: set[str] = set()
+        self._singles = 0
         shape = chain.target.body
         if FRAMES[chain.target.kind].has_height and method != "eberly" and shape.a != shape.b:
             raise UsageError(
@@ -105,6 +106,17 @@ class Solver:
     def point(self) -> Callable[..., Any]:
         """Converts three plain numbers and an origin of such, and returns None for the rest."""
         return self._bare_kernel.point if self._bare_kernel else kernels.decline
+
+    def single(self, u: Any, v: Any, w: Any) -> Any:
+        """The same for a conversion that has no kernel. It soon replaces itself by the real one."""
+        if not isinstance(u, float | int):
+            return None
+        self._singles += 1
+        if self._singles > 1:  # one point alone does not repay the building
+            from geoconv.engine import single
+
+            vars(self)["single"] = single.converter(self.chain, "download" in self.how)
+        return None
 
     def _at_once(self, u: Any, v: Any, w: Any, origin: Any, threads: int | None) -> Any:
         """The result for plain numbers, or for arrays that the kernel can read; else None."""

@@ -135,8 +135,13 @@ class Transformer(Solver):
             If a time, epoch, zone or origin is needed and missing.
         """
         is_plain = None is time is epoch is zone is north is out is velocity and digits == 5
-        if is_plain and self._bare_kernel and (found := self._at_once(u, v, w, origin, threads)):
-            return found
+        if is_plain:
+            if self._bare_kernel:
+                found = self._at_once(u, v, w, origin, threads)
+            else:
+                found = origin is None and threads is None and self.single(u, v, w)
+            if found:
+                return found
         mgrs.require_digits(digits)
         if out is not None and FRAMES[self.target.kind].needs == "zone":
             raise UsageError(f"out holds three arrays of numbers, which {self.target.kind} is not.")

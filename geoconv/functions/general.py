@@ -4,6 +4,7 @@ Every function treats arrays, NaN, `degrees` and `threads` as `ecef_to_geodetic`
 is (latitude, longitude, height); its parts may be arrays that broadcast with the points.
 """
 
+import contextlib
 import functools
 import os
 from collections.abc import Callable, Sequence
@@ -83,6 +84,23 @@ def convert(
             )
         ):
             return found
+    if isinstance(u, float | int) and None is time is origin is zone is threads is north is out:
+        names: Any = (
+            source,
+            target,
+            geoid,
+            in_geoid,
+            out_geoid,
+            in_datum,
+            out_datum,
+            epoch,
+            operation,
+        )
+        is_usual = digits == 5 and time_scale == "utc" and not (allow_ballpark or download)
+        with contextlib.suppress(TypeError):  # an array among them cannot be hashed
+            fixed = is_usual and _fixed(body, method, degrees, *names)
+            if fixed and (found := fixed.single(u, v, w)):
+                return found
     if target is None and w is not None:  # convert(xyz, source, target, body)
         v, w, source, target, body = None, None, v, w, source or body
     elif source is None:
@@ -96,6 +114,27 @@ def convert(
         time=time, epoch=epoch, zone=zone, north=north, origin=origin, digits=digits,
         threads=threads, out=out,
     )  # fmt: skip
+
+
+@functools.lru_cache(maxsize=256, typed=True)
+def _fixed(body: Body | str, method: str, degrees: bool, *names: Any) -> Transformer | None:
+    """For a call with plain numbers, the transformer with its epoch built in. None if an argument
+    could name a file, which may change, or would draw a warning or an error."""
+    source, target, *geoids, in_datum, out_datum, epoch, operation = names
+    given = (name for name in names if name is not None and name is not epoch)
+    if not all(type(name) is int or (type(name) is str and "." not in name) for name in given):
+        return None
+    if None in (source, target) or not isinstance(epoch, float | int | None):
+        return None
+    with contextlib.suppress(UsageError):
+        levels = [None if geoid is None else surfaces.name_of(geoid) for geoid in geoids]
+        datums = [None if datum is None else as_text(datum) for datum in (in_datum, out_datum)]
+        how = body, method, degrees, *levels, *datums, Policy(operation=operation), "utc"
+        found, idle = cached(name_of(source), name_of(target), *how)
+        if epoch is None or idle or not found.chain.source.datum_crs:
+            return None if idle or epoch is not None else found
+        return Transformer(found.source.changed(epoch=epoch), found.target, **found.how)
+    return None
 
 
 def _transformer(

@@ -3,11 +3,26 @@
 Arrays, NaN, `degrees` and `threads` are treated as in `ecef_to_geodetic`.
 """
 
+import functools
 from typing import Any
 
 from geoconv.body import Body
-from geoconv.functions.general import convert
+from geoconv.engine.system import CoordinateSystem
+from geoconv.engine.transformer import Transformer
+from geoconv.functions.general import cached, convert
 from geoconv.results import UTM, Geodetic
+
+
+@functools.lru_cache
+def _usual(body: Body | str) -> Transformer:
+    """A call with plain numbers finds its transformer by the body alone, which is sooner."""
+    return cached("geodetic", "utm", body, "eberly", True)[0]
+
+
+@functools.lru_cache(maxsize=256)
+def _from_zone(zone: int, north: bool, body: Body | str) -> Transformer:
+    name = f"{zone}{'north' if north else 'south'}"
+    return Transformer(CoordinateSystem("utm", body=body, zone=name), "geodetic")
 
 
 def geodetic_to_utm(
@@ -23,6 +38,9 @@ def geodetic_to_utm(
     >>> round(found.easting, 4), round(found.northing, 4), found.zone, found.north
     (297230.2202, 6700510.1753, 32, True)
     """
+    if degrees and None is zone is north is threads:  # noqa: SIM102
+        if (usual := _usual(body).single(lat, lon, h)) is not None:
+            return usual  # type: ignore[no-any-return]
     found: UTM[Any] = convert(
         lat, lon, h, "geodetic", "utm", body,
         zone=zone, north=north, degrees=degrees, threads=threads,
@@ -40,6 +58,10 @@ def utm_to_geodetic(
         easting, northing, h, zone, north = easting
     elif zone is None:  # after one array of shape (…, 3)
         northing, h, zone, north = None, None, northing, north if h is None else h
+    is_plain = type(zone) is int and 1 <= zone <= 60 and type(north) is bool
+    if is_plain and degrees and threads is None:  # noqa: SIM102
+        if (usual := _from_zone(zone, north, body).single(easting, northing, h)) is not None:
+            return usual  # type: ignore[no-any-return]
     found: Geodetic[Any] = convert(
         easting, northing, h, "utm", "geodetic", body,
         zone=zone, north=north, degrees=degrees, threads=threads,

@@ -52,6 +52,12 @@ def is_angle(quantity: str) -> bool:
     return quantity not in ("length", "distance", "deviation", "correlation")
 
 
+def _reaches(values: Array, limit: float) -> bool:
+    """Whether any is beyond ±limit. It needs no array of its own."""
+    ends = (end.reduce(values, None, initial=0) for end in (np.fmin, np.fmax))
+    return bool(max(map(abs, ends)) > limit)
+
+
 def _unpack(numbers: Array, unit: str) -> Array:
     """Degrees; infinity where the minutes or seconds pass 60."""
     size = np.abs(numbers)
@@ -100,7 +106,8 @@ class Axis:
         if self.quantity == "azimuth" or (self.quantity == "longitude" and from_zero):
             values = np.where((values < 0) | (values >= turn), values % turn, values)
             values = np.where(values == turn, 0, values)
-        elif self.quantity == "longitude" and (beyond := np.abs(values) > turn / 2).any():
+        elif self.quantity == "longitude" and _reaches(values, turn / 2):
+            beyond = np.abs(values) > turn / 2
             values = np.where(beyond, values - turn * np.rint(values / turn), values)
         if self.unit in SCALED:
             values = values * SCALED[self.unit]

@@ -55,6 +55,14 @@ def has_hemisphere(code: float) -> bool:
     return code // 100 != _NOTHING
 
 
+def plain(text: str) -> tuple[int | None, bool | None]:
+    """The number of a zone such as 32north or 32, and whether it is north. None for other forms."""
+    kind, number = divmod(int(parse_zone(text)), 100)
+    if number == UPS or kind > _NOTHING:
+        return None, None
+    return number, None if kind == _NOTHING else kind == _NORTH
+
+
 def codes(number: Array, north: Array) -> Array:
     """From numbers, with 0 for UPS and -1 or NaN for none; `north` is NaN where it is unsaid."""
     if (bad := (number < -1) | (number > 60) | (number > np.floor(number))).any():

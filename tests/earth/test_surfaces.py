@@ -24,7 +24,7 @@ GRIDS = {
 
 
 def forget():
-    for cached in (shifts.between, general.cached, points._aside):
+    for cached in (shifts.between, general.cached, general._fixed, points._aside):
         cached.cache_clear()
 
 
