@@ -62,7 +62,8 @@ class Table:
         north *= y
         south *= np.subtract(1, y, out=y)
         south += north
-        return np.divide(south, self._in_a_metre, out=south)
+        found: Array = np.divide(south, self._in_a_metre, out=south)
+        return found
 
     def at(self, lat: float, lon: float) -> float:
         """The same for one point."""
