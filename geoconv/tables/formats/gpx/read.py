@@ -49,21 +49,22 @@ def _fields(point: Node) -> Fields:
 def _points(source: Source, notes: list[str]) -> Iterator[Point]:
     segments: Counter[str] = Counter()
     last, between = None, 0
-    for around, node in trees(source, {"gpx", "rte", "trk", "trkseg"}):
+    for around, node in trees(source, {"gpx", "rte", "trk", "trkseg"}, alike="|".join(_KINDS)):
         path = next((outer for outer in around if outer.tag in ("rte", "trk")), None)
         if node.tag == "name" and path is around[-1]:
             path.text = node.text
         elif node.tag in _KINDS:
-            fields = _fields(node)
-            fields["kind"] = _KINDS[node.tag]
+            own = {"kind": _KINDS[node.tag]}
             if path:
                 segments[node.tag] += around[-1] is not last
-                last, fields["segment"] = around[-1], str(segments[node.tag])
+                last, own["segment"] = around[-1], str(segments[node.tag])
                 if path.text:
-                    fields["path"] = path.text
+                    own["path"] = path.text
             if node.tag == "rtept":
-                between += _between(node)
-            yield node.line, fields
+                between += _between(node) * (1 + len(node.copies.lines if node.copies else ()))
+            yield node.line, _fields(node) | own
+            if node.copies:
+                yield xml_table.block(node.copies, _fields(node.copies.model), own)
     if between:
         notes.append(f"{between:,} point(s) in Garmin's extension of a route were not read.")
 

@@ -44,7 +44,7 @@ class _Run(NamedTuple):
     text: bytes
 
 
-def _extensions(columns: dict[str, pl.Series]) -> Iterator[pl.Series]:
+def _extensions(columns: dict[str, pl.Series]) -> Iterator[tuple[str, pl.Series, str]]:
     taken = set[str]()
     for name, text in columns.items():
         tag = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])|^$", "_", name)
@@ -52,7 +52,7 @@ def _extensions(columns: dict[str, pl.Series]) -> Iterator[pl.Series]:
             tag += f"_{len(taken)}"
         taken.add(tag.lower())
         own = "" if tag == name else f" column={xml_write.quoted(name)}"
-        yield between(f"<geoconv:{tag}{own}>", text, f"</geoconv:{tag}>")
+        yield f"<geoconv:{tag}{own}>", text, f"</geoconv:{tag}>"
 
 
 class GpxWriter(xml_write.MapWriter):
@@ -102,7 +102,8 @@ class GpxWriter(xml_write.MapWriter):
                 fits = columns[tag].str.contains(form)
                 parts.append(element(tag, where(columns[tag], fits)))
                 columns[tag] = where(columns[tag], ~fits)
-        parts += element("extensions", joined(_extensions(columns), size)), "</" + tags + ">\n"
+        extensions = xml_write.tagged(_extensions(columns), size)
+        parts += element("extensions", extensions), "</" + tags + ">\n"
         keys = joined([tags, between("<", paths, ""), between(">", segments, "")], size)
         return [
             _Run(tags[row], paths[row], segments[row], text)

@@ -72,7 +72,7 @@ class KmlWriter(xml_write.MapWriter):
         altitude = between(",", decimals(points.h - points.separation, 9), "")
         places = joined([decimals(points.lon), "," + decimals(points.lat), altitude], size)
         data = (
-            between(f"<Data name={xml_write.quoted(name)}><value>", column, "</value></Data>")
+            (f"<Data name={xml_write.quoted(name)}><value>", column, "</value></Data>")
             for name, column in columns.items()
         )
         parts = [
@@ -80,7 +80,7 @@ class KmlWriter(xml_write.MapWriter):
             element("name", points.name),
             element("TimeStamp", element("when", points.time)),
             text(_USE_STYLE, lines.is_not_null()),
-            element("ExtendedData", joined(data, size)),
+            element("ExtendedData", xml_write.tagged(data, size)),
             text("<Point>"),
             text(_ABSOLUTE, raised),
             between("<coordinates>", places, "</coordinates></Point></Placemark>\n"),

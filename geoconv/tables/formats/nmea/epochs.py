@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from geoconv.errors import DataError
@@ -14,6 +15,7 @@ from geoconv.meaning.request import Request
 from geoconv.tables.formats.nmea import datum
 from geoconv.tables.formats.nmea import sentences as sentences
 from geoconv.tables.formats.nmea.sentences import SPATIAL, Clock, Fix, Sentence
+from geoconv.tables.formats.nmea.steady import SAME_INSTANT, UNIX_DAY, Stretch
 from geoconv.tables.formats.shared.rows import Rows, heights
 from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.text.source import Source
@@ -80,7 +82,7 @@ class _Epoch:
         if not (clock and self.clock):
             return clock is self.clock
         if "." in clock.text and "." in self.clock.text:
-            return abs(clock.seconds - self.clock.seconds) < 0.0095  # .37 may stand for .379
+            return abs(clock.seconds - self.clock.seconds) < SAME_INSTANT
         return int(clock.seconds) == int(self.clock.seconds)
 
     def time(self) -> str | None:
@@ -95,6 +97,8 @@ class _Log:
         self._request, self._datum = request, datum.Watch(request)
         self._open: _Epoch | None = None
         self._done: list[_Epoch] = []
+        #: The rows of stretches, each with how many of `_done` come before it.
+        self._stretches: list[tuple[int, pl.DataFrame]] = []
         self._moment: Moment | None = None
         #: The addresses that an epoch may have, known once one has ended.
         self._usual: set[str] = set()
@@ -108,7 +112,34 @@ class _Log:
         self.fixless = 0
         self.remarks: Counter[Finding] = Counter()
 
-    def add(self, sentence: Sentence) -> None:
+    def is_steady(self, clock: str, has_dates: bool) -> bool:
+        """Whether the open epoch has this time, and no date to come could change a row."""
+        is_open = bool(self._open and self._open.clock and self._open.clock.text == clock)
+        return is_open and bool(self._moment or not has_dates)
+
+    def _add_stretch(self, stretch: Stretch) -> None:
+        self._drop_glls()
+        self.send()
+        self._usual |= stretch.addresses | (self._open.addresses if self._open else set())
+        self._open, rows = None, stretch.instants
+        has_gga = bool(rows["gga"].any())
+        self._spatial |= has_gga
+        self._located |= has_gga
+        self._has_height |= bool(rows["h"].count())
+        time = pl.col("clock") + "Z"
+        if self._moment:  # as in _day_of, from the last date that was stated
+            seconds = rows["seconds"].to_numpy()
+            steps = np.floor((np.diff(seconds, prepend=self._moment[1]) + _HOUR) / _DAY)
+            passed = pl.Series(-steps.cumsum().astype(np.int64))
+            days = (rows["day"] - passed).forward_fill().fill_null(self._moment[0]) + passed
+            self._moment = days[-1], float(seconds[-1])
+            time = pl.lit((days - UNIX_DAY).cast(pl.Date).cast(pl.String)) + "T" + time
+        self._stretches.append((len(self._done), rows.with_columns(time=time)))
+
+    def add(self, sentence: Sentence | Stretch) -> None:
+        if isinstance(sentence, Stretch):
+            self._add_stretch(sentence)
+            return
         kind, fields = sentence.kind, sentence.fields
         if kind in SPATIAL or (kind == "RMC" and not (sentence.fault and self._spatial)):
             self._drop_glls()
@@ -218,20 +249,27 @@ class _Log:
             self.remarks[_UNMEASURED] += not self._open.is_measured
 
     def __len__(self) -> int:
-        return len(self._done)
+        return len(self._done) + sum(rows.height for _, rows in self._stretches)
 
     def take(self) -> Rows:
-        done, remarks = self._done, self.remarks
-        self._done, self.remarks = [], Counter()
-        rows = [(epoch.time(), *epoch.fix, *epoch.motion, epoch.address) for epoch in done]
-        frame = pl.DataFrame(rows, _SCHEMA, orient="row").fill_nan(None)
+        done, stretches, remarks = self._done, self._stretches, self.remarks
+        self._done, self._stretches, self.remarks = [], [], Counter()
+        rows = [(e.time(), *e.fix, *e.motion, e.address, e.line, e.fault or None) for e in done]
+        schema = {**_SCHEMA, "line": pl.Int64, "fault": pl.String}
+        single = pl.DataFrame(rows, schema, orient="row").fill_nan(None)
+        parts, at = [], 0
+        for before, stretch in stretches:
+            parts += single[at:before], stretch.select(*_SCHEMA, "line")
+            at = before
+        frame = pl.concat([*parts, single[at:]], how="diagonal", rechunk=True)
+        lines, faulty = frame.drop_in_place("line").to_list(), frame.drop_in_place("fault")
         if self._request.value("geoid") is None:
             bare = frame["h"].is_not_null() & frame["separation"].is_null()
             remarks[_NO_SEPARATION] += int(bare.sum())
         lat, lon, altitude, separation = (frame.to_series(k).to_numpy() for k in range(1, 5))
         frame.replace_column(3, heights(lat, lon, altitude, separation, self._request))
-        faults = {row: epoch.fault for row, epoch in enumerate(done) if epoch.fault}
-        return Rows(frame, [epoch.line for epoch in done], faults=faults, remarks=remarks)
+        faults = dict(zip(faulty.is_not_null().arg_true(), faulty.drop_nulls(), strict=True))
+        return Rows(frame, lines, faults=faults, remarks=remarks)
 
     @property
     def declared(self) -> Declared:
@@ -251,13 +289,13 @@ def batches(source: Source, request: Request) -> Iterator[Rows]:
         return rows
 
     for piece in filter(None, source.pieces(lambda: scanner.line)):
-        for sentence in scanner.feed(piece):
+        for sentence in scanner.feed(piece, log.is_steady):
             log.add(sentence)
         if source.live and (log.is_complete or not source.has_more(_PATIENCE)):
             log.send()
         if len(log) > (0 if source.live or log.has_fix else _HELD):
             yield take()
-    for sentence in scanner.feed(b""):
+    for sentence in scanner.feed(b"", log.is_steady):
         log.add(sentence)
     log.end()
     if log.fixless and not log.has_fix:

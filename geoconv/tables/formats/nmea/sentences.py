@@ -4,12 +4,13 @@ import contextlib
 import datetime
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from geoconv.notation.numerals import shown
+from geoconv.tables.formats.nmea import steady
 
 _LONGEST = 400  # the standard allows 82 characters, and precise receivers go past that
 _SENTENCE = re.compile(
@@ -69,8 +70,14 @@ class Scanner:
         self.line, self._rest, self._after_return = 1, b"\n", False
         self._summed: set[str] = set()
 
-    def feed(self, piece: bytes) -> Iterator[Sentence]:
-        """The sentences that this piece completes. An empty piece ends the stream."""
+    def feed(
+        self, piece: bytes, is_steady: Callable[[str, bool], bool]
+    ) -> Iterator[Sentence | steady.Stretch]:
+        """The sentences that this piece completes. An empty piece ends the stream.
+
+        `is_steady` is given the time of the last sentence, and whether a date may follow. It says
+        whether the next instants may come as a stretch.
+        """
         fresh = piece.removeprefix(b"\n") if self._after_return else piece
         self._after_return = piece.endswith(b"\r")
         fresh = fresh.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -85,12 +92,30 @@ class Scanner:
             cut = len(data) if cut < 0 else cut
         self._rest, at = data[cut:], 0
         sums = np.bitwise_xor.accumulate(np.frombuffer(data, np.uint8)).tobytes()
-        for found in _SENTENCE.finditer(data, 0, cut + data.startswith(b"\n", cut)):
-            if found[1]:
-                line += data.count(b"\n", at, found.start())
-                at = found.start()
-                if sentence := self._checked(found, line, sums[at] ^ sums[found.end(1) - 1]):
-                    yield sentence
+        stop, first, done = cut + data.startswith(b"\n", cut), line, 0
+        has_dates = b"RMC" in data or b"ZDA" in data
+
+        def one_by_one(start: int, end: int) -> Iterator[Sentence]:
+            nonlocal at, line
+            for found in _SENTENCE.finditer(data, start, end):
+                if found[1]:
+                    line += data.count(b"\n", at, found.start())
+                    at = found.start()
+                    if sentence := self._checked(found, line, sums[at] ^ sums[found.end(1) - 1]):
+                        yield sentence
+
+        for stretch in steady.stretches(data, stop, sums):
+            instants = stretch.instants
+            for k in range(1, instants.height):
+                yield from one_by_one(done, instants["start"][k] + 1)
+                done = instants["start"][k]
+                if is_steady(instants["clock"][k - 1], has_dates):
+                    self._summed |= stretch.addresses | stretch.glls
+                    rest = instants[k:].with_columns(instants["line"][k:] + first)
+                    yield stretch._replace(instants=rest)
+                    done = stretch.end
+                    break
+        yield from one_by_one(done, stop)
 
     def _checked(self, found: re.Match[bytes], line: int, total: int) -> Sentence | None:
         text, fault = found[1].decode("latin-1"), ""

@@ -4,32 +4,45 @@ import codecs
 import itertools
 import re
 from collections.abc import Iterator, Set
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from geoconv.errors import DataError
-from geoconv.tables.text.source import Source
+from geoconv.tables.formats.shared.xml_runs import run_after
+from geoconv.tables.text.source import Source, count_lines
 
 #: Of one tree, such as a placemark, which is held whole.
 MAX_TEXT, MAX_ELEMENTS = 128_000_000, 3_000_000
 _MAX_DEPTH, _MAX_TAG = 100, 16_000_000
 _STEP = 1 << 13
+_LONG_RUN = 16  # enough trees to repay the search for them
 _DECLARATION = re.compile(rb"\s*+<\?xml\s[^>]*+>")
 _ENCODING = re.compile(rb"""encoding\s*+=\s*+["']([\w.:-]{1,40})["']""")
 # Otherwise expat drops an unknown entity without a word, if the file names a DTD.
 _STANDALONE = b'<?xml version="1.0" standalone="yes"?>'
 
 
+class Copies(NamedTuple):
+    """The trees after one, which differ from it only in their values."""
+
+    lines: list[int]
+    #: Such a tree, with `xml_runs.MARK` and a number in place of each value.
+    model: "Node"
+    #: By that number, with NULs between those of the trees.
+    values: list[str]
+
+
 class Node:
     """An element. Its tag has no prefix, for real files are careless with namespaces."""
 
-    __slots__ = ("attributes", "children", "line", "skipped", "tag", "text")
+    __slots__ = ("attributes", "children", "copies", "line", "skipped", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], line: int) -> None:
         self.tag, self.attributes, self.line, self.text = tag, attributes, line, ""
         self.children: list[Node] = []
         #: The line breaks before its text.
         self.skipped = 0
+        self.copies: Copies | None = None
 
     def all(self, tag: str) -> list["Node"]:
         return [child for child in self.children if child.tag == tag]
@@ -78,6 +91,40 @@ class _Builder:
         self._fed += len(data)
         if not last and self.unparsed > _MAX_TAG:
             self.refuse(f"a tag or comment runs past {_MAX_TAG // 10**6} MB. Close or remove it.")
+
+    def parsed(self, data: bytes) -> Iterator[Found]:
+        # Trees that die young spare the garbage collector, but expat rescans an unfinished tag.
+        step = max(_STEP, self.unparsed)
+        for start in range(0, len(data), step):
+            self.feed(data[start : start + step])
+            yield from self.found
+            self.found.clear()
+
+    def skimmed(self, data: bytes, tags: str) -> Iterator[Found]:
+        """As `parsed`, but of a run of like trees with these tags the parser sees the first."""
+        done, at, leap = 0, 0, _STEP // 8
+        while at < len(data):
+            run = run_after(data, at, tags)
+            if run and (len(run.values) >= _LONG_RUN or run.end - run.start > 4 * _STEP):
+                yield from self.parsed(data[done : run.start])
+                is_between = not (self.open or self.unparsed)
+                first = data[run.start : run.second]
+                found, done = list(self.parsed(first)), run.second
+                if is_between and len(found) == 1 and not self.open:
+                    node, count, lines = found[0][1], len(run.values) - 1, count_lines(first)
+                    model = _Builder(self._label, set(), node.tag)
+                    node.copies = Copies(
+                        [node.line + lines * (k + 1) for k in range(count)],
+                        next(model.parsed(run.shape.marked))[1],
+                        [b"\0".join(same).decode() for same in zip(*run.values[1:], strict=True)],
+                    )
+                    self.feed(b"\n" * (lines * count))
+                    done = run.end
+                yield from found
+                at, leap = run.end - 1, _STEP // 8
+            else:
+                at, leap = at + leap, leap * 2
+        yield from self.parsed(data[done:])
 
     def refuse(self, why: str, line: int = 0) -> NoReturn:
         raise DataError(
@@ -152,8 +199,13 @@ def _encoding(source: Source, declaration: bytes) -> str:
     return wider.get(codecs.lookup(name).name, name)
 
 
-def trees(source: Source, containers: Set[str], whole: str = "") -> Iterator[Found]:
-    """Each element in a container, bar the containers. The root is one, unless it is `whole`."""
+def trees(
+    source: Source, containers: Set[str], whole: str = "", alike: str = ""
+) -> Iterator[Found]:
+    """Each element in a container, bar the containers. The root is one, unless it is `whole`.
+
+    One with a tag in `alike`, as in `a|b`, may bring those after it as its `copies`.
+    """
     builder = _Builder(source.label, containers, whole)
     pieces = source.pieces(lambda: builder.parser.CurrentLineNumber)
     first = next(pieces, b"")
@@ -170,11 +222,6 @@ def trees(source: Source, containers: Set[str], whole: str = "") -> Iterator[Fou
                 line += error.object[: error.start].count(b"\n")
             builder.refuse(f"this is not {encoding}. Name the encoding with --encoding.", line)
         line += data.count(b"\n")
-        # Trees that die young spare the garbage collector, but expat rescans an unfinished tag.
-        step = max(_STEP, builder.unparsed)
-        for start in range(0, len(data), step):
-            builder.feed(data[start : start + step])
-            yield from builder.found
-            builder.found.clear()
+        yield from builder.skimmed(data, alike) if alike else builder.parsed(data)
     builder.feed(b"", last=True)
     yield from builder.found

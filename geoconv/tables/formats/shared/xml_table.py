@@ -21,6 +21,8 @@ from geoconv.methods.types import Array
 from geoconv.notation.numerals import shown
 from geoconv.notation.units import size_of
 from geoconv.tables.formats.shared.rows import DeclaredTable, Rows, heights
+from geoconv.tables.formats.shared.xml_read import Copies
+from geoconv.tables.formats.shared.xml_runs import MARK
 from geoconv.tables.sample import Declared, header_facts
 from geoconv.tables.table import Faults, Table
 from geoconv.tables.text.source import Source
@@ -34,8 +36,8 @@ _TOO_WIDE = Finding(
 )
 
 Fields = dict[str, str]
-#: Its line, and its fields as text.
-Point = tuple[int, Fields]
+#: Its line, and its fields as text. Or the lines of a block of points, with NULs between values.
+Point = tuple[int | list[int], Fields]
 
 
 class Cells:
@@ -84,23 +86,35 @@ def add(fields: Fields, name: str, text: str, reserved: Iterable[str] = ()) -> N
     fields[name] = text
 
 
+def block(copies: Copies, marked: Fields, shared: Fields) -> Point:
+    """From the fields of their model, and those that they have from around them."""
+    values = {f"{MARK}{k}": text for k, text in enumerate(copies.values)}
+    fields = {
+        name: (name not in shared and values.get(text)) or "\0".join([text] * len(copies.lines))
+        for name, text in (marked | shared).items()
+    }
+    return copies.lines, fields
+
+
 def _spool(points: Iterable[Point], store: IO[bytes]) -> tuple[list[str], int]:
     """Every field's name, and the number of batches."""
     names: Fields = {}
-    count, size, batch = 0, 0, list[Point]()
+    count, rows, size, batch = 0, 0, 0, list[Point]()
     for point in itertools.chain(points, [None]):
         if batch and (
             point is None
-            or len(batch) >= _BATCH_ROWS
+            or rows >= _BATCH_ROWS
             or size > _BATCH_TEXT
             or point[1].get(NOUN) != batch[0][1].get(NOUN)
         ):
             data = marshal.dumps(batch)
             store.write(len(data).to_bytes(8) + data)
-            count, size, batch = count + 1, 0, []
+            count, rows, size, batch = count + 1, 0, 0, []
         if point is not None:
             batch.append(point)
-            size += sum(map(len, point[1].values())) + sum(map(len, point[1]))
+            height = 1 if isinstance(point[0], int) else len(point[0])
+            rows += height
+            size += sum(map(len, point[1].values())) + sum(map(len, point[1])) * height
             if len(names) <= MAX_FIELDS + 2:
                 names.update(point[1])
     store.seek(0)
@@ -110,13 +124,19 @@ def _spool(points: Iterable[Point], store: IO[bytes]) -> tuple[list[str], int]:
 def _rows(
     batch: list[Point], names: list[str], dialect: Dialect, source: Source, request: Request
 ) -> Rows:
-    lines, points = zip(*batch, strict=True)
+    spans = [[at] if isinstance(at, int) else at for at, _ in batch]
+    lines = list(itertools.chain.from_iterable(spans))
+    points = [(fields, "\0" * (len(at) - 1)) for at, (_, fields) in zip(spans, batch, strict=True)]
+
+    def texts(name: str) -> list[str]:
+        return "\0".join([fields.get(name, gaps) for fields, gaps in points]).split("\0")
+
     kept = dict.fromkeys(["lat", "lon", *names[:MAX_FIELDS]])
     columns = {
-        name: pl.Series([point.get(name) or None for point in points], dtype=pl.String)
+        name: pl.Series([text or None for text in texts(name)], dtype=pl.String)
         for name in dict.fromkeys([*kept, *(n for n in dialect.order if n in names)])
     }
-    faults = {row: point[FAULT] for row, point in enumerate(points) if FAULT in point}
+    faults = {row: fault for row, fault in enumerate(texts(FAULT)) if fault}
     cells = Cells(pl.DataFrame(columns), faults, source, request)
     lat, lon = cells.numbers("lat"), cells.numbers("lon")
     level, separation = dialect.levels(cells, lat, lon)
@@ -126,7 +146,7 @@ def _rows(
     others = {name: column for name, column in columns.items() if name not in place}
     frame = pl.DataFrame({**place, h.name: h, **others})
     cells.remarks[_TOO_WIDE] = int(len(names) > MAX_FIELDS)
-    return Rows(frame, lines, points[0].get(NOUN, "line"), faults, cells.remarks)
+    return Rows(frame, lines, batch[0][1].get(NOUN, "line"), faults, cells.remarks)
 
 
 @contextlib.contextmanager

@@ -102,6 +102,20 @@ def joined(parts: Iterable[pl.Series], size: int) -> pl.Series:
     return frame.select(pl.concat_str(pl.all(), ignore_nulls=True)).to_series().replace("", None)
 
 
+def tagged(columns: Iterable[tuple[str, pl.Series, str]], size: int) -> pl.Series:
+    """Each column between its two tags, and all joined. They are worked on as one long column,
+    since a wide table has short batches, and each call of polars has its price."""
+    if not (listed := list(columns)):
+        return nothing(size)
+    before, texts, after = zip(*listed, strict=True)
+    column = np.tile(np.arange(len(texts)), size)
+    cells = pl.concat(texts, rechunk=True).gather(
+        column * size + np.arange(size).repeat(len(texts))
+    )
+    cells = pl.Series(before).gather(column) + cells + pl.Series(after).gather(column)
+    return cells.fill_null("").reshape((size, len(texts))).arr.join("").replace("", None)
+
+
 def nothing(size: int) -> pl.Series:
     return pl.repeat(None, size, dtype=pl.String, eager=True)
 
@@ -117,6 +131,19 @@ def runs(keys: pl.Series, rows: pl.Series) -> list[tuple[int, bytes]]:
         (start, rows[start:end].str.join("").item().encode())
         for start, end in zip(starts, [*starts[1:], len(rows)], strict=True)
     ]
+
+
+def _escaped(columns: list[pl.Series], placed: Mask) -> tuple[dict[str, pl.Series], int]:
+    """The placed rows as text for XML, and how many cells had characters that it cannot hold."""
+    if not columns:
+        return {}, 0
+    text = pl.concat(pl.DataFrame(columns).cast(pl.String).get_columns(), rechunk=True)
+    text = text.filter(pl.Series(np.tile(placed, len(columns)))).replace("", None)
+    if replaced := int(text.str.contains(_FORBIDDEN).sum()):
+        text = text.str.replace_all(_FORBIDDEN, "\ufffd")
+    text = text.str.replace_many(list(_MARKUP), list(_MARKUP.values()))
+    size = int(placed.sum())
+    return {column.name: text.slice(k * size, size) for k, column in enumerate(columns)}, replaced
 
 
 def _times(text: pl.Series) -> pl.Series:
@@ -246,16 +273,10 @@ class MapWriter(Writer):
         lat, lon, h = lat[placed], lon[placed], h[placed]
         remarks = converted.findings.counts
         remarks[_LEFT_OUT] += placed.size - lat.size
-        columns = {}
-        for column in flattened(self.typed_frame(converted, self.typed_results(converted))):
-            if column.name in self._repeats:
-                continue
-            text = column.filter(pl.Series(placed)).cast(pl.String).replace("", None)
-            if not column.dtype.is_numeric():
-                remarks[_REPLACED] += int(text.str.contains(_FORBIDDEN).sum())
-                text = text.str.replace_all(_FORBIDDEN, "\ufffd")
-                text = text.str.replace_many(list(_MARKUP), list(_MARKUP.values()))
-            columns[column.name] = text
+        frame = flattened(self.typed_frame(converted, self.typed_results(converted)))
+        kept = [column for column in frame if column.name not in self._repeats]
+        columns, replaced = _escaped(kept, placed)
+        remarks[_REPLACED] += replaced
         absent = nothing(lat.size)
         name = columns.pop("name", absent) if self._name == "name" else None
         name = columns.get(self._name or "", absent) if name is None else name
