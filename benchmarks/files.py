@@ -7,6 +7,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import xlsxwriter
 from timing import best_times, compare, geodetic_points
@@ -25,6 +26,25 @@ frame.with_columns(
     lat=pl.Series(lat).round(11), lon=pl.Series(lon).round(11), h=pl.Series(h).round(6)
 ).write_csv("/dev/stdout")
 """
+PARQUET_SCRIPT = """
+import polars as pl, pyproj
+frame = pl.read_parquet("ecef.parquet")
+lat, lon, h = pyproj.Transformer.from_crs(4978, 4979).transform(*frame.to_numpy().T)
+frame.with_columns(lat=lat, lon=lon, h=h).write_parquet("script.parquet")
+"""
+SHIFT = ("--in-datum", "ITRF2014", "--out-datum", "ETRF2000", "--epoch")
+#: Ordinary files that the quickest reader declines. The first is what they are held to.
+UNUSUAL = {
+    "clean": ("to-geodetic", "ecef.csv"),
+    "thousands separators": ("to-geodetic", "thousands.csv"),
+    "a shift at one epoch": ("to-geodetic", "ecef.csv", *SHIFT, "2020"),
+    "a column of years": ("to-geodetic", "years.csv", *SHIFT, "epoch"),
+    "a column of dates": ("to-geodetic", "dates.csv", *SHIFT, "epoch"),
+    "MGRS in": ("to-geodetic", "mgrs.csv"),
+    "MGRS out": ("to-mgrs", "clean.csv"),
+    "half are words, blank": ("to-geodetic", "words.csv", "--on-error", "blank"),
+    "half beyond 90°, skip": ("to-ecef", "beyond.csv", "--on-error", "skip"),
+}
 # The share of the processor's time that goes to holding each batch to the sample.
 BREAKS = """
 import sys, time, geoconv
@@ -62,6 +82,8 @@ def write_inputs(folder: Path) -> None:
     ecef.write_csv(folder / "ecef.txt", float_precision=4, separator=" ", include_header=False)
     clean = pl.DataFrame(list(geodetic), ["lat", "lon", "h"])
     clean.write_csv(folder / "clean.csv", float_precision=8)
+    write_unusual(folder, ecef, clean)
+    pl.read_csv(folder / "ecef.csv").write_parquet(folder / "ecef.parquet")
     clean.head(6).write_csv(folder / "six.csv", float_precision=8)
     clean.write_csv(folder / "digits.csv")
     clean.write_csv(folder / "commas.csv", float_precision=8, separator=";", decimal_comma=True)
@@ -78,6 +100,21 @@ def write_inputs(folder: Path) -> None:
             with (folder / "ecef.csv").open("rb") as small:
                 small.readline()
                 shutil.copyfileobj(small, large)
+
+
+def write_unusual(folder: Path, ecef: pl.DataFrame, clean: pl.DataFrame) -> None:
+    random, row = np.random.default_rng(0), pl.int_range(pl.len())
+    is_bad = (row % 2 == 1) & (row > 1000)  # bad first rows would have the table refused
+    x, lat = pl.col("x").round(4).cast(pl.String), pl.col("lat")
+    for name, frame in {
+        "thousands": pl.DataFrame({c.name: [f"{v:,.4f}" for v in c] for c in ecef}),
+        "years": ecef.with_columns(epoch=random.uniform(1995, 2025, ROWS)),
+        "dates": ecef.with_columns(epoch=random.integers(9000, 20000, ROWS).astype("M8[D]")),
+        "mgrs": pl.DataFrame({"mgrs": geoconv.geodetic_to_mgrs(*clean.to_numpy().T[:2])}),
+        "words": ecef.with_columns(x=pl.when(is_bad).then(pl.lit("error")).otherwise(x)),
+        "beyond": clean.with_columns(lat=pl.when(is_bad).then(lat.abs() + 100).otherwise(lat)),
+    }.items():
+        frame.write_csv(folder / f"{name}.csv", float_precision=8 if name == "beyond" else 4)
 
 
 def run(folder: Path, *arguments: str) -> str:
@@ -108,6 +145,18 @@ def main() -> None:
             "polars + pyproj script": call(sys.executable, "-c", SCRIPT),
         }
         compare("2M rows to geodetic", best_times(calls, 5), "s", 1)
+        to_file = SCRIPT.replace("/dev/stdout", "script.csv")
+        for title, script, file in (
+            ("CSV", to_file, "ecef.csv"),
+            ("Parquet", PARQUET_SCRIPT, "ecef.parquet"),
+        ):
+            calls = {
+                "geoconv": call(GEOCONV, "to-geodetic", file, "-o", f"written-{file}"),
+                "polars + pyproj script": call(sys.executable, "-c", script),
+            }
+            compare(f"2M rows, {title} to a {title} file", best_times(calls, 5), "s", 1)
+        calls = {title: call(GEOCONV, *arguments) for title, arguments in UNUSUAL.items()}
+        compare("2M rows in other forms", best_times(calls, 2), "s", 1)
         for file, target in ("ecef.csv", "geodetic"), ("clean.csv", "ecef"):
             share = call(sys.executable, "-c", BREAKS, file, target)().strip()
             print(f"  The tests on each batch of {file} take {share} of the time")
@@ -136,6 +185,8 @@ def main() -> None:
             "2M rows, Parquet to CSV": ("to-ecef", "small.parquet"),
             "20M rows, Parquet to CSV": ("to-ecef", "large.parquet"),
             "200,000 rows, xlsx to CSV": ("to-ecef", "sheet.xlsx"),
+            "2M rows, MGRS in": UNUSUAL["MGRS in"],
+            "2M rows, half of them bad": UNUSUAL["half are words, blank"],
         }.items():
             kilobytes = call("time", "-f", "%M", GEOCONV, *arguments)().split()[-1]
             print(f"  {title:28}{int(kilobytes) * 1024 / 1e6:10.0f} MB", flush=True)

@@ -1,6 +1,7 @@
 """MGRS references, as NGA.STND.0037 letters them on WGS84: names for squares of UTM and UPS."""
 
 import functools
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -99,7 +100,7 @@ def decode(text: str) -> tuple[float, float, float]:
         east, north = east[: len(east) // 2], east[len(east) // 2 :]
     if len(east) != len(north):
         raise DataError(f"{shown(text)} needs as many digits of northing as of easting.")
-    if not (square := _square(zone, (band + column + row).upper())):
+    if not (square := _square(zone + band + column + row)):
         raise DataError(
             f"{shown(text)} names an MGRS square that does not exist. Check its letters."
         )
@@ -107,14 +108,33 @@ def decode(text: str) -> tuple[float, float, float]:
     return (
         (square[0] * scale + int(east or 0) + 0.5) * _SQUARE / scale,
         (square[1] * scale + int(north or 0) + 0.5) * _SQUARE / scale,
-        code_of(square[2]),
+        square[2],
     )
 
 
+def centres(
+    squares: Sequence[str],
+    which: NDArray[np.intp],
+    east: NDArray[np.int64],
+    north: NDArray[np.int64],
+    digits: NDArray[np.int64],
+) -> Array:
+    """`decode` for many references, each in `squares[which]`; NaN if that is empty or no square."""
+    found = ((name and _square(name)) or (np.nan,) * 3 for name in squares)
+    table = np.fromiter(itertools.chain.from_iterable(found), float, 3 * len(squares))
+    column, row, zone = table.reshape(-1, 3)[which].T
+    scale = 10**digits
+    easting, northing = (
+        (corner * scale + within + 0.5) * _SQUARE / scale
+        for corner, within in ((column, east), (row, north))
+    )
+    return np.array([easting, northing, zone])
+
+
 @functools.lru_cache(maxsize=1 << 17)
-def _square(zone: str, letters: str) -> tuple[int, int, int] | None:
-    """Its south-west corner, in squares, and its zone."""
-    band, column, row = list(letters)
+def _square(name: str) -> tuple[int, int, float] | None:
+    """The south-west corner of one such as 32VKN, in squares, and its zone's code."""
+    zone, (band, column, row) = name[:-3], list(name[-3:].upper())
     if not zone:
         return _polar_square(band, column, row)
     number, k = int(zone), BANDS.find(band)
@@ -128,26 +148,24 @@ def _square(zone: str, letters: str) -> tuple[int, int, int] | None:
     at_equator = _EVEN_ZONES_ROW if number % 2 == 0 else 0
     for up in range((_LETTERS.index(row) - at_equator) % 20, 100, 20):
         away = up if north else 99 - up
-        corners = _corners()[away : away + 2, east - 1 : east + 1]
-        # The margin lets in the slivers that other ellipsoids have.
-        if (
-            away < (95 if north else 90)
-            and corners.max() > low - 0.003
-            and corners.min() < high + 0.003
-        ):
-            return east, up, number if north else -number
+        if away < (95 if north else 90):
+            least, most = _latitudes()[away][east - 1]
+            # The margin lets in the slivers that other ellipsoids have.
+            if most > low - 0.003 and least < high + 0.003:
+                return east, up, code_of(number if north else -number)
     return None
 
 
 @functools.cache
-def _corners() -> Array:
-    """The latitudes of the squares' corners, from the equator and from the west."""
+def _latitudes() -> Any:
+    """The least and the most of each square's corners, from the equator and from the west."""
     northing, easting = np.mgrid[0:96, 1:10].reshape(2, -1) * float(_SQUARE)
     lat, _ = utm.unproject(as_body("WGS84").axes, easting, northing, np.ones(1), Findings(96 * 9))
-    return lat.reshape(96, 9)
+    corners = np.lib.stride_tricks.sliding_window_view(lat.reshape(96, 9), (2, 2))
+    return np.stack([corners.min((2, 3)), corners.max((2, 3))], -1).tolist()
 
 
-def _polar_square(band: str, column: str, row: str) -> tuple[int, int, int] | None:
+def _polar_square(band: str, column: str, row: str) -> tuple[int, int, float] | None:
     if band not in _POLAR_BANDS or column not in _POLAR_COLUMNS or row not in _LETTERS:
         return None
     north, eastern = divmod(_POLAR_BANDS.index(band), 2)
@@ -156,4 +174,4 @@ def _polar_square(band: str, column: str, row: str) -> tuple[int, int, int] | No
     up = _LETTERS.index(row) - reach
     if not (-reach <= east < reach and up < reach):
         return None
-    return _POLE + east, _POLE + up, UPS if north else -UPS
+    return _POLE + east, _POLE + up, code_of(UPS if north else -UPS)

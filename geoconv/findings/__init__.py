@@ -72,6 +72,20 @@ def say(finding: Finding, count: int = 1, strict: bool = False) -> None:
         logger.log(level, "%s", as_keywords(text), extra={"for_command": as_flags(text)})
 
 
+def warn_of_each(texts: Sequence[str]) -> None:
+    """One warning for each text. A record costs many times what a row does, so a handler that
+    listens alone may take them all at once, as the command prints them, by `emit_warnings`."""
+    logger = logging.getLogger("geoconv")
+    if not texts or not logger.isEnabledFor(logging.WARNING):
+        return
+    handlers = logger.handlers + logging.root.handlers
+    if len(handlers) == 1 and hasattr(handlers[0], "emit_warnings"):
+        handlers[0].emit_warnings([as_flags(text) for text in texts])
+        return
+    for text in texts:
+        say(Finding("warning", text))
+
+
 class Findings:
     """Gathers what is found among `size` points, of which the first has the index `start`."""
 

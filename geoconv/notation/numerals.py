@@ -9,10 +9,13 @@ from geoconv.notation.patterns import later
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n")
 
+#: What may stand between thousands.
+SEPARATORS = ".,'’ \u00a0\u202f\u2009"
+
 _PLAIN = later(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _SIMPLE = later(r"-?[0-9]{1,30}+(?:\.[0-9]*+)?")
 _GROUPED = later(
-    r"([+-]?[1-9][0-9]{0,2}(?P<by>[.,'’ \u00a0\u202f\u2009])[0-9]{3}(?:(?P=by)[0-9]{3})*+)"
+    rf"([+-]?[1-9][0-9]{{0,2}}(?P<by>[{SEPARATORS}])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*+)"
     r"(?:(?!(?P=by))[.,]([0-9]*+))?"
 )
 #: A delimiter may have split "(48.86, 2.29)". With both brackets, it could be a negative number.
@@ -43,7 +46,7 @@ def tidy(text: str) -> str:
 def shown(text: str) -> str:
     """Text for a message: in quotes, on one line, and cut short."""
     text = text.strip()
-    start = re.sub(r"[\x00-\x1f]", " ", text[:60])
+    start = text[:60] if text.isprintable() else re.sub(r"[\x00-\x1f]", " ", text[:60])
     return f'"{start}…"' if len(text) > 60 else f'"{start}"'
 
 

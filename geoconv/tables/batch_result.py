@@ -43,12 +43,13 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
     own = (part for name, part in points.given.items() if part.ndim and name not in carried.NAMES)
     empty = np.logical_or.reduce([np.isnan(column) for column in (*values, *own)])
     if faults:
+        bad = _among(faults, empty.size)
         if job.groups:
-            unread = np.isnan(values[0]) & np.isnan(values[1])
-            job.groups.breaks.require_header(batch, [row for row in sorted(faults) if unread[row]])
-        empty[list(faults)] = False
+            unread = bad & np.isnan(values[0]) & np.isnan(values[1])
+            job.groups.breaks.require_header(batch, np.flatnonzero(unread).tolist())
+        empty[bad] = False
         for column in values:
-            column[list(faults)] = np.nan
+            column[bad] = np.nan
     heightless = 0
     if "geodetic" in lineage(job.selection.frame) and empty.any():
         heightless = int((np.isnan(values[-1]) & ~np.isnan(values[0] + values[1])).sum())
@@ -60,19 +61,27 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
         points = points._replace(given=points.given | job.groups.constants)
     results, findings = job.compute(points)
     for row in np.flatnonzero(without_position(job.outputs, results) & ~empty).tolist():
-        why = findings.faults.get(row, "the result is too large for double precision.")
-        faults.setdefault(row, f": {why}")
-    complaints = (f"{job.table.label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
+        if row not in faults:
+            why = findings.faults.get(row, "the result is too large for double precision.")
+            faults[row] = f": {why}"
+    label = job.table.label
+    complaints = (f"{label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
     if faults and on_error == "fail":
         raise DataError(
             f"{next(complaints)} To go on past bad rows, pass `--on-error blank` or skip."
         )
     keep = None
     if faults and on_error == "skip":
-        keep = ~np.isin(np.arange(empty.size), list(faults))
+        keep = ~_among(faults, empty.size)
     rendered = render(Converted(batch, points, results, keep, findings))
     found += batch.asides() + findings.counts + _missing_values(job, batch, values)
     return BatchResult(rendered, empty.size, int(empty.sum()), heightless, list(complaints), found)
+
+
+def _among(faults: Faults, size: int) -> Mask:
+    found = np.zeros(size, bool)
+    found[np.fromiter(faults, np.intp, len(faults))] = True
+    return found
 
 
 def _missing_values(job: Job, batch: Batch, values: list[Array]) -> Counter[Finding]:
@@ -158,16 +167,10 @@ def _coordinates(
                     " Check --columns."
                 )
             numbers, bad = parse(cells(), column, job.marks)
-        for row in np.flatnonzero(column.axis.impossible(numbers)).tolist():
-            bad[row] = column.axis.complaint(column.text(functools.partial(batch.cell, row)))
-            if (
-                column.axis.quantity == "latitude"
-                and abs(numbers[row]) <= 360
-                and job.settings.on_error == "fail"
-            ):
-                bad[row] += _swap_hint(job)
+        bad |= _impossible(job, batch, column, numbers)
         for row, why in bad.items():
-            faults.setdefault(row, f", column {column.label}: {why}")
+            if row not in faults:
+                faults[row] = f", column {column.label}: {why}"
         values.append(numbers)
     for one in reversed(selection.carried):
         given |= one.given(values[-len(one.columns) :])
@@ -176,6 +179,19 @@ def _coordinates(
         zeros = missing_values.zeros(selection, values)
         values = [np.where(zeros, np.nan, column) for column in values]
     return values, given
+
+
+def _impossible(job: Job, batch: Batch, column: Column, numbers: Array) -> Faults:
+    rows, field = np.flatnonzero(column.axis.impossible(numbers)).tolist(), column.field
+    if len(column.fields) == 1 and column.part is None:
+        texts = (batch.cell(row, field) for row in rows)
+    else:
+        texts = (column.text(functools.partial(batch.cell, row)) for row in rows)
+    faults = dict(zip(rows, map(column.axis.complaint, texts), strict=True))
+    if rows and column.axis.quantity == "latitude" and job.settings.on_error == "fail":
+        hint = _swap_hint(job)
+        faults |= {row: faults[row] + hint for row in rows if abs(numbers[row]) <= 360}
+    return faults
 
 
 def _fill_heights(

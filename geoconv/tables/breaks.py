@@ -5,6 +5,7 @@ Each test looks at one batch alone, so that any thread may run it.
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -29,6 +30,9 @@ Cells = Callable[[], Mapping[int, "pl.Series"]]
 
 _LABELS = 12  # fields, among which a row's label stands
 _DECIMALS = re.compile(r"[.,](\d*)$")
+_LETTER = re.compile(r"[^\W\d_]")
+#: Only cells with letters count, and those of bad rows mostly repeat.
+_names_coordinates = functools.lru_cache(maxsize=64)(names.names_coordinates)
 
 
 class Breaks:
@@ -98,10 +102,12 @@ class Breaks:
             for k, column in enumerate(selection.columns)
         ]
         for row in rows:
-            cells = batch.row(row, evidence.width)
-            own = [cells[column.field] for column in selection.columns]
-            if is_number(own[0]) or not names.names_coordinates(cells):
+            if is_number(batch.cell(row, selection.columns[0].field)):
                 continue
+            cells = batch.row(row, evidence.width)
+            if not _names_coordinates(tuple(filter(_LETTER.search, cells))):
+                continue
+            own = [cells[column.field] for column in selection.columns]
             if usual != [_meaning(names.parse(cell), selection.frame, None) for cell in own]:
                 raise DataError(
                     f"{self._label} {batch.place(row)} is another header, with other columns or"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +16,15 @@ from numpy.typing import NDArray
 from geoconv.errors import DataError
 from geoconv.methods.types import Array
 from geoconv.notation.angles import HEMISPHERES
-from geoconv.notation.numerals import MISSING, Marks
+from geoconv.notation.numerals import MISSING, SEPARATORS, Marks
 from geoconv.notation.units import LENGTHS, Axis, is_angle, size_of
 from geoconv.tables.engines import pl
 from geoconv.tables.reading.cells import Column, is_empty
 from geoconv.tables.table import Faults
 from geoconv.tables.text.scan import unquoted
 from geoconv.words.values import unit_of
+
+T = TypeVar("T")
 
 _DMS = (
     r"^([0-9]{1,3})(?:[°ºd:] ?| )([0-9]{1,2})(?:['′’m:] ?| )([0-9]{1,2}(?:[.,][0-9]+)?)"
@@ -65,21 +68,37 @@ def parse(cells: Mapping[int, pl.Series], column: Column, marks: Marks) -> tuple
     if column.missing or (rows["text"].str.len_bytes() <= max(map(len, MISSING))).any():
         text = pl.col("text")
         rows = rows.filter(~(text.str.to_lowercase().is_in(MISSING) | text.is_in(empty)))
-    for step in (_plain, _sexagesimal, _suffixed):
+    for step in (_plain, _thousands, _sexagesimal, _suffixed):
         if not rows.is_empty():
             found = _with_signs_and_units(step, rows, column, marks)
             good = np.isfinite(found)
             values[rows["index"].to_numpy()[good]] = found[good]
             rows = rows.filter(~good)
-    faults: Faults = {}
-    for row in rows.iter_rows(named=True):
+    if rows.is_empty():
+        return values, {}
+
+    def read(texts: tuple[str, ...]) -> list[float]:
+        return [column.read(dict(zip(column.all_fields, texts, strict=True)).__getitem__, marks)]
+
+    rest = list(zip(*(rows[str(k)].to_list() for k in column.all_fields), strict=True))
+    return values, read_each(rest, read, rows["index"].to_numpy(), values[np.newaxis])
+
+
+def read_each(
+    cells: Sequence[T], read: Callable[[T], Sequence[float]], rows: NDArray[Any], values: Array
+) -> Faults:
+    """Reads one by one into `values[:, rows]`. Bad cells mostly repeat, so each is read once."""
+    order = {cell: k for k, cell in enumerate(dict.fromkeys(cells))}
+    table, complaints = np.full((len(values), len(order)), np.nan), [""] * len(order)
+    for cell, k in order.items():
         try:
-            values[row["index"]] = column.read(
-                {k: row[str(k)] for k in column.all_fields}.__getitem__, marks
-            )
+            table[:, k] = read(cell)
         except DataError as error:
-            faults[row["index"]] = error.text
-    return values, faults
+            complaints[k] = error.text
+    which = [order[cell] for cell in cells]
+    values[:, rows] = table[:, which]
+    pairs = zip(rows.tolist(), which, strict=True)
+    return {row: complaints[k] for row, k in pairs if complaints[k]}
 
 
 def joined(cells: Mapping[int, pl.Series], fields: Sequence[int]) -> pl.Series:
@@ -158,6 +177,30 @@ def _plain(text: pl.Series, column: Column, marks: Marks) -> Array:
     return column.axis.scale(column.without_missing(_numbers(text, marks)))
 
 
+def _thousands(text: pl.Series, column: Column, marks: Marks) -> Array:
+    if is_angle(column.axis.quantity) or column.part is not None:
+        return np.full(len(text), np.nan)
+    return column.axis.scale(column.without_missing(_grouped(text, marks)))
+
+
+def _grouped(text: pl.Series, marks: Marks) -> Array:
+    """The numbers whose thousands are separated: 1,234.5 or 1 234,5."""
+    values = np.full(len(text), np.nan)
+    for by in SEPARATORS.replace(marks.mark, ""):
+        if not text.str.contains(by, literal=True).any():
+            continue
+        group, fraction = f"(?:[{by}][0-9]{{3}})", f"(?:[{marks.mark}][0-9]+)"
+        # Unless the decimal mark is known, 1,234 could be a fraction.
+        is_unsure = by == marks.other and marks.basis == "assumed"
+        rest = f"(?:{group}+{fraction}?|{fraction})" if is_unsure else f"{group}*{fraction}?"
+        found = text.str.contains(f"^[+-]?[1-9][0-9]{{0,2}}{group}{rest}$").fill_null(False)
+        bare = text.filter(found).str.replace_all(by, "", literal=True)
+        values[found.to_numpy()] = _numbers(bare, marks)
+        if found.all():
+            break
+    return values
+
+
 def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
     """A number and then its unit or hemisphere: 98.4 m, 49.07N."""
     axis = column.axis
@@ -167,11 +210,14 @@ def _suffixed(text: pl.Series, column: Column, marks: Marks) -> Array:
         axes = dict(zip(letters, (plain, replace(plain, west=True)), strict=False))
     else:
         axes = {unit: replace(axis, unit=unit) for unit in LENGTHS}
-    sign = "" if is_angle(axis.quantity) else "-?"
-    parts = text.str.extract_groups(
-        rf"^({sign}[0-9]{{1,20}}(?:[.,][0-9]{{1,20}})?) ?([A-Za-z]{{1,2}})$"
-    )
-    numbers = column.without_missing(_numbers(parts.struct.field("1"), marks))
+    whole = "[0-9]{1,20}"
+    if not is_angle(axis.quantity):
+        whole = f"-?{whole}(?:[{SEPARATORS}][0-9]{{3}}){{0,5}}"
+    parts = text.str.extract_groups(rf"^({whole}(?:[.,][0-9]{{1,20}})?) ?([A-Za-z]{{1,2}})$")
+    numbers = _numbers(parts.struct.field("1"), marks)
+    if not is_angle(axis.quantity) and np.isnan(numbers).any():
+        numbers = np.where(np.isnan(numbers), _grouped(parts.struct.field("1"), marks), numbers)
+    numbers = column.without_missing(numbers)
     values = np.full(len(text), np.nan)
     for suffix, meant in axes.items():
         rows = (parts.struct.field("2") == suffix).fill_null(False).to_numpy()

@@ -14,7 +14,7 @@ import numpy as np
 
 from geoconv.arrays import blocks
 from geoconv.errors import DataError
-from geoconv.findings import Finding, say
+from geoconv.findings import Finding, say, warn_of_each
 from geoconv.meaning.points import Points
 from geoconv.meaning.settings import Settings
 from geoconv.tables.batch_result import BatchResult, process
@@ -45,8 +45,7 @@ class _Tally:
         self._said = set(map(_subject, job.said))
 
     def add(self, result: BatchResult) -> None:
-        for complaint in result.complaints:
-            say(Finding("warning", complaint))
+        warn_of_each(result.complaints)
         for finding, count in result.findings.items():
             if finding.is_counted and not (self._strict and finding.level == "doubt"):
                 self._counts[finding] += count

@@ -83,10 +83,10 @@ class TextBatch(Batch):
         return frame if self.rows.size == frame.height else frame[self.rows]
 
     def place(self, row: int) -> str:
-        return f"line {self._line + self.scan.lines_before(self.rows[row])}"
+        return f"line {self._line + self.scan.lines_before(self.rows.item(row))}"
 
     def cell(self, row: int, field: int) -> str:
-        return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
+        return unquote(self.scan.field(self.rows.item(row), field))
 
     def row(self, row: int, width: int) -> list[str]:
         cells = self.scan.fields(self.rows[row])[:width]

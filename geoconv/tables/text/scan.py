@@ -6,6 +6,7 @@ mark, and does not tell how many fields a row had, or on which line.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -97,8 +98,12 @@ class Scan:
         is_cut[np.searchsorted(after, self.ends, side="right")] = False
         return after[is_cut[1:]]
 
+    @functools.cached_property
+    def _lines_before(self) -> memoryview:
+        return self._line_ends.searchsorted(self.starts).data
+
     def lines_before(self, record: int) -> int:
-        return int(self._line_ends.searchsorted(self.starts[record]))
+        return self._lines_before[record]
 
     def nth_cuts(self, n: int) -> Positions:
         """The delimiter after field n, counted from 0, of each record that has one."""
@@ -149,6 +154,15 @@ class Scan:
         )
         assert frame.height == self.ends.size
         return frame
+
+    def field(self, record: int, k: int) -> str:
+        """One of `fields`, or nothing if the record has too few."""
+        cut, last = self.first.item(record) + k, self.counts.item(record) - 1
+        if k > last:
+            return ""
+        start = self.cuts.item(cut - 1) + 1 if k else self.starts.item(record)
+        end = self.cuts.item(cut) if k < last else self.stops.item(record)
+        return self.text[start:end].decode()
 
     def fields(self, record: int) -> list[str]:
         """The text of each field of one record, with its padding and quotes."""

@@ -1,5 +1,7 @@
 """A Parquet file as batches of Arrow arrays, which stay as they are until a value is needed."""
 
+from __future__ import annotations
+
 import base64
 import contextlib
 import re
@@ -7,17 +9,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from geoconv.errors import DataError
+from geoconv.methods.types import Array
 from geoconv.notation.numerals import Marks
+from geoconv.tables.engines import pl
 from geoconv.tables.formats.parquet import int96
-from geoconv.tables.formats.parquet.values import to_series
-from geoconv.tables.formats.shared.typed import FrameBatch, cell_text, sample_of
+from geoconv.tables.formats.parquet.values import is_simple, to_numbers, to_series
 from geoconv.tables.reading.binding import Selection
-from geoconv.tables.sample import MAX_COLUMNS, Sample
+from geoconv.tables.reading.cells import Column
+from geoconv.tables.sample import MAX_COLUMNS, Row, Sample
 from geoconv.tables.table import Batch, Table
 
 _SAMPLE_ROWS = 200
@@ -32,7 +35,7 @@ _UNSUPPORTED = "Not yet implemented|only supports|Expected all lists to be of si
 def _reading(label: str) -> Iterator[None]:
     try:
         yield
-    except (DataError, MemoryError):
+    except (DataError, MemoryError, GeneratorExit):
         raise
     except (
         pa.ArrowException, OSError, UnicodeError, pl.exceptions.PolarsError,
@@ -64,8 +67,9 @@ def _check_width(label: str, width: int) -> None:
 
 
 class ArrowBatch(Batch):
-    def __init__(self, table: "ParquetTable", rows: Any, start: int, group: int) -> None:
-        self._table, self._columns = table, dict[int, pl.Series]()
+    def __init__(self, table: ParquetTable, rows: Any, start: int, group: int) -> None:
+        self._table = table
+        self._columns: dict[int, pl.Series] = {}
         self.rows, self.start = rows, start
         #: Batches with the same number have the same categories.
         self.group = group
@@ -90,11 +94,28 @@ class ArrowBatch(Batch):
         cells = {field: self.column(field) for field in selection.all_fields}
         for field, column in cells.items():
             if column.dtype == pl.Duration:  # which polars cannot cast to text
-                cells[field] = pl.Series(list(map(cell_text, column)), dtype=pl.String)
+                cells[field] = pl.Series(self.texts(field, 0, len(column)), dtype=pl.String)
         return cells
 
+    def quick_numbers(self, column: Column, marks: Marks) -> Array | None:
+        alone = len(column.all_fields) == 1 and column.part is None
+        if not (alone and is_simple(self._table.fields[column.field])):
+            return None
+        numbers = to_numbers(self.rows.column(column.field))
+        return None if numbers is None else column.axis.scale(column.without_missing(numbers))
+
+    def texts(self, field: int, start: int, count: int) -> list[str]:
+        """Some cells of one column."""
+        values = None
+        if is_simple(self._table.fields[field]):
+            with contextlib.suppress(UnicodeError):  # `column` explains that
+                values = self.rows.column(field).slice(start, count).to_pylist()
+        if values is None:
+            values = self.column(field).slice(start, count).to_list()
+        return ["" if value is None else str(value) for value in values]
+
     def cell(self, row: int, field: int) -> str:
-        return cell_text(self.column(field)[row]) or ""
+        return self.texts(field, row, 1)[0]
 
     def frame(self) -> pl.DataFrame:
         names = self._table.column_names
@@ -112,7 +133,7 @@ class _Geometry(pa.ExtensionType):  # type: ignore[misc]
         return self._details
 
     @classmethod
-    def __arrow_ext_deserialize__(cls, storage: Any, details: bytes) -> "_Geometry":
+    def __arrow_ext_deserialize__(cls, storage: Any, details: bytes) -> _Geometry:
         return cls(storage, details)
 
 
@@ -167,15 +188,24 @@ class ParquetTable(Table):
         self.sample = Sample([], names=schema.names)
         distinct = len(set(schema.names)) == len(schema)
         self._names: list[str] = schema.names if distinct else super().column_names
-        frames, wanted = [], _SAMPLE_ROWS
+        cells_of_rows: list[tuple[str, ...]] = []
         for batch in self._read(min(self._step, _SAMPLE_ROWS)):
             # The footer's sizes count a text that many rows share only once.
             decoded = batch.rows.nbytes // max(batch.rows.num_rows, 1)
             self._step = max(1, min(self._step, _BATCH_BYTES // max(decoded, 1)))
-            frames.append(batch.frame().head(wanted))
-            if not (wanted := wanted - frames[-1].height):
+            wanted = _SAMPLE_ROWS - len(cells_of_rows)
+            columns = (batch.texts(k, 0, wanted) for k in range(len(schema)))
+            cells_of_rows += zip(*columns, strict=True)
+            if len(cells_of_rows) == _SAMPLE_ROWS:
                 break
-        self.sample = sample_of(schema.names, frames, self.height)
+        rows = [Row(n, list(texts)) for n, texts in enumerate(cells_of_rows, 1)]
+        names, whole = schema.names, len(rows) == self.height
+        self.sample = Sample(rows, Row(0, names), names=names, noun="row", whole=whole)
+
+    @property
+    def may_have_geometry(self) -> bool:
+        kinds = (getattr(field.type, "extension_name", "") for field in self.fields)
+        return b"geo" in self.metadata or "geoarrow.wkb" in kinds
 
     @property
     def column_names(self) -> list[str]:
@@ -216,6 +246,8 @@ class PolarsTable(Table):
     """A file with 128-bit integers, which only polars writes and reads."""
 
     def __init__(self, path: str, label: str, cells: int) -> None:
+        from geoconv.tables.formats.shared.typed import sample_of
+
         self.label, self._scan = label, pl.scan_parquet(Path(path).absolute(), glob=False)
         names = self._scan.collect_schema().names()
         _check_width(label, len(names))
@@ -228,6 +260,8 @@ class PolarsTable(Table):
         return self.sample.names
 
     def batches(self) -> Iterator[Batch]:
+        from geoconv.tables.formats.shared.typed import FrameBatch
+
         for start in range(0, max(self._height, 1), self._step):
             with _reading(self.label):
                 frame = self._scan.slice(start, self._step).collect()

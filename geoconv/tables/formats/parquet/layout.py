@@ -1,18 +1,21 @@
 """The columns of a Parquet output, and the metadata that describes them to other programs."""
 
+from __future__ import annotations
+
 import contextlib
 import json
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from geoconv.errors import DataError
 from geoconv.methods.types import Mask
+from geoconv.tables.engines import pl
 from geoconv.tables.formats.parquet.batches import ArrowBatch, ParquetTable
-from geoconv.tables.formats.shared.write import Converted
+from geoconv.tables.formats.parquet.values import from_numbers
+from geoconv.tables.formats.shared.write import Converted, as_text
 from geoconv.tables.job import Job
 
 _PANDAS = b"pandas"
@@ -71,7 +74,7 @@ class Layout:
                 columns.append(_pandas_column(ends["name"], name, "int64", "int64"))
                 self._index = name, labels
 
-    def part(self, converted: Converted, results: list[pl.Series]) -> Part:
+    def part(self, converted: Converted) -> Part:
         batch, job = converted.batch, self._job
         if isinstance(batch, ArrowBatch) and self._source:
             group, given = batch.group, batch.rows.columns
@@ -80,15 +83,17 @@ class Layout:
             frame = pl.DataFrame([self._narrowed(column) for column in batch.frame()])
             table = frame.rechunk().to_arrow()
             group, fields = 0, list(zip(table.schema, table.columns, strict=True))
-        added = [s.alias(name) for s, name in zip(results, job.result_names, strict=True)]
+        results = (
+            as_text(output, values, ".").to_arrow() if output.is_text else from_numbers(values)
+            for output, values in zip(job.outputs, converted.results, strict=True)
+        )
+        added = list(zip(job.result_names, results, strict=True))
         if self._index and isinstance(batch, ArrowBatch):
             name, labels = self._index
             some = labels[batch.start : batch.start + batch.rows.num_rows]
-            added.append(
-                pl.Series(name, np.arange(some.start, some.stop, some.step, dtype=np.int64))
-            )
-        table = pl.DataFrame(added).to_arrow()
-        pairs = job.arrange(fields, list(zip(table.schema, table.columns, strict=True)))
+            index = pl.Series(np.arange(some.start, some.stop, some.step, dtype=np.int64))
+            added.append((name, index.to_arrow()))
+        pairs = job.arrange(fields, [(pa.field(name, one.type), one) for name, one in added])
         schema = pa.schema([field for field, _ in pairs], self.metadata)
         rows = pa.Table.from_arrays([column for _, column in pairs], schema=schema)
         size = rows.get_total_buffer_size()

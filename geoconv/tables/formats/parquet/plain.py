@@ -45,7 +45,7 @@ class ParquetWriter(Writer):
         self._size = 0
 
     def render(self, converted: Converted) -> "Part":
-        return self._layout.part(converted, self.typed_results(converted))
+        return self._layout.part(converted)
 
     def write(self, rendered: "Part") -> None:
         if self._held and self._held[-1].group != rendered.group:
@@ -80,8 +80,12 @@ class ParquetWriter(Writer):
 
 @contextlib.contextmanager
 def read(source: Source) -> Iterator[Table]:
-    from geoconv.tables.formats.parquet.batches import opened
-    from geoconv.tables.formats.parquet.geo_read import with_geometry
+    from geoconv.tables.formats.parquet.batches import ParquetTable, opened
 
     with source.as_file() as path, opened(path, source.label, _BATCH_CELLS) as table:
-        yield with_geometry(table, source)
+        if isinstance(table, ParquetTable) and table.may_have_geometry:
+            from geoconv.tables.formats.parquet.geo_read import with_geometry  # it loads polars
+
+            yield with_geometry(table, source)
+        else:
+            yield table

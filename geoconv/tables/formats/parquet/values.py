@@ -1,5 +1,7 @@
 """Any Arrow array as a polars column. What polars or Python cannot hold exactly becomes text."""
 
+from __future__ import annotations
+
 import datetime
 import functools
 import json
@@ -7,9 +9,11 @@ import re
 from typing import Any
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 from numpy.typing import NDArray
+
+from geoconv.methods.types import Array
+from geoconv.tables.engines import pl
 
 Ticks = NDArray[np.int64]
 
@@ -23,6 +27,40 @@ _PERIODS = {
     "A": "Y", "Y": "Y", "M": "M", "D": "D", "H": "h", "h": "h", "T": "m", "min": "m", "S": "s",
     "s": "s", "L": "ms", "ms": "ms", "U": "us", "us": "us", "N": "ns", "ns": "ns",
 }  # fmt: skip
+
+
+_NUMBERS = {
+    pa.from_numpy_dtype(np.dtype(code)): code
+    for code in ("f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8")
+}
+
+
+def is_simple(field: Any) -> bool:
+    """Whether its values mean what they are, so that they can be read without loading polars."""
+    if isinstance(field.type, pa.BaseExtensionType):
+        return False
+    is_known = field.type in _NUMBERS or field.type in (pa.string(), pa.large_string(), pa.bool_())
+    return is_known and b"ARROW:extension:name" not in (field.metadata or {})
+
+
+def to_numbers(array: Any) -> Array | None:
+    """Of a simple array, with NaN for a null. Pyarrow's own way would load pandas."""
+    if array.type not in _NUMBERS or not len(array):
+        return None
+    (valid, data), end = array.buffers(), array.offset + len(array)
+    numbers = np.frombuffer(data, _NUMBERS[array.type], end)[array.offset :]
+    if array.null_count:
+        bits = np.unpackbits(np.frombuffer(valid, np.uint8), count=end, bitorder="little")
+        return np.where(bits[array.offset :], numbers.astype(np.float64), np.nan)
+    return numbers.astype(np.float64, copy=False)
+
+
+def from_numbers(numbers: Array) -> Any:
+    """With a null for NaN."""
+    numbers = np.ascontiguousarray(numbers, np.float64)
+    known = ~np.isnan(numbers)
+    valid = None if known.all() else pa.py_buffer(np.packbits(known, bitorder="little"))
+    return pa.Array.from_buffers(pa.float64(), numbers.size, [valid, pa.py_buffer(numbers)])
 
 
 def to_series(array: Any, field: Any) -> pl.Series:
