@@ -1,5 +1,6 @@
 """Units of length and angle, and the one place that applies them to a coordinate."""
 
+import functools
 import math
 import re
 from dataclasses import dataclass, replace
@@ -159,20 +160,23 @@ class Axis:
 
     def complaint(self, text: str) -> str:
         """Why a value that is `impossible` is so."""
-        text = shown(text)[1:-1]
+        return f"{shown(text)[1:-1]} {self._why_impossible}"
+
+    @functools.cached_property
+    def _why_impossible(self) -> str:
         if self.quantity == "length":
-            return f"{text} is not a finite length."
+            return "is not a finite length."
         if self.quantity == "distance":
-            return f"{text} is not a range or radius: those are finite and not negative."
+            return "is not a range or radius: those are finite and not negative."
         if self.quantity == "deviation":
-            return f"{text} is not a standard deviation: those are finite and not negative."
+            return "is not a standard deviation: those are finite and not negative."
         if self.quantity == "correlation":
-            return f"{text} is not a correlation: it lies beyond ±1."
+            return "is not a correlation: it lies beyond ±1."
         limit = 90 if self.quantity in ("latitude", "elevation") else 360
         article = "an" if self.quantity[0] in "ae" else "a"
         unit = {"deg": "", "rad": " in radians"}.get(self.unit, f" in {self.unit}")
         parts = ", or its minutes or seconds pass 60" if self.unit in PACKED else ""
-        return f"{text} is not {article} {self.quantity}{unit}: it lies beyond ±{limit}°{parts}."
+        return f"is not {article} {self.quantity}{unit}: it lies beyond ±{limit}°{parts}."
 
 
 def parses_plainly(text: str) -> bool:

@@ -46,10 +46,14 @@ def replacing(path: str | os.PathLike[str], keeper: Keeper | None = None) -> Ite
             opener = functools.partial(os.open, mode=mode)
             stream = open(partial, "xb", 0, opener=opener)  # noqa: SIM115
         with stream:
-            yield cast(BinaryIO, Sink(stream, label, target))
+            sink = Sink(stream, label, target)
+            try:
+                yield cast(BinaryIO, sink)
+            finally:
+                sink.settle()
             if old:
                 _inherit(target, old, partial)
-            _to_disk(stream.fileno(), label)
+            _to_disk(stream.fileno(), label, sink.sync_error)
         why = keeper(target, partial) if keeper and target.exists() else None
         # Windows replaces no file that a program has open, as Excel has its own.
         with (
@@ -148,10 +152,12 @@ def _inherit(target: Path, old: os.stat_result, partial: Path) -> None:
         os.utime(partial)
 
 
-def _to_disk(descriptor: int, label: str) -> None:
+def _to_disk(descriptor: int, label: str, earlier: OSError | None = None) -> None:
     """Or a crash could leave the new name on an empty file. A quota may first show here, too."""
     try:
         os.fsync(descriptor)
+        if earlier:
+            raise earlier
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):
             raise OSError(error.errno, error.strerror, label) from None

@@ -22,6 +22,7 @@ from geoconv.tables.reading import flags, missing_values
 from geoconv.tables.reading.binding import Selection
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.table import Batch, Faults
+from geoconv.tables.text.batch import cells_at, places_of
 
 
 class BatchResult(NamedTuple):
@@ -64,8 +65,9 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
         if row not in faults:
             why = findings.faults.get(row, "the result is too large for double precision.")
             faults[row] = f": {why}"
-    label = job.table.label
-    complaints = (f"{label} {batch.place(row)}{faults[row]}" for row in sorted(faults))
+    label, rows = job.table.label, sorted(faults)
+    places = zip(rows, places_of(batch, rows), strict=True)
+    complaints = (f"{label} {place}{faults[row]}" for row, place in places)
     if faults and on_error == "fail":
         raise DataError(
             f"{next(complaints)} To go on past bad rows, pass `--on-error blank` or skip."
@@ -183,10 +185,10 @@ def _coordinates(
 
 def _impossible(job: Job, batch: Batch, column: Column, numbers: Array) -> Faults:
     rows, field = np.flatnonzero(column.axis.impossible(numbers)).tolist(), column.field
-    if len(column.fields) == 1 and column.part is None:
-        texts = (batch.cell(row, field) for row in rows)
+    if rows and len(column.fields) == 1 and column.part is None:
+        texts = cells_at(batch, rows, field)
     else:
-        texts = (column.text(functools.partial(batch.cell, row)) for row in rows)
+        texts = [column.text(functools.partial(batch.cell, row)) for row in rows]
     faults = dict(zip(rows, map(column.axis.complaint, texts), strict=True))
     if rows and column.axis.quantity == "latitude" and job.settings.on_error == "fail":
         hint = _swap_hint(job)

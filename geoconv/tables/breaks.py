@@ -23,6 +23,7 @@ from geoconv.tables.reading import summaries
 from geoconv.tables.reading.cells import Column, is_number
 from geoconv.tables.reading.checks.case import Case
 from geoconv.tables.table import Batch
+from geoconv.tables.text.batch import cells_at
 from geoconv.words import names, values
 from geoconv.words import vocabulary as v
 
@@ -95,19 +96,21 @@ class Breaks:
     def require_header(self, batch: Batch, rows: Sequence[int]) -> None:
         """These bad rows may be headers. Below one that differs, every row would be misread."""
         selection, evidence = self._case.selection, self._case.evidence
-        if self._sample.declared or not selection.is_plain:
+        if self._sample.declared or not selection.is_plain or not rows:
             return
         usual = [
             _meaning(evidence.name(column.field), selection.frame, k)
             for k, column in enumerate(selection.columns)
         ]
-        for row in rows:
-            if is_number(batch.cell(row, selection.columns[0].field)):
+        seen = set[tuple[str, ...]]()
+        columns = (cells_at(batch, rows, field) for field in range(evidence.width))
+        for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
+            if cells in seen:
                 continue
-            cells = batch.row(row, evidence.width)
-            if not _names_coordinates(tuple(filter(_LETTER.search, cells))):
-                continue
+            seen.add(cells)
             own = [cells[column.field] for column in selection.columns]
+            if is_number(own[0]) or not _names_coordinates(tuple(filter(_LETTER.search, cells))):
+                continue
             if usual != [_meaning(names.parse(cell), selection.frame, None) for cell in own]:
                 raise DataError(
                     f"{self._label} {batch.place(row)} is another header, with other columns or"

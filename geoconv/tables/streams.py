@@ -8,6 +8,7 @@ import os
 import select
 import stat
 import sys
+import threading
 import time
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -27,6 +28,9 @@ class Sink(io.BufferedIOBase):
         #: The file that the bytes are to replace.
         self.destination = path
         self._written = self._sent = 0
+        self._syncing: threading.Thread | None = None
+        #: What a sync during the writing met. The system tells of a lost write only once.
+        self.sync_error: OSError | None = None
 
     @property
     def name(self) -> Any:
@@ -69,11 +73,23 @@ class Sink(io.BufferedIOBase):
 
     def _write_back(self) -> None:
         """Have the disk start now, or the flush at the end would wait for the whole file."""
-        if hasattr(os, "posix_fadvise"):
-            with contextlib.suppress(OSError):  # Linux starts to write such pages, and keeps them
-                size = self._written - self._sent
-                os.posix_fadvise(self._stream.fileno(), self._sent, size, os.POSIX_FADV_DONTNEED)
-        self._sent = self._written
+        if hasattr(os, "fdatasync") and not (self._syncing and self._syncing.is_alive()):
+            thread = threading.Thread(target=self._sync)
+            with contextlib.suppress(RuntimeError):  # no thread is to be had
+                thread.start()
+                self._syncing = thread
+            self._sent = self._written
+
+    def _sync(self) -> None:
+        try:
+            os.fdatasync(self._stream.fileno())
+        except OSError as error:
+            self.sync_error = self.sync_error or error
+
+    def settle(self) -> None:
+        """Call it before the stream beneath is closed."""
+        if self._syncing:
+            self._syncing.join()
 
     def flush(self) -> None:
         while not getattr(self._stream, "closed", False):

@@ -1,6 +1,8 @@
 """What is done in bulk for speed gives what the plain way does."""
 
+import errno
 import logging
+import os
 import subprocess
 import sys
 
@@ -11,7 +13,10 @@ import pytest
 
 import geoconv
 from geoconv.findings import warn_of_each
+from geoconv.tables.atomic import replacing
 from geoconv.tables.formats.parquet.values import from_numbers, to_numbers
+from geoconv.tables.text.quotes import Dialect, find_quoted
+from geoconv.tables.text.scan import Scan
 
 
 @pytest.mark.parametrize("kind", ["float32", "float64", "int8", "uint16", "int64"])
@@ -63,3 +68,37 @@ def test_only_a_lone_handler_takes_warnings_at_once(monkeypatch):
         logger.handlers.append(logging.NullHandler())
         warn_of_each(["b", "c"])
     assert heard == [["a", "Pass --epoch 2020."], "b", "c"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fdatasync"), reason="only there is a file synced as it grows")
+def test_a_write_that_an_early_sync_finds_lost_leaves_the_old_file(tmp_path, monkeypatch):
+    def lose(descriptor):
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(os, "fdatasync", lose)
+    (path := tmp_path / "out.csv").write_bytes(b"old")
+    with pytest.raises(OSError, match=r"out\.csv"), replacing(path) as stream:
+        stream.write(bytes(9 << 20))
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_column_of_a_scan_is_that_of_its_fields(end):
+    text, dialect = end.join(["a,b,c", "d", '"e,f",', "", "g,é,i,j", ""]).encode(), Dialect(",")
+    scan = Scan(text, dialect, find_quoted(text, dialect))
+    for k in range(5):
+        expected = ["".join(scan.fields(record)[k : k + 1]) for record in range(5)]
+        assert scan.column(np.arange(5), k) == expected
+
+
+def test_parquet_that_fails_while_it_is_compressed_is_not_written(tmp_path, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    lat = np.linspace(48, 49, 200_000)
+    pq.write_table(pa.table({"lat": lat, "lon": lat, "h": lat}), tmp_path / "in.parquet")
+    monkeypatch.setattr(pq.ParquetWriter, "write_table", fail)
+    monkeypatch.setattr("geoconv.tables.formats.parquet.plain._GROUP_BYTES", 0)
+    with pytest.raises(OSError, match="No space"):
+        geoconv.convert_file(tmp_path / "in.parquet", tmp_path / "out.parquet", "ecef")
+    assert os.listdir(tmp_path) == ["in.parquet"]

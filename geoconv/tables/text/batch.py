@@ -32,12 +32,27 @@ _MISSING = "".join(f"{word} " for word in MISSING).encode()
 _FEW = 200  # rows that Python looks at sooner than polars
 
 
+def cells_at(batch: Batch, rows: Sequence[int], field: int) -> list[str]:
+    """`Batch.cell` for many rows."""
+    if not isinstance(batch, TextBatch):
+        return [batch.cell(row, field) for row in rows]
+    return list(map(unquote, batch.scan.column(batch.rows.take(rows), field)))
+
+
+def places_of(batch: Batch, rows: Sequence[int]) -> list[str]:
+    """`Batch.place` for many rows."""
+    if not isinstance(batch, TextBatch) or not rows:
+        return list(map(batch.place, rows))
+    lines = batch.line + batch.scan.lines_before[batch.rows.take(rows)]
+    return [f"line {line}" for line in lines.tolist()]
+
+
 class TextBatch(Batch):
     def __init__(
         self, table: Table, dialect: Dialect, line: int, text: bytes, encoding: str, quoted: Quoted
     ) -> None:
         self.table, self._dialect, self.encoding = table, dialect, encoding
-        self._line, self._text, self._quoted = line, text, quoted
+        self.line, self._text, self._quoted = line, text, quoted
         self._asides = Counter({_STRAYS: quoted.strays})
         self._records: pl.Series | None = None
 
@@ -83,10 +98,10 @@ class TextBatch(Batch):
         return frame if self.rows.size == frame.height else frame[self.rows]
 
     def place(self, row: int) -> str:
-        return f"line {self._line + self.scan.lines_before(self.rows.item(row))}"
+        return f"line {self.line + self.scan.lines_before[self.rows[row]]}"
 
     def cell(self, row: int, field: int) -> str:
-        return unquote(self.scan.field(self.rows.item(row), field))
+        return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
 
     def row(self, row: int, width: int) -> list[str]:
         cells = self.scan.fields(self.rows[row])[:width]

@@ -36,7 +36,7 @@ def split_rows(text: bytes, first_line: int, dialect: Dialect, cut: bool = False
         wanted &= scan.ends < quoted.unclosed
     if (wide := wanted & (scan.counts > MAX_COLUMNS)).any():
         raise TooWideError(
-            f"line {first_line + scan.lines_before(int(wide.argmax()))} has more than"
+            f"line {first_line + scan.lines_before[wide.argmax()]} has more than"
             f" {MAX_COLUMNS:,} fields, which is the limit. Give a file with one point on each line."
         )
     rows = []
@@ -48,7 +48,7 @@ def split_rows(text: bytes, first_line: int, dialect: Dialect, cut: bool = False
         for field in fields if dialect.delimiter == " " else ():
             spans.append((at + len(field) - len(field.lstrip()), at + len(field.rstrip())))
             at += len(field) + 1
-        line, cells = first_line + scan.lines_before(record), list(map(unquote, fields))
+        line, cells = first_line + scan.lines_before.item(record), list(map(unquote, fields))
         rows.append(Row(line, cells, raw, spans, bare is not text and is_marked(raw)))
     return rows
 

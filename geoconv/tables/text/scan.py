@@ -99,11 +99,9 @@ class Scan:
         return after[is_cut[1:]]
 
     @functools.cached_property
-    def _lines_before(self) -> memoryview:
-        return self._line_ends.searchsorted(self.starts).data
-
-    def lines_before(self, record: int) -> int:
-        return self._lines_before[record]
+    def lines_before(self) -> Positions:
+        """For each record."""
+        return self._line_ends.searchsorted(self.starts)
 
     def nth_cuts(self, n: int) -> Positions:
         """The delimiter after field n, counted from 0, of each record that has one."""
@@ -155,14 +153,16 @@ class Scan:
         assert frame.height == self.ends.size
         return frame
 
-    def field(self, record: int, k: int) -> str:
-        """One of `fields`, or nothing if the record has too few."""
-        cut, last = self.first.item(record) + k, self.counts.item(record) - 1
-        if k > last:
-            return ""
-        start = self.cuts.item(cut - 1) + 1 if k else self.starts.item(record)
-        end = self.cuts.item(cut) if k < last else self.stops.item(record)
-        return self.text[start:end].decode()
+    def column(self, records: Positions, k: int) -> list[str]:
+        """One of the `fields` of each of these records, or nothing if it has too few."""
+        cuts, last = self.first[records] + k, self.counts[records] - 1
+        ends = self.stops[records]
+        starts = (self.stops if k else self.starts)[records]
+        if k:
+            starts[k <= last] = self.cuts[cuts[k <= last] - 1] + 1
+        ends[k < last] = self.cuts[cuts[k < last]]
+        text = self.text
+        return [text[a:b].decode() for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
     def fields(self, record: int) -> list[str]:
         """The text of each field of one record, with its padding and quotes."""

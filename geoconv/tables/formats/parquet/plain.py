@@ -3,6 +3,7 @@
 import contextlib
 import io
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from geoconv.tables.formats.shared.write import Converted, Writer
@@ -43,6 +44,9 @@ class ParquetWriter(Writer):
         self._file: Any = None
         self._held: list[Part] = []
         self._size = 0
+        # Compressing is the slowest step, so it goes on while the next rows are read.
+        self._compressor = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
 
     def render(self, converted: Converted) -> "Part":
         return self._layout.part(converted)
@@ -53,26 +57,35 @@ class ParquetWriter(Writer):
         self._held.append(rendered)
         self._size += rendered.size
         if self._size > max(_GROUP_BYTES, _COLUMN_BYTES * rendered.rows.num_columns):
-            self._write_group()
+            self._write_group(behind=True)
 
-    def _write_group(self) -> None:
+    def _wait(self) -> None:
+        if self._writing:
+            self._writing.result()
+
+    def _write_group(self, behind: bool = False) -> None:
         import pyarrow as pa
 
         rows = pa.concat_tables(part.rows for part in self._held)
         self._held, self._size = [], 0
         if self._file is None:
             self._file = self._layout.open(self._gate, rows.schema)
-        if rows.num_rows:
+        self._wait()
+        if rows.num_rows and behind:
+            self._writing = self._compressor.submit(self._file.write_table, rows)
+        elif rows.num_rows:
             self._file.write_table(rows)
 
     def finish(self) -> None:
         if self._held:
             self._write_group()
+        self._wait()
         self._file.close()
         self.stream.flush()
 
     def close(self) -> None:
         self._gate.stream = None
+        self._compressor.shutdown()
         if self._file is not None:
             with contextlib.suppress(OSError, ValueError):  # the first failure is the one to tell
                 self._file.close()
