@@ -1,4 +1,4 @@
-"""Runs geoconv beside its peers: run.py [arrays|pairs|frames|shapes|accuracy|files|plot]…"""
+"""geoconv beside its peers: run.py [arrays|pairs|frames|shapes|accuracy|files|formats|plot]…"""
 
 import importlib
 import os
@@ -11,7 +11,8 @@ def main() -> None:
     from geoconv import kernels
 
     print(f"Kernel {kernels.active()}, {os.cpu_count()} cores. Each ratio is to the first row.")
-    for name in sys.argv[1:] or ["arrays", "pairs", "frames", "shapes", "accuracy", "files"]:
+    usual = ["arrays", "pairs", "frames", "shapes", "accuracy", "files", "formats"]
+    for name in sys.argv[1:] or usual:
         module = importlib.import_module("accuracy" if name == "plot" else name)
         with threadpool_limits(1):  # transforms84 uses OpenMP
             (module.plot if name == "plot" else module.main)()
