@@ -257,7 +257,7 @@ class _Log:
         rows = [(e.time(), *e.fix, *e.motion, e.address, e.line, e.fault or None) for e in done]
         schema = {**_SCHEMA, "line": pl.Int64, "fault": pl.String}
         single = pl.DataFrame(rows, schema, orient="row").fill_nan(None)
-        parts, at = [], 0
+        parts, at = list[pl.DataFrame](), 0
         for before, stretch in stretches:
             parts += single[at:before], stretch.select(*_SCHEMA, "line")
             at = before

@@ -113,7 +113,8 @@ def tagged(columns: Iterable[tuple[str, pl.Series, str]], size: int) -> pl.Serie
         column * size + np.arange(size).repeat(len(texts))
     )
     cells = pl.Series(before).gather(column) + cells + pl.Series(after).gather(column)
-    return cells.fill_null("").reshape((size, len(texts))).arr.join("").replace("", None)
+    rows: pl.Series = cells.fill_null("").reshape((size, len(texts))).arr.join("")
+    return rows.replace("", None)
 
 
 def nothing(size: int) -> pl.Series:
