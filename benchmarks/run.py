@@ -1,4 +1,4 @@
-"""geoconv beside its peers: run.py [arrays|pairs|frames|shapes|accuracy|files|formats|plot]…"""
+"""geoconv beside its peers: run.py [PART…], where a part is a module of this folder, or "plot"."""
 
 import importlib
 import os
@@ -11,7 +11,7 @@ def main() -> None:
     from geoconv import kernels
 
     print(f"Kernel {kernels.active()}, {os.cpu_count()} cores. Each ratio is to the first row.")
-    usual = ["arrays", "pairs", "frames", "shapes", "accuracy", "files", "formats"]
+    usual = ["arrays", "pairs", "frames", "shapes", "accuracy", "files", "formats", "heights"]
     for name in sys.argv[1:] or usual:
         module = importlib.import_module("accuracy" if name == "plot" else name)
         with threadpool_limits(1):  # transforms84 uses OpenMP

@@ -26,6 +26,11 @@ class _Notes(logging.Handler):
         over_the_bar = CLEAR_LINE if sys.stderr.isatty() else ""
         click.echo(f"{over_the_bar}{kind}: {text}", err=True)
 
+    def emit_warnings(self, texts: list[str]) -> None:
+        """Those of a batch's bad rows, in one write."""
+        over_the_bar = CLEAR_LINE if sys.stderr.isatty() else ""
+        click.echo(over_the_bar + "\n".join(f"Warning: {text}" for text in texts), err=True)
+
 
 class _Commands(UserDict[str, Any]):
     """Each is built, and its module loaded, when it is first asked for."""

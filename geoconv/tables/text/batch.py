@@ -165,6 +165,8 @@ class TextBatch(Batch):
         elif self.scan.counts.max() > width:  # a long row's surplus stays in its last field
             frame = frame.with_columns(pl.last().str.strip_chars_end(mark))
         columns = zip(frame.columns, self.table.column_names, strict=True)
+        if b'"' not in self._text:
+            return frame.rename(dict(columns))
         return frame.select(unquoted(pl.col(old)).alias(new) for old, new in columns)
 
     def misshapen(self, selection: Selection) -> Faults:
