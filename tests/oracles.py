@@ -2,7 +2,6 @@
 
 import decimal
 import functools
-import json
 import os
 import shutil
 import subprocess
@@ -15,23 +14,8 @@ import pytest
 
 EPS = 2.0**-52
 ROOT = Path(__file__).parent.parent
-SHARED = ROOT.parent / "shared"
 WGS84 = (6378137.0, 6378137.0, 6378137.0 - 6378137.0 / 298.257223563)
 mp.mp.dps = 60
-
-
-def shared(name):
-    """A file of the optional folder of outside data."""
-    if not (SHARED / name).exists():
-        pytest.skip(f"no {name} beside the checkout")
-    return SHARED / name
-
-
-def published(*operations):
-    cases = json.loads(shared("cases/published.json").read_text("utf-8"))
-    found = [case for case in cases if case["op"] in operations]
-    assert found
-    return found
 
 
 def normal(lat, lon):

@@ -1,11 +1,10 @@
-import csv
 import dataclasses
 import pickle
 
 import numpy as np
 import pyproj
 import pytest
-from oracles import ROOT, WGS84, shared
+from oracles import ROOT, WGS84
 
 from geoconv import Body, UsageError, catalog, convert_file, shapes
 from geoconv.point import convert_point
@@ -22,12 +21,37 @@ def test_earth_ellipsoids_match_their_source():
         assert entry.axes == pytest.approx(expected, abs=2e-9, rel=0)
 
 
+#: In km, from BODYnnn_RADII in NASA NAIF's pck00011.tpc of 2022-12-27.
+IAU_RADII = {
+    "Sun": (695700, 695700, 695700),
+    "Mercury": (2440.53, 2440.53, 2438.26),
+    "Venus": (6051.8, 6051.8, 6051.8),
+    "Mars": (3396.19, 3396.19, 3376.20),
+    "Jupiter": (71492, 71492, 66854),
+    "Saturn": (60268, 60268, 54364),
+    "Uranus": (25559, 25559, 24973),
+    "Neptune": (24764, 24764, 24341),
+    "Moon": (1737.4, 1737.4, 1737.4),
+    "Pluto": (1188.3, 1188.3, 1188.3),
+    "Phobos": (13.0, 11.4, 9.1),
+    "Deimos": (7.8, 6.0, 5.1),
+    "Io": (1829.4, 1819.4, 1815.7),
+    "Europa": (1562.6, 1560.3, 1559.5),
+    "Ganymede": (2631.2, 2631.2, 2631.2),
+    "Callisto": (2410.3, 2410.3, 2410.3),
+    "Mimas": (207.8, 196.7, 190.6),
+    "Enceladus": (256.6, 251.4, 248.3),
+    "Titan": (2575.15, 2574.78, 2574.47),
+    "Ceres": (487.3, 487.3, 446),
+    "Vesta": (289, 280, 229),
+    "Eros": (17.0, 5.5, 5.5),
+}
+
+
 def test_other_bodies_match_the_iau_radii():
-    with shared("files/iau_radii.csv").open(encoding="utf-8") as stream:
-        rows = [row for row in list(csv.reader(stream))[1:] if row[0].lower() != "earth"]
-    assert len(rows) == sum(entry.source.startswith("IAU") for entry in catalog.entries())
-    for name, *radii in rows:
-        assert Body.named(name).axes == pytest.approx([float(r) * 1000 for r in radii], rel=1e-15)
+    assert len(IAU_RADII) == sum(entry.source.startswith("IAU") for entry in catalog.entries())
+    for name, radii in IAU_RADII.items():
+        assert Body.named(name).axes == pytest.approx([r * 1000 for r in radii], rel=1e-15)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import WGS84, cart_convert, exact_ecef, normal, published, sample
+from oracles import WGS84, cart_convert, exact_ecef, normal, sample
+from published import cases_of
 
 import geoconv
 from geoconv import Body, convert, enu_rotation, geodetic_to_aer, geodetic_to_enu, line_of_sight
@@ -65,9 +66,9 @@ def test_enu_against_geographiclib():
 
 
 def test_published_values():
-    for case in published("geodetic_to_enu", "enu_to_geodetic", "geodetic_to_aer"):
-        found = getattr(geoconv, case["op"])(*case["input"], case["origin"], Body(*case["axes_m"]))
-        assert (np.abs(np.array(found) - case["expected"]) <= case["tol"]).all(), case
+    for case in cases_of("geodetic_to_enu", "enu_to_geodetic", "geodetic_to_aer"):
+        found = getattr(geoconv, case.operation)(*case.point, case.second, Body(*case.axes))
+        assert case.agrees(found), case
 
 
 def test_a_moving_origin_broadcasts():

@@ -2,16 +2,8 @@ import numpy as np
 import pyproj
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import (
-    EPS,
-    WGS84,
-    cart_convert,
-    exact_distance,
-    exact_ecef,
-    published,
-    residual,
-    sample,
-)
+from oracles import EPS, WGS84, cart_convert, exact_distance, exact_ecef, residual, sample
+from published import cases_of
 
 from geoconv import Body, ecef_to_geodetic, geodetic_to_ecef, reference, trace
 
@@ -151,17 +143,12 @@ def test_right_angles_are_exact():
 
 
 def test_published_values():
-    for case in published("ecef_to_geodetic", "geodetic_to_ecef"):
-        body = Body(*case["axes_m"])
-        answers = (
-            [geodetic_to_ecef(*case["input"], body)]
-            if case["op"] == "geodetic_to_ecef"
-            else [
-                ecef_to_geodetic(*case["input"], body, method=m)
-                for m in EXACT[: 1 + (body.a == body.b)]
-            ]
-        )
-        assert (np.abs(np.array(answers) - case["expected"]) <= case["tol"]).all(), case
+    for case in cases_of("geodetic_to_ecef"):
+        assert case.agrees(geodetic_to_ecef(*case.point, Body(*case.axes))), case
+    for case in cases_of("ecef_to_geodetic"):
+        body = Body(*case.axes)
+        for method in EXACT[: 1 + (body.a == body.b)]:
+            assert case.agrees(ecef_to_geodetic(*case.point, body, method=method)), case
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -3,7 +3,8 @@ import functools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import EPS, exact_distance, off_surface, published, random_rotation
+from oracles import EPS, exact_distance, off_surface, random_rotation
+from published import cases_of
 
 from geoconv import Body
 from geoconv.geometry import Ellipsoid
@@ -99,15 +100,10 @@ def test_rays_find_the_points_they_were_aimed_at():
 
 
 def test_published_values():
-    for case in published("ray_hit", "closest_point"):
-        shape = Ellipsoid(case["axes_m"])
-        is_ray = case["op"] == "ray_hit"
-        found = (
-            shape.ray_hit(case["input"], case["direction"])
-            if is_ray
-            else shape.closest_point(case["input"])
-        )
-        assert (np.abs(found.point - case["expected"]) <= case["tol"]).all(), case
+    for case in cases_of("ray_hit"):
+        assert case.agrees(Ellipsoid(case.axes).ray_hit(case.point, case.second).point), case
+    for case in cases_of("closest_point"):
+        assert case.agrees(Ellipsoid(case.axes).closest_point(case.point).point), case
 
 
 def test_from_covariance():

@@ -6,8 +6,11 @@ import json
 
 import numpy as np
 import polars as pl
+import pyproj
 import pytest
 from numpy.testing import assert_allclose
+from oracles import ROOT
+from outputs import fields_of
 from reader import read
 
 import geoconv
@@ -169,7 +172,7 @@ def test_bad_rows(table, header, good, bad, options, message):
 def test_points_outside_the_area_are_counted(table, caplog):
     text = "lat,lon\n" + "50,9\n" * 5 + "50,20\n" * 2
     table(text, "EPSG:32632")
-    assert "2 point(s) lie outside the area of use of EPSG:32632" in caplog.text
+    assert "2 points lie outside the area of use of EPSG:32632" in caplog.text
     with pytest.raises(DataError, match="--strict"):
         table(text, "EPSG:32632", strict=True)
 
@@ -241,3 +244,14 @@ def test_typed_formats(tmp_path):
     )
     place = json.loads((tmp_path / "c.geojson").read_text("utf-8"))["features"][0]["geometry"]
     assert place["coordinates"][1] == geoconv.convert(530034.1, 180381.2, 0, 27700, "geodetic").lat
+
+
+def test_the_drones_flight_about_its_take_off(table):
+    text = (ROOT / "data/drone.csv").read_text()
+    found = fields_of(table(text, "enu", origin="first", missing="0/0").split("\n", 2)[2], 5, 6, 7)
+    lat, lon, feet = fields_of(text.split("\n", 2)[2], 1, 2, 4)
+    local = pyproj.Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +ellps=WGS84 +step +proj=topocentric +ellps=WGS84"
+        f" +lat_0={lat[0]} +lon_0={lon[0]} +h_0={feet[0] * 0.3048}"
+    )
+    assert np.abs(found - local.transform(lon, lat, feet * 0.3048)).max() < 1e-6

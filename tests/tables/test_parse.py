@@ -5,6 +5,7 @@ import random
 import numpy as np
 import polars as pl
 import pytest
+from outputs import point
 
 from geoconv import DataError, geodetic_to_mgrs
 from geoconv.notation.numerals import Marks
@@ -114,3 +115,10 @@ def test_thousands_are_not_read_one_by_one(monkeypatch):
     cells = pl.Series(['"-1,234.5"', "1 234 567", "1'234.25", "1,234.5 km", "12.5"])
     values, _ = parse({0: cells}, Column((0,), "", Axis("length", "m")), Marks())
     assert values.tolist() == [-1234.5, 1234567, 1234.25, 1234500, 12.5]
+
+
+@pytest.mark.parametrize("mark", ["\ufeff", "\u200b", "\u200e"])
+def test_invisible_marks_in_cells(table, mark):
+    found = table(f"name,lat,lon\nA,{mark}10.5°S,20.5{mark}\nB,{mark} 11.5,21.5°W{mark}\n")
+    assert point(found, 0) == (-10.5, 20.5, 0)
+    assert point(found, 1) == (11.5, -21.5, 0)

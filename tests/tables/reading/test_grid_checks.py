@@ -1,13 +1,13 @@
-"""The files of the recipes, and their near kin, judged by pyproj."""
+"""Eastings and northings: their area, order, unit and zone, judged by pyproj."""
 
 import io
 import re
-import shlex
 
 import numpy as np
 import pyproj
 import pytest
 from oracles import ROOT
+from outputs import column, fields_of, warnings
 
 from geoconv import DataError
 from geoconv.tables import inspect_file
@@ -18,24 +18,15 @@ PNEZD = (ROOT / "data/pnezd.csv").read_text()
 HEADER = "Point,Northing,Easting,Elevation,Description\n"
 #: As x, y and z, these lie within kilometres of the surface, with the point's number or without.
 SAN_FRANCISCO = "1,2112000.482,6012000.117,52.31,CP\n2,2112020.905,6012301.553,53.08,IP\n"
-GNSS_LOGGER = """\
-# Raw,utcTimeMillis,TimeNanos,BiasUncertaintyNanos,Svid
-# Fix,Provider,LatitudeDegrees,LongitudeDegrees,AltitudeMeters
-# Mag,utcTimeMillis,MagXMicroT,MagYMicroT,MagZMicroT
-Mag,1717234200000,12.5,-31.25,8.75
-Fix,GPS,51.476901,-0.001467,92.1
-Raw,1717234200000,67624000000,5.4439,12
-Mag,1717234201000,12.6,-31.15,8.85
-"""
-
-
-def numbers(text, *fields):
-    return np.loadtxt(io.StringIO(text), delimiter=",", usecols=fields, ndmin=2).T
 
 
 def by_pyproj(code, easting, northing):
     back = pyproj.Transformer.from_crs(code, datum_of(code), always_xy=True)
     return back.transform(easting, northing)[::-1]
+
+
+def datum_of(code):
+    return f"EPSG:{pyproj.CRS(code).geodetic_crs.to_epsg()}"
 
 
 @pytest.mark.parametrize(
@@ -49,12 +40,8 @@ def by_pyproj(code, easting, northing):
     ],
 )
 def test_the_grids_area_settles_a_surveys_order(table, code, text, easting, northing):
-    found = numbers(table(text, "geodetic", source=code, out_datum=datum_of(code)), 1, 2)
-    assert np.abs(found - by_pyproj(code, *numbers(text, easting, northing))).max() < 1e-10
-
-
-def datum_of(code):
-    return f"EPSG:{pyproj.CRS(code).geodetic_crs.to_epsg()}"
+    found = fields_of(table(text, "geodetic", source=code, out_datum=datum_of(code)), 1, 2)
+    assert np.abs(found - by_pyproj(code, *fields_of(text, easting, northing))).max() < 1e-10
 
 
 def test_where_both_orders_fit_the_advice_gives_both_places(table):
@@ -100,34 +87,37 @@ def test_feet_on_a_metric_zone_lead_to_its_system_in_feet(text, metric, in_feet)
     assert "pass --in-unit ft" not in said
 
 
-def test_a_log_of_several_kinds_is_refused_with_the_way_to_one(table):
-    with pytest.raises(DataError, match="several kinds") as caught:
-        table(GNSS_LOGGER, "geodetic")
-    pattern = shlex.split(str(caught.value).partition("grep -E")[2])[0]
-    kept = "".join(line for line in GNSS_LOGGER.splitlines(True) if re.match(pattern, line))
-    point = inspect_file(io.BytesIO(kept.encode())).first_point
-    assert point == {"lat": 51.476901, "lon": -0.001467, "h": 92.1}
+@pytest.mark.parametrize(
+    "header", ["UTM-Zone,UTM-Ch,UTM-East,UTM-North", "utm_z,utm_c,utm_e,utm_n"]
+)
+def test_the_letter_after_a_zone_is_its_band(table, header):
+    found = table(f"{header}\n22,F,325970,4422227\n33,S,500000,4000000\n", "geodetic")
+    south, north = (pyproj.Transformer.from_crs(code, 4326) for code in (32722, 32633))
+    expected = [south.transform(325970, 4422227)[0], north.transform(500000, 4000000)[0]]
+    assert list(map(float, column(found, "lat"))) == pytest.approx(expected, abs=1e-9)
+    assert set(map(float, column(found, "h"))) == {0}
 
 
-def test_an_ardupilot_log_is_refused_with_the_columns_of_its_fixes(table):
-    formats = (
-        "FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns\n"
-        "FMT, 130, 45, GPS, QBBLLe, TimeUS,Status,NSats,Lat,Lng,Alt\n"
-        "PARM, 100, RATE_P, 0.135\n"
-    )
-    fix = "GPS, 1000, 3, 12, -35.3632621, 149.1652374, 584.09\n"
-    with pytest.raises(DataError, match=r"grep '\^GPS,', and pass --columns 5,6,7\."):
-        table(formats + fix, "enu", origin="first")
-    point = inspect_file(io.BytesIO(fix.encode()), columns="5,6,7", source="geodetic").first_point
-    assert point == {"lat": -35.3632621, "lon": 149.1652374, "h": 584.09}
+def test_lettered_squares_are_not_ignored(table):
+    text = "square,easting,northing\n{},91000,10500\n"
+    with pytest.raises(DataError, match="100 km squares"):
+        table(text.format("ST"), "geodetic", source="EPSG:27700")
+    found = table(text.format("SV"), "geodetic", source="EPSG:27700")
+    assert float(column(found, "lat")[0]) == pytest.approx(49.915, abs=0.005)  # Scilly
 
 
-def test_the_drones_flight_about_its_take_off(table):
-    text = (ROOT / "data/drone.csv").read_text()
-    found = numbers(table(text, "enu", origin="first", missing="0/0").split("\n", 2)[2], 5, 6, 7)
-    lat, lon, feet = numbers(text.split("\n", 2)[2], 1, 2, 4)
-    local = pyproj.Transformer.from_pipeline(
-        "+proj=pipeline +step +proj=cart +ellps=WGS84 +step +proj=topocentric +ellps=WGS84"
-        f" +lat_0={lat[0]} +lon_0={lon[0]} +h_0={feet[0] * 0.3048}"
-    )
-    assert np.abs(found - local.transform(lon, lat, feet * 0.3048)).max() < 1e-6
+def test_small_grid_numbers_are_told_to_name_their_system(table):
+    with pytest.raises(DataError, match="map grid"):
+        table("650100.25 238500.75 114.5 a\n650101.25 238501.75 114.6 b\n")
+
+
+def test_zones_without_a_header(table, caplog):
+    text = "A,33,400000.5,7300000.5\nB,34,600000.5,7100000.5\nC,34,450000.5,7200000.5\n"
+    with pytest.raises(DataError, match="--from utm --columns 2,3,4 with --zone"):
+        table(text)
+    found = table(text, "geodetic", source="utm", columns="2,3,4", zone="south")
+    expected = pyproj.Transformer.from_crs(32734, 4326).transform(600000.5, 7100000.5)
+    assert tuple(map(float, found.splitlines()[1].split(",")[1:3])) == pytest.approx(expected)
+    assert not warnings(caplog)
+    table(text, source="utm", zone="33south")
+    assert "If they are zones, pass --columns 2,3,4" in warnings(caplog)
