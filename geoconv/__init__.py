@@ -7,6 +7,14 @@ from geoconv.body import Body
 from geoconv.engine.system import CoordinateSystem
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError
+from geoconv.functions.from_local import (
+    aer_to_ecef,
+    aer_to_geodetic,
+    enu_to_ecef,
+    enu_to_geodetic,
+    ned_to_ecef,
+    ned_to_geodetic,
+)
 from geoconv.functions.general import convert, convert_velocity, enu_rotation
 from geoconv.functions.geodetic import ecef_to_geodetic, geodetic_to_ecef
 from geoconv.functions.geoid import geoid_height
@@ -16,23 +24,16 @@ from geoconv.functions.grids import (
     mgrs_to_geodetic,
     utm_to_geodetic,
 )
-from geoconv.functions.pairs import (
-    aer_to_ecef,
-    aer_to_geodetic,
+from geoconv.functions.sight import line_of_sight
+from geoconv.functions.spherical import ecef_to_spherical, spherical_to_ecef
+from geoconv.functions.to_local import (
     ecef_to_aer,
     ecef_to_enu,
     ecef_to_ned,
-    ecef_to_spherical,
-    enu_to_ecef,
-    enu_to_geodetic,
     geodetic_to_aer,
     geodetic_to_enu,
     geodetic_to_ned,
-    ned_to_ecef,
-    ned_to_geodetic,
-    spherical_to_ecef,
 )
-from geoconv.functions.sight import line_of_sight
 from geoconv.notation.angles import format_dms, parse_angle
 from geoconv.tables import convert_file, convert_table
 

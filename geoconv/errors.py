@@ -80,11 +80,40 @@ class _Error(ValueError):
 
 
 class DataError(_Error):
-    """The data cannot be converted as it stands. The command exits with 1."""
+    """The data cannot be converted as it stands. The command exits with 1.
+
+    It is a `ValueError`. Its message names the place, the cause and the fix.
+
+    Examples
+    --------
+    >>> from geoconv import geodetic_to_ecef
+    >>> try:
+    ...     geodetic_to_ecef(139.7, 35.7)
+    ... except DataError as error:
+    ...     print(str(error)[:34])
+    The latitude 139.7 is beyond ±90°.
+    """
 
 
 class UsageError(_Error):
-    """An argument or option is wrong, whatever the data. The command exits with 2."""
+    """An argument or option is wrong, whatever the data. The command exits with 2.
+
+    It is a `ValueError`. Its message names options as keywords, and `for_command` as flags.
+
+    Examples
+    --------
+    >>> UsageError("Pass `--epoch 2020`.").for_command
+    'Pass --epoch 2020.'
+    """
+
+
+def agreeing(text: str, count: int) -> str:
+    """A text with its singular or its plural forms.
+
+    >>> [agreeing(f"{count} point[|s] [lies|lie] there", count) for count in (1, 2)]
+    ['1 point lies there', '2 points lie there']
+    """
+    return re.sub(r"\[([a-zA-Z ]*)\|([a-zA-Z ]*)\]", r"\1" if count == 1 else r"\2", text)
 
 
 def choose(what: str, value: object, choices: Iterable[str]) -> None:

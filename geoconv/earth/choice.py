@@ -146,7 +146,7 @@ class Choice:
     def serve_outside(self, operation: Operation, rows: Mask) -> None:
         """Use it beyond its area of use, with a doubt."""
         text = (
-            f'{{count}} point(s) lie outside the area of use of "{operation.name}",'
+            f'{{count}} point[|s] [lies|lie] outside the area of use of "{operation.name}",'
             f" {operation.area}. Check the datums, and the order of the coordinates."
         )
         self._findings.count(Finding("doubt", text), self.serve(operation, rows))

@@ -189,7 +189,7 @@ class Level:
         if self._spare and made.left.any():
             assert self.side.stand_in
             text = (
-                f"No grid for {label} is installed at {{count}} point(s), so the geoid"
+                f"No grid for {label} is installed at {{count}} point[|s], so the geoid"
                 f" {self.side.stand_in.label} stands in for it."
             )
             text += " They may differ by 2 m." if self.side.stand_in.datum else ""

@@ -96,8 +96,9 @@ def _scales(own: Array, stated: str | None, findings: Findings) -> Array:
     usual = OWN[stated or "utc"]
     for scale, index in OWN.items() if stated else ():
         text = (
-            f"{{count}} time(s) say that they are in {scale.upper()}, and were read so. The time"
-            f" scale {str(stated).upper()} was not applied to them."
+            f"{{count}} time[|s] [says that it is|say that they are] in {scale.upper()},"
+            f" and [was|were] read so. The time"
+            f" scale {str(stated).upper()} was not applied to [it|them]."
         )
         findings.count(Finding("warning", text), (own == index) & (index != usual))
     return np.where(own == EXACT_TAI, OWN["tai"], np.where(own >= 0, own, usual))
@@ -135,7 +136,8 @@ def orientation(
     if outside.any():
         span = f"{as_date(table.first)} to {as_date(table.first + last)}"
         text = (
-            f"{{count}} point(s) have a time outside the table of the Earth's orientation, {span}."
+            f"{{count}} point[|s] [has|have] a time outside the table of the Earth's"
+            f" orientation, {span}."
             " The Earth's turn may be off by up to a second: 465 m at the surface, and 3 km at"
             ' geostationary range. For a later table, run "pip install -U astropy-iers-data".'
         )

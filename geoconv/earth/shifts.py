@@ -162,8 +162,9 @@ class Shift:
         )  # fmt: skip
         made.offer(self.solid(epoch is not None))
         text = (
-            f"No 3D shift {self._title} covers {{count}} point(s), so their ellipsoidal heights"
-            " were left as they are, and may be tens of metres off."
+            f"No 3D shift {self._title} covers {{count}} point[|s], so [its|their]"
+            f" ellipsoidal height[|s]"
+            " [was|were] left as [it is|they are], and may be tens of metres off."
         )
         if count := int(made.left.sum()):
             findings.counts[Finding("warning", text, kind=HEIGHT_LEFT)] += count

@@ -278,16 +278,16 @@ class Crs:
         with np.errstate(invalid="ignore"):
             gap = np.hypot(back[0] - u, back[1] - v) * self.size
         if (astray := np.isfinite(gap) & (gap > 1e-7 * max(self.body.axes))).any():
-            text = f"are inexact in {self.label}: PROJ's formulas are made for rounder bodies."
-            findings.count(Finding("doubt", f"{{count}} point(s) {text}"), astray)
+            text = f"[is|are] inexact in {self.label}: PROJ's formulas are made for rounder bodies."
+            findings.count(Finding("doubt", f"{{count}} point[|s] {text}"), astray)
 
     def _judge(self, failed: Any, lat: Array, lon: Array, findings: Findings) -> None:
         check = "Check the system, the unit and the order of the coordinates."
         findings.refuse(f"the point is off the map of {self.label}. {check}", failed)
         if not (inside := self.area.holds(lat, lon)).all():
-            text = f"lie outside the area of use of {self.label}, {self.area}. {check}"
+            text = f"[lies|lie] outside the area of use of {self.label}, {self.area}. {check}"
             outside = ~(inside | failed | np.isnan(lat + lon))
-            findings.count(Finding("doubt", f"{{count}} point(s) {text}"), outside)
+            findings.count(Finding("doubt", f"{{count}} point[|s] {text}"), outside)
 
 
 def _unsupported(plane: Any, is_projected: bool, others: list[Any]) -> str | None:

@@ -15,7 +15,8 @@ _OVERLAP = 0.5  # degrees by which a grid is used beyond its zone
 _REACH = 0.62
 _OUTSIDE = Finding(
     "doubt",
-    "{count} point(s) lie outside the area of use of their UTM zone. Check the zone, and the"
+    "{count} point[|s] [lies|lie] outside the area of use of [its|their] UTM zone. Check"
+    " the zone, and the"
     " order of the coordinates.",
 )
 _TOO_FAR = (

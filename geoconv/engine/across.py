@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
 _TOO_FAST = Finding(
     "doubt",
-    "{count} point(s) move by over 0.5 m a year, as no plate does. If the velocities are in"
+    "{count} point[|s] [moves|move] by over 0.5 m a year, as no plate does. If the"
+    " velocities are in"
     " millimetres, say so in their columns' names, as in vx_mm_per_year.",
 )
 
@@ -145,7 +146,8 @@ class EpochChange:
         is_fixed = ~(np.abs(rate) > 0).any(axis=0)
         text = (
             f"No shift from {self._to_itrf.source.geographic.name} to ITRF depends on time at"
-            " {count} point(s), so that datum was taken as fixed to the plate, and they did not"
+            " {count} point[|s], so that datum was taken as fixed to the plate, and"
+            " [it|they] did not"
             " move in it."
         )
         context.findings.count(Finding("note", text), is_fixed & np.isfinite(point[0]))

@@ -35,7 +35,7 @@ YEAR = 365.25 * 86400
 
 _NOT_CONFORMAL = Finding(
     "warning",
-    "The projection is not conformal: at {count} point(s) its scale depends on the direction. The"
+    "The projection is not conformal: at {count} point[|s] its scale depends on the direction. The"
     " scales given are means, and the convergence is the meridian's.",
 )
 

@@ -38,7 +38,7 @@ def of_position(
             from geoconv.engine import labelled
 
             labelled.report(system, tuple(str(getattr(part, "name", "")) for part in (u, v, w)))
-        return (u, v, w), {}
+        return (u, v, 0.0 if w is None and FRAMES[system.kind].has_height else w), {}
     frame = FRAMES[system.kind]
     if type(u).__module__ == results.__name__:
         if u._fields[:3] != frame.names:

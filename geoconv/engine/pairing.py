@@ -1,5 +1,6 @@
 """Checks that two systems go together, and fills in what one leaves to the other."""
 
+from geoconv.arrays.types import CrsLike
 from geoconv.body import as_body, is_earth
 from geoconv.earth.systems import WGS84
 from geoconv.engine.system import CoordinateSystem, no_shift_for_a_body
@@ -9,10 +10,10 @@ from geoconv.frames.table import FRAMES
 Pair = tuple[CoordinateSystem, CoordinateSystem]
 
 
-def as_systems(source: object, target: object) -> Pair:
+def as_systems(source: CoordinateSystem | CrsLike, target: CoordinateSystem | CrsLike) -> Pair:
     """A frame that is given by its name alone is on the other system's body."""
 
-    def made(given: object, other: object) -> CoordinateSystem:
+    def made(given: CoordinateSystem | CrsLike, other: object) -> CoordinateSystem:
         if isinstance(given, CoordinateSystem):
             return given
         system = CoordinateSystem(given)

@@ -1,5 +1,7 @@
 """The engine under `Transformer`. An array goes to `solve`, and then to a kernel or the chain."""
 
+from __future__ import annotations
+
 import functools
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -12,10 +14,12 @@ from numpy.typing import NDArray
 from geoconv import kernels
 from geoconv.arrays import blocks, kinds, targets
 from geoconv.arrays.ranges import out_of_range
+from geoconv.arrays.types import CrsLike
 from geoconv.earth import iers, mgrs
 from geoconv.earth.choice import Policy
 from geoconv.engine import carried, columns, keywords, pairing
 from geoconv.engine.chain import Chain
+from geoconv.engine.system import CoordinateSystem
 from geoconv.errors import DataError, UsageError, choose
 from geoconv.findings import MISSING_GRID, Finding, Findings, say
 from geoconv.frames.steps import ORIGIN, TIME
@@ -36,8 +40,8 @@ class Solver:
 
     def __init__(
         self,
-        source: object,
-        target: object,
+        source: CoordinateSystem | CrsLike,
+        target: CoordinateSystem | CrsLike,
         *,
         method: str = "eberly",
         allow_ballpark: bool = False,

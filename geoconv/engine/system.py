@@ -1,5 +1,7 @@
 """What three numbers mean."""
 
+from __future__ import annotations
+
 import functools
 import math
 import os
@@ -9,6 +11,7 @@ from typing import Any
 
 from geoconv.arrays import intake
 from geoconv.arrays.libraries import kind_of
+from geoconv.arrays.types import CrsLike
 from geoconv.body import Body, as_body, is_earth
 from geoconv.earth import lookup, surfaces, systems, utm
 from geoconv.earth.surfaces import Surface
@@ -111,10 +114,10 @@ class CoordinateSystem:
 
     def __init__(
         self,
-        frame: object,
+        frame: CrsLike,
         *,
         body: Body | str = "WGS84",
-        datum: object = None,
+        datum: CrsLike | None = None,
         geoid: str | os.PathLike[str] | None = None,
         unit: str | None = None,
         angle: str = "deg",
@@ -201,7 +204,7 @@ class CoordinateSystem:
 
     # What follows is derived, and is for geoconv's own use.
 
-    def changed(self, **changes: Any) -> "CoordinateSystem":
+    def changed(self, **changes: Any) -> CoordinateSystem:
         return CoordinateSystem(self.frame, **self.arguments() | changes)
 
     @functools.cached_property
@@ -253,7 +256,7 @@ class CoordinateSystem:
         """The unit and the sign of each coordinate."""
         return axes_of(self.kind, self.crs, self.unit, self.angle, self.west_positive)
 
-    def in_metres_and_degrees(self) -> "CoordinateSystem":
+    def in_metres_and_degrees(self) -> CoordinateSystem:
         """The system of the same points, once `axes` have been applied to them."""
         origin = self.origin
         if origin and self.angle == "rad":

@@ -1,10 +1,13 @@
 """The one engine, as its users see it."""
 
+from __future__ import annotations
+
 import functools
 from typing import Any
 
 from geoconv import results
 from geoconv.arrays import kinds
+from geoconv.arrays.types import ArrayLike, TimeLike, Vectors
 from geoconv.earth import mgrs
 from geoconv.engine import carried, columns, keywords
 from geoconv.engine.keywords import Origin
@@ -72,8 +75,19 @@ class Transformer(Solver):
         how = "".join(f", {key}={value!r}" for key, value in self.how.items())
         return f"Transformer({self.source!r}, {self.target!r}{how})"
 
-    def inverse(self) -> "Transformer":
-        """The transformer from `target` to `source`."""
+    def inverse(self) -> Transformer:
+        """Make the transformer for the way back.
+
+        Returns
+        -------
+        Transformer
+            From `target` to `source`, with the same keywords.
+
+        Examples
+        --------
+        >>> Transformer("geodetic", "ecef").inverse().source
+        CoordinateSystem('ecef')
+        """
         return Transformer(self.target, self.source, **self.how)
 
     @property
@@ -83,19 +97,19 @@ class Transformer(Solver):
 
     def transform(
         self,
-        u: object,
-        v: object = None,
-        w: object = None,
+        u: ArrayLike,
+        v: ArrayLike | None = None,
+        w: ArrayLike | None = None,
         *,
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         digits: int = 5,
         threads: int | None = None,
         out: Out | None = None,
-        velocity: Any = None,
+        velocity: Vectors | None = None,
     ) -> Any:
         """Convert points, as numbers or as arrays of any kind.
 
@@ -104,7 +118,7 @@ class Transformer(Solver):
         u, v, w : array_like
             The coordinates, in the source's order and units: latitude before longitude, and
             easting before northing. One array of shape (…, 3), or a table of three columns, may
-            stand for all. An MGRS reference is `u`.
+            stand for all. A height may be left out, and is then 0. An MGRS reference is `u`.
         time : datetime, text or array of them, optional
             The instant of each point, for an inertial frame.
         epoch : float or array_like, optional
@@ -125,7 +139,8 @@ class Transformer(Solver):
 
         Returns
         -------
-        The target's named tuple, in its units and of the arguments' kind; for MGRS, text.
+        named tuple, or text
+            The target's coordinates, in its units and of the arguments' kind. MGRS gives text.
 
         Raises
         ------
@@ -155,14 +170,14 @@ class Transformer(Solver):
 
     def jacobian(
         self,
-        u: object,
-        v: object = None,
-        w: object = None,
+        u: ArrayLike,
+        v: ArrayLike | None = None,
+        w: ArrayLike | None = None,
         *,
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         threads: int | None = None,
     ) -> Any:
@@ -196,14 +211,14 @@ class Transformer(Solver):
 
     def transform_velocity(
         self,
-        position: Any,
-        velocity: Any,
+        position: Vectors,
+        velocity: Vectors,
         *,
         per: str = "second",
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         threads: int | None = None,
     ) -> Any:
@@ -243,13 +258,13 @@ class Transformer(Solver):
 
     def transform_covariance(
         self,
-        position: Any,
-        covariance: Any,
+        position: Vectors,
+        covariance: ArrayLike,
         *,
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         threads: int | None = None,
     ) -> Any:
@@ -288,13 +303,13 @@ class Transformer(Solver):
 
     def transform_attitude(
         self,
-        position: Any,
-        attitude: Any,
+        position: Vectors,
+        attitude: Vectors,
         *,
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         threads: int | None = None,
     ) -> Any:
@@ -333,14 +348,14 @@ class Transformer(Solver):
 
     def factors(
         self,
-        u: object,
-        v: object = None,
-        w: object = None,
+        u: ArrayLike,
+        v: ArrayLike | None = None,
+        w: ArrayLike | None = None,
         *,
-        time: object = None,
-        epoch: object = None,
-        zone: object = None,
-        north: object = None,
+        time: TimeLike | None = None,
+        epoch: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        north: ArrayLike | None = None,
         origin: Origin | None = None,
         threads: int | None = None,
     ) -> results.Factors[Any]:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from geoconv.errors import DataError, as_flags, as_keywords, marked
+from geoconv.errors import DataError, agreeing, as_flags, as_keywords, marked
 from geoconv.methods.types import Mask
 
 #: Options by their keywords, with their values as they are typed.
@@ -35,7 +35,8 @@ class Remedy(NamedTuple):
 
 class Finding(NamedTuple):
     level: Level
-    #: A sentence. In it, {count} stands for the number of points that it is true of.
+    #: A sentence. In it, {count} stands for the number of points that it is true of, and
+    #: [lies|lie] for the form that agrees with that.
     text: str
     remedies: Sequence[Remedy] = ()
     #: The options that say that the input is meant as it was read.
@@ -55,7 +56,8 @@ class Finding(NamedTuple):
 
     def message(self, count: int = 1) -> str:
         """With its remedies, and with its options marked as `errors.marked` does."""
-        sentences = [self.text.replace("{count}", f"{count:,}")]
+        text = agreeing(self.text, count) if self.is_counted else self.text
+        sentences = [text.replace("{count}", f"{count:,}")]
         sentences += (remedy.sentence for remedy in self.remedies)
         if self.confirm:
             sentences.append(f"To confirm it as read, add {marked(self.confirm)}.")

@@ -1,8 +1,6 @@
-"""Conversion between any two frames, of positions and of velocities.
+"""Conversion between any two frames, of positions and of velocities."""
 
-Every function treats arrays, NaN, `degrees` and `threads` as `ecef_to_geodetic` does. An origin
-is (latitude, longitude, height); its parts may be arrays that broadcast with the points.
-"""
+from __future__ import annotations
 
 import contextlib
 import functools
@@ -15,6 +13,7 @@ import numpy as np
 from geoconv import kernels
 from geoconv.arrays import intake, kinds
 from geoconv.arrays.ranges import out_of_range
+from geoconv.arrays.types import ArrayLike, CrsLike, TimeLike, Vectors
 from geoconv.body import Body, as_body
 from geoconv.earth import surfaces
 from geoconv.earth.choice import USUAL, Policy
@@ -28,17 +27,17 @@ from geoconv.frames.names import name_of
 from geoconv.frames.table import FRAMES, NAMED
 from geoconv.meaning.request import Request
 from geoconv.methods import local
-from geoconv.methods.types import Array, Numbers, Triple
+from geoconv.methods.types import Array, Triple
 
 _BODIES = (str, Body)
 
 
 def convert(
-    u: object,
-    v: object = None,
-    w: object = None,
-    source: object = None,
-    target: object = None,
+    u: ArrayLike,
+    v: ArrayLike | CrsLike | None = None,
+    w: ArrayLike | CrsLike | None = None,
+    source: CrsLike | Body | None = None,
+    target: CrsLike | None = None,
     body: Body | str = "WGS84",
     *,
     origin: Origin | None = None,
@@ -46,14 +45,14 @@ def convert(
     degrees: bool = True,
     threads: int | None = None,
     geoid: Geoid | None = None,
-    in_datum: object = None,
-    out_datum: object = None,
-    epoch: object = None,
+    in_datum: CrsLike | None = None,
+    out_datum: CrsLike | None = None,
+    epoch: ArrayLike | None = None,
     allow_ballpark: bool = False,
-    time: object = None,
+    time: TimeLike | None = None,
     time_scale: str = "utc",
-    zone: object = None,
-    north: object = None,
+    zone: ArrayLike | None = None,
+    north: ArrayLike | None = None,
     digits: int = 5,
     out: Out | None = None,
     in_geoid: Geoid | None = None,
@@ -63,12 +62,68 @@ def convert(
 ) -> Any:
     """Convert between any two frames or coordinate reference systems.
 
-    The frames are "ecef", "geodetic" and "spherical"; "enu", "ned" and "aer", which need an
-    `origin`; "utm" and "mgrs"; and "teme", "gcrs" and "eme2000", which need a `time`. A CRS is a
-    code, a name, WKT, a .prj file or pyproj's object. The result is the target's named tuple, or
-    for "mgrs" text, which as a source is `u`. docs/frames.md and docs/datums.md explain the rest.
-    One array of shape (…, 3) may stand for the first three arguments.
+    To convert many times, or in other units, build a `Transformer`.
 
+    Parameters
+    ----------
+    u, v, w : array_like
+        The coordinates: latitude before longitude, and easting before northing. Lengths are in
+        metres, or in a CRS's own unit. One array of shape (…, 3) may stand for all three, as in
+        ``convert(xyz, "ecef", "geodetic")``. An MGRS reference is `u`.
+    source, target : str, int, path or pyproj.CRS
+        "ecef", "geodetic" or "spherical"; "enu", "ned" or "aer", which need `origin`; "utm" or
+        "mgrs"; "teme", "gcrs" or "eme2000", which need `time`; or a CRS, as a code, a name, WKT
+        or a .prj file.
+    body : Body or str, optional
+        The ellipsoid, where no CRS or datum brings its own. By default WGS84.
+    origin : (lat, lon, h), optional
+        The origin of a local frame, in degrees and metres. Its parts may be arrays.
+    method : {"eberly", "maisonobe", "bowring"}, optional
+        The way to find the closest point, from ECEF to geodetic.
+    degrees : bool, optional
+        If False, every angle is in radians.
+    threads : int, optional
+        The most threads to use. By default, one for each core.
+    geoid, in_geoid, out_geoid : str or path, optional
+        The sea level, such as "EGM96" or "NAVD88", that heights are above: on both sides, in the
+        input, or in the results. By default they are above the ellipsoid.
+    in_datum, out_datum : str or int, optional
+        The datum of the input and of the results, such as "ITRF2014". By default that of the CRS,
+        or else WGS84.
+    epoch : float or array_like, optional
+        The year of the coordinates, for a datum shift that depends on time.
+    allow_ballpark : bool, optional
+        Whether to accept a datum shift for which PROJ has no parameters.
+    time : datetime, text or array of them, optional
+        The instant of each point, for an inertial frame.
+    time_scale : {"utc", "tai", "tt", "gps"}, optional
+        The scale of those times.
+    zone, north : optional
+        The UTM zone: text such as "32north", or a number with `north` as True or False.
+    digits : int, optional
+        The digits of MGRS for each axis, from 0 to 11.
+    out : three arrays, or one of shape (…, 3), optional
+        Arrays of float64 to hold the results.
+    operation : str, optional
+        The code or the name of the one of PROJ's operations to use. By default each point gets
+        the best.
+    download : bool, optional
+        Whether to fetch the missing grids that the points need.
+
+    Returns
+    -------
+    named tuple, or text
+        The target's coordinates, as floats or as arrays of the arguments' kind. MGRS gives text.
+
+    Raises
+    ------
+    DataError
+        If a point cannot be converted.
+    UsageError
+        If a name is unknown, or an origin, time, epoch, zone or grid is needed and missing.
+
+    Examples
+    --------
     >>> convert(0, 0, 100, "geodetic", "ned", origin=(0, 0, 0))
     NED(north=0.0, east=0.0, down=-100.0)
     """
@@ -101,16 +156,18 @@ def convert(
             fixed = is_usual and _fixed(body, method, degrees, *names)
             if fixed and (found := fixed.single(u, v, w)):
                 return found
+    given: Any
     if target is None and w is not None:  # convert(xyz, source, target, body)
-        v, w, source, target, body = None, None, v, w, source or body
-    elif source is None:
-        v, source = None, v
+        given = u, None, None, v, w, source or body
+    else:
+        given = (u, None, w, v, target, body) if source is None else (u, v, w, source, target, body)
+    *point, source, target, body = given
     if source is None or target is None:
         raise UsageError('Name both frames, as in convert(xyz, "ecef", "geodetic").')
     policy = Policy(bool(allow_ballpark), operation, bool(download))
     how = (geoid, in_geoid, out_geoid), in_datum, out_datum, policy, time_scale
     return _transformer(source, target, body, method, degrees, *how).transform(
-        u, v, w,
+        *point,
         time=time, epoch=epoch, zone=zone, north=north, origin=origin, digits=digits,
         threads=threads, out=out,
     )  # fmt: skip
@@ -189,7 +246,7 @@ def shortcut(
 
 
 def by_name(
-    source: str, target: str, u: object, v: object, w: object, origin: Any, body: Body | str,
+    source: str, target: str, u: ArrayLike, v: Any, w: Any, origin: Any, body: Body | str,
     method: str, degrees: bool, threads: int | None, geoid: Geoid | None, out: Out | None = None,
 ) -> Any:  # fmt: skip
     """`convert`, for a named function. After one array, origin and body stand two places early."""
@@ -204,6 +261,8 @@ def by_name(
             origin = rest.pop(0)
         if rest and isinstance(rest[0], str | Body) and not isinstance(u, str):
             body, rest = rest[0], []
+        if len(rest) == 1 and w is None and source == "geodetic":
+            rest.append(w := 0.0)
         if rest and w is None:
             raise TypeError(f"Give all of {', '.join(FRAMES[source].names)}, or one array of them.")
         v, w = (v, w) if rest else (None, None)
@@ -216,36 +275,55 @@ def by_name(
 
 
 def convert_velocity(
-    position: Sequence[Any] | Array,
-    velocity: Sequence[Any] | Array,
-    source: object,
-    target: object,
+    position: Vectors,
+    velocity: Vectors,
+    source: CrsLike,
+    target: CrsLike,
     body: Body | str = "WGS84",
     *,
     origin: Origin | None = None,
     degrees: bool = True,
     threads: int | None = None,
     geoid: Geoid | None = None,
-    in_datum: object = None,
-    out_datum: object = None,
-    epoch: object = None,
+    in_datum: CrsLike | None = None,
+    out_datum: CrsLike | None = None,
+    epoch: ArrayLike | None = None,
     allow_ballpark: bool = False,
-    time: object = None,
+    time: TimeLike | None = None,
     time_scale: str = "utc",
     in_geoid: Geoid | None = None,
     out_geoid: Geoid | None = None,
     operation: str | None = None,
     download: bool = False,
     per: str = "second",
-    zone: object = None,
-    north: object = None,
+    zone: ArrayLike | None = None,
+    north: ArrayLike | None = None,
 ) -> Any:
-    """The velocity of a point in another frame, in metres `per` "second" or "year".
+    """Convert the velocity of a point to another frame.
 
-    The rest is as in `convert`.
-    Each of the first two is three numbers, a tuple of three arrays, or one array of shape (…, 3).
-    A geodetic point's velocity is east, north and up at that point, and an origin stands still.
+    Parameters
+    ----------
+    position, velocity : three numbers, three arrays, or an array of shape (…, 3)
+        In the source frame. A geodetic point's velocity is east, north and up at that point.
+    source, target, body, origin, degrees, threads, geoid, in_geoid, out_geoid
+        As for `convert`. An origin stands still.
+    in_datum, out_datum, epoch, allow_ballpark, operation, download, time, time_scale, zone, north
+        As for `convert`.
+    per : {"second", "year"}, optional
+        The velocities' unit of time. Their lengths are in metres, or in a map grid's own unit.
 
+    Returns
+    -------
+    Velocity, VelocityENU, VelocityNED or VelocityGrid
+        A named tuple, along the target's axes.
+
+    Raises
+    ------
+    UsageError
+        If a frame has no velocities: "spherical", "aer" or "mgrs".
+
+    Examples
+    --------
     >>> convert_velocity((0, 90, 0), (1, 2, 3), "geodetic", "ecef")
     Velocity(vx=-1.0, vy=3.0, vz=2.0)
     """
@@ -263,17 +341,36 @@ def _paired(arrays: Sequence[Any], threads: int | None) -> Triple:
     return lat, lon, lon
 
 
-def enu_rotation(lat: Numbers, lon: Numbers, *, degrees: bool = True) -> Array:
-    """The (…, 3, 3) matrix whose rows are east, north and up: it turns ECEF vectors into ENU.
+def enu_rotation(lat: ArrayLike, lon: ArrayLike, *, degrees: bool = True) -> Array:
+    """Give the matrix that turns ECEF vectors into east, north and up at a place.
 
+    Parameters
+    ----------
+    lat, lon : array_like
+        The geodetic latitude and longitude, in degrees.
+    degrees : bool, optional
+        If False, the angles are in radians.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (…, 3, 3). Its rows are east, north and up, and its transpose turns back.
+
+    Raises
+    ------
+    DataError
+        If a latitude is beyond ±90°.
+
+    Examples
+    --------
     >>> enu_rotation(45, 45)[2].round(8).tolist()
     [0.5, 0.5, 0.70710678]
     """
     angles = kinds.apply(_paired, (lat, lon), "uvw", None, ("latitude", "longitude"), degrees)
-    lat, lon = (intake.as_floats(angle)[..., None] for angle in angles[:2])
-    if error := out_of_range("latitude", lat[..., 0], degrees):
+    north, east = (intake.as_floats(angle)[..., None] for angle in angles[:2])
+    if error := out_of_range("latitude", north[..., 0], degrees):
         raise error
     with np.errstate(invalid="ignore"):  # NaN flows through
-        poison = lat * 0 + lon * 0
-        site = local.Site(lat + poison, lon + poison, (poison, poison, poison), degrees)
+        poison = north * 0 + east * 0
+        site = local.Site(north + poison, east + poison, (poison, poison, poison), degrees)
         return np.stack(site.to_enu(*np.eye(3)), axis=-2) + 0.0

@@ -1,9 +1,12 @@
 """ECEF ↔ geodetic."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from typing import Any, overload
 
+from geoconv.arrays.types import ArrayLike
 from geoconv.body import Body
 from geoconv.earth.geoid import Geoid
 from geoconv.engine.transformer import Out
@@ -27,44 +30,66 @@ def _usual_forward(body: Body | str) -> Callable[[Any, Any, Any], Any]:
 
 @overload
 def ecef_to_geodetic(  # type: ignore[overload-overlap]
-    x: float, y: float, z: float, body: Body | str = ..., *,
-    method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    x: float, y: float, z: float, body: Body | str = ..., *, method: str = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Geodetic[float]: ...  # fmt: skip
 @overload
 def ecef_to_geodetic(
-    x: Numbers, y: Numbers, z: Numbers, body: Body | str = ..., *,
-    method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    x: Numbers, y: Numbers, z: Numbers, body: Body | str = ..., *, method: str = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
     out: Out | None = ...,
 ) -> Geodetic[Array]: ...  # fmt: skip
 @overload
 def ecef_to_geodetic(
-    x: object, y: object = ..., z: object = ..., body: Body | str = ..., *,
+    x: ArrayLike, y: ArrayLike | None = ..., z: ArrayLike | None = ..., body: Body | str = ..., *,
     method: str = ..., degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
     out: Out | None = ...,
 ) -> Geodetic[Any]: ...  # fmt: skip
 def ecef_to_geodetic(
-    x: object,
-    y: object = None,
-    z: object = None,
-    body: Body | str = "WGS84",
-    *,
-    method: str = "eberly",
-    degrees: bool = True,
-    threads: int | None = None,
-    geoid: Geoid | None = None,
-    out: Out | None = None,
-) -> Any:
-    """Latitude, longitude and height of the point (x, y, z), in metres.
+    x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
+    body: Body | str = "WGS84", *, method: str = "eberly", degrees: bool = True,
+    threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
+) -> Any:  # fmt: skip
+    """Convert ECEF x, y and z to latitude, longitude and height.
 
     The angles are those of the surface normal at the closest point, and the height is the signed
-    distance to it. Ties go towards +z, then +x, then +y. `method` is "eberly", "maisonobe" or
-    "bowring". Arrays broadcast and keep their kind; large ones are split over `threads`, by
-    default one for each core. A point with NaN or infinity gives NaN. With `geoid`, such as
-    "EGM96", the height is above that.
+    distance to it. If several points are closest, the answer goes towards +z, then +x, then +y.
 
-    One array of shape (…, 3) may stand for x, y and z. `out` is three arrays to hold the results.
+    The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
+    shape (…, 3) may stand for all three. A point with NaN or infinity gives NaN.
 
-    >>> [round(value, 6) for value in ecef_to_geodetic(4e6, 3e6, 4e6)]
+    Parameters
+    ----------
+    x, y, z : array_like
+        The ECEF coordinates, in metres.
+    body : Body or str, optional
+        The ellipsoid, such as "GRS80" or "Mars". By default WGS84.
+    method : {"eberly", "maisonobe", "bowring"}, optional
+        The way to find the closest point. The first is exact on every body, and the fastest.
+    degrees : bool, optional
+        If False, every angle is in radians.
+    threads : int, optional
+        The most threads to use. By default, one for each core.
+    geoid : str or path, optional
+        The sea level, such as "EGM96", that h is above.
+    out : three arrays, or one of shape (…, 3), optional
+        Arrays of float64 to hold the results.
+
+    Returns
+    -------
+    Geodetic
+        A named tuple of lat and lon in degrees, and h in metres.
+        They are floats for numbers, and otherwise arrays of the arguments' kind.
+
+    Raises
+    ------
+    UsageError
+        If a name is unknown, or the arrays do not fit together.
+
+    Examples
+    --------
+    >>> point = ecef_to_geodetic(4000000, 3000000, 4000000)
+    >>> [round(value, 6) for value in point]
     [38.846697, 36.869898, 33357.95244]
     """
     if method == "eberly" and degrees and threads is None and geoid is None and out is None:
@@ -76,38 +101,65 @@ def ecef_to_geodetic(
 
 @overload
 def geodetic_to_ecef(  # type: ignore[overload-overlap]
-    lat: float, lon: float, h: float = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    lat: float, lon: float, h: float = ..., body: Body | str = ..., *, degrees: bool = ...,
+    threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> ECEF[float]: ...  # fmt: skip
 @overload
 def geodetic_to_ecef(
-    lat: Numbers, lon: Numbers, h: Numbers = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
-    out: Out | None = ...,
+    lat: Numbers, lon: Numbers, h: Numbers = ..., body: Body | str = ..., *, degrees: bool = ...,
+    threads: int | None = ..., geoid: Geoid | None = ..., out: Out | None = ...,
 ) -> ECEF[Array]: ...  # fmt: skip
 @overload
 def geodetic_to_ecef(
-    lat: object, lon: object = ..., h: object = ..., body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
+    lat: ArrayLike, lon: ArrayLike | None = ..., h: ArrayLike | None = ..., body: Body | str = ...,
+    *, degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
     out: Out | None = ...,
 ) -> ECEF[Any]: ...  # fmt: skip
 def geodetic_to_ecef(
-    lat: object,
-    lon: object = None,
-    h: object = 0.0,
-    body: Body | str = "WGS84",
-    *,
-    degrees: bool = True,
-    threads: int | None = None,
-    geoid: Geoid | None = None,
-    out: Out | None = None,
-) -> Any:
-    """The point (x, y, z), in metres, at height `h` along the normal with these angles.
+    lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike | None = 0.0,
+    body: Body | str = "WGS84", *, degrees: bool = True, threads: int | None = None,
+    geoid: Geoid | None = None, out: Out | None = None,
+) -> Any:  # fmt: skip
+    """Convert latitude, longitude and height to ECEF x, y and z.
 
-    A latitude beyond ±90° raises ValueError. Arrays are treated as in `ecef_to_geodetic`.
+    The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
+    shape (…, 3) may stand for all three. A point with NaN or infinity gives NaN.
 
-    >>> geodetic_to_ecef(0, 90, 100)
-    ECEF(x=0.0, y=6378237.0, z=0.0)
+    Parameters
+    ----------
+    lat, lon : array_like
+        The geodetic latitude and longitude, in degrees.
+    h : array_like, optional
+        The height above the ellipsoid, in metres. By default 0.
+    body : Body or str, optional
+        The ellipsoid, such as "GRS80" or "Mars". By default WGS84.
+    degrees : bool, optional
+        If False, every angle is in radians.
+    threads : int, optional
+        The most threads to use. By default, one for each core.
+    geoid : str or path, optional
+        The sea level, such as "EGM96", that h is above.
+    out : three arrays, or one of shape (…, 3), optional
+        Arrays of float64 to hold the results.
+
+    Returns
+    -------
+    ECEF
+        A named tuple of x, y and z, in metres.
+        They are floats for numbers, and otherwise arrays of the arguments' kind.
+
+    Raises
+    ------
+    DataError
+        If a latitude is beyond ±90°.
+    UsageError
+        If a name is unknown, or the arrays do not fit together.
+
+    Examples
+    --------
+    >>> point = geodetic_to_ecef(48.8584, 2.2945, 330)
+    >>> [round(value, 3) for value in point]
+    [4201152.759, 168331.795, 4780461.561]
     """
     if degrees and threads is None and geoid is None and out is None:
         found = _usual_forward(body)(lat, lon, h)

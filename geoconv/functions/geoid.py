@@ -1,5 +1,7 @@
 """The height of a geoid above the ellipsoid."""
 
+from __future__ import annotations
+
 import functools
 import os
 from collections.abc import Sequence
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv.arrays import kinds
+from geoconv.arrays.types import ArrayLike
 from geoconv.earth.geoid import Geoid
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError
@@ -23,12 +26,37 @@ def geoid_height(  # type: ignore[overload-overlap]
 @overload
 def geoid_height(lat: Numbers, lon: Numbers, geoid: Geoid, *, degrees: bool = ...) -> Array: ...
 @overload
-def geoid_height(lat: object, lon: object, geoid: Geoid, *, degrees: bool = ...) -> Any: ...
-def geoid_height(lat: object, lon: object, geoid: Geoid, *, degrees: bool = True) -> Any:
-    """N, in metres: the height above the ellipsoid is the height above sea level plus N.
+def geoid_height(lat: ArrayLike, lon: ArrayLike, geoid: Geoid, *, degrees: bool = ...) -> Any: ...
+def geoid_height(lat: ArrayLike, lon: ArrayLike, geoid: Geoid, *, degrees: bool = True) -> Any:
+    """Give the height N of sea level above the ellipsoid.
 
-    `geoid` is a name such as "EGM96" or "GEOID18", a code or a grid file. A missing grid, or a
-    point outside the grid, raises ValueError.
+    A height above the ellipsoid is the height above sea level plus N.
+
+    Parameters
+    ----------
+    lat, lon : array_like
+        The latitude and longitude on WGS84, in degrees.
+    geoid : str or path
+        A model such as "EGM96" or "GEOID18", a vertical CRS by name or code, or a grid file.
+    degrees : bool, optional
+        If False, the angles are in radians.
+
+    Returns
+    -------
+    float or array
+        N, in metres.
+
+    Raises
+    ------
+    DataError
+        If a point is outside the grid.
+    UsageError
+        If the geoid is unknown, or its grid is not installed.
+
+    Examples
+    --------
+    >>> round(geoid_height(51.48, 0, "EGM96"), 1)
+    45.8
     """
     transformer = from_sea_level(geoid, degrees)
     transformer.require(())  # a missing grid is reported now, even for lazy arrays

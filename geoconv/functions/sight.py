@@ -1,6 +1,9 @@
 """Where a line of sight meets the surface."""
 
+from __future__ import annotations
+
 import functools
+import os
 from collections.abc import Sequence
 from typing import Any, overload
 
@@ -10,7 +13,9 @@ from numpy.typing import NDArray
 from geoconv import kernels
 from geoconv.arrays import blocks, kinds
 from geoconv.arrays.ranges import out_of_range
+from geoconv.arrays.types import ArrayLike
 from geoconv.body import Body, as_body
+from geoconv.earth.geoid import Geoid
 from geoconv.engine.keywords import Origin, origin_parts
 from geoconv.functions.general import cached
 from geoconv.methods import direct, local, ray, surface
@@ -22,30 +27,63 @@ from geoconv.results import Sight
 @overload
 def line_of_sight(
     azimuth: float, elevation: float, origin: Sequence[float], body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ...,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Sight[float]: ...  # fmt: skip
 @overload
 def line_of_sight(
-    azimuth: object, elevation: object, origin: Origin, body: Body | str = ..., *,
-    degrees: bool = ..., threads: int | None = ...,
+    azimuth: ArrayLike, elevation: ArrayLike, origin: Origin, body: Body | str = ..., *,
+    degrees: bool = ..., threads: int | None = ..., geoid: Geoid | None = ...,
 ) -> Sight[Any]: ...  # fmt: skip
 def line_of_sight(
-    azimuth: object,
-    elevation: object,
+    azimuth: ArrayLike,
+    elevation: ArrayLike,
     origin: Origin,
     body: Body | str = "WGS84",
     *,
     degrees: bool = True,
     threads: int | None = None,
+    geoid: Geoid | None = None,
 ) -> Any:
-    """The first point of the surface that the observer at `origin` sees, and its range.
+    """Find where a line of sight first meets the ellipsoid.
 
-    A miss is NaN. An observer on the surface, up to rounding, sees that very spot when looking
-    below the horizontal, and otherwise nothing; one below it sees where the ray comes out.
+    An observer on the surface, up to rounding, sees that very spot when looking below the
+    horizontal, and otherwise nothing. One below the surface sees where the ray comes out.
 
+    Parameters
+    ----------
+    azimuth, elevation : array_like
+        The direction, in degrees: clockwise from north, and above the horizontal.
+    origin : (lat, lon, h)
+        The observer, in degrees and metres. Its parts may be arrays.
+    body : Body or str, optional
+        The ellipsoid. By default WGS84.
+    degrees : bool, optional
+        If False, every angle is in radians.
+    threads : int, optional
+        The most threads to use. By default, one for each core.
+    geoid : str or path, optional
+        The sea level, such as "EGM96", that the origin's height is above. The ray still ends on
+        the ellipsoid.
+
+    Returns
+    -------
+    Sight
+        A named tuple of lat and lon in degrees, and range in metres. A miss is NaN.
+
+    Raises
+    ------
+    DataError
+        If an elevation or the origin's latitude is beyond ±90°.
+
+    Examples
+    --------
     >>> [round(value, 6) for value in line_of_sight(0, -90, (45, 0, 1000))]
     [45.0, 0.0, 1000.0]
     """
+    if geoid is not None:
+        lat, lon, h = origin_parts(origin, degrees)
+        level = cached("geodetic", "geodetic", body, "eberly", degrees, in_geoid=os.fspath(geoid))
+        origin = level[0].transform(lat, lon, h)
     whole = _whole(body, degrees)
     if whole and threads is None and (found := whole.point(azimuth, elevation, 0.0, origin)):
         return found

@@ -204,7 +204,9 @@ def _fill_heights(
         return Counter()
     rows = rows & np.isnan(values[2]) & ~np.isnan(values[0])
     values[2] = np.where(rows, height * size_of(selection.columns[2].axis.unit), values[2])
-    note = Finding("note", f"{{count}} point(s) have no height, so it was taken as {height:g}.")
+    note = Finding(
+        "note", f"{{count}} point[|s] [has|have] no height, so it was taken as {height:g}."
+    )
     return Counter({note: int(rows.sum()) if job.table.sample.declared else 0})
 
 

@@ -69,9 +69,12 @@ class Groups:
         ):
             texts, own = _texts(batch, cells, column)
             if "" in texts and any(map(self._matters, column.facts(usual))):
-                text = f"state nothing in column {column.label}, and were read as {shown(usual)}."
+                text = (
+                    f"[states|state] nothing in column {column.label}, and [was|were] read as"
+                    f" {shown(usual)}."
+                )
                 empty = int((own == texts.index("")).sum())
-                findings[Finding("doubt", f"{self._label}: {{count}} row(s) {text}")] = empty
+                findings[Finding("doubt", f"{self._label}: {{count}} row[|s] {text}")] = empty
             mixed = own if which is None else which * len(texts) + own
             present, which = np.unique(mixed, return_inverse=True)
             pairs = (divmod(k, len(texts)) for k in present.tolist())

@@ -69,8 +69,9 @@ class _Tally:
         if rows and empty + bad == rows:
             check = "" if self._job.table.sample.declared else " Check --columns."
             raise DataError(
-                f"{self._job.table.label}: none of its {rows} row(s) could be converted: {empty}"
-                f" have an empty coordinate, and {bad} are bad.{fill or check}"
+                f"{self._job.table.label}: no row could be converted. Rows in all: {rows};"
+                f" with an empty"
+                f" coordinate: {empty}; bad: {bad}.{fill or check}"
             )
         if empty:
             say(

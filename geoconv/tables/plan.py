@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator
 
 from geoconv.engine import carried
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError, UsageError, agreeing
 from geoconv.findings import Finding, Findings, say
 from geoconv.meaning import outputs
 from geoconv.meaning.points import Points
@@ -47,7 +47,7 @@ def plan(table: Table, settings: Settings, any_frame: bool = False) -> Job:
         raise DataError(about(table, found.refusal))
     used = ", ".join(f"{name} = {place}" for name, place in wording.columns(case).items())
     titles = 0 if table.sample.header else sum(not row.comment for row in table.sample.above)
-    skipped = f"; skipped {titles} line(s) above the data" if titles else ""
+    skipped = agreeing(f"; skipped {titles} line[|s] above the data", titles) if titles else ""
     is_shown = logging.getLogger("geoconv").isEnabledFor(logging.INFO)
     place = wording.first_place(case) if is_shown else None
     where = f"; first point {place.position}, {place.whereabouts}" if place else ""

@@ -26,7 +26,8 @@ _KEPT = (*_NEEDED, *_USEABLE, "OBJECT_NAME", "REF_FRAME_EPOCH", "STOP_TIME")
 _IDLE = ("COMMENT", "OBJECT_ID", "START_TIME", "INTERPOLATION", "INTERPOLATION_DEGREE")
 _PADDING = Finding(
     "note",
-    "{count} state(s) lie outside their useable times, and are meant only for interpolation.",
+    "{count} state[|s] [lies|lie] outside the useable times, and [is|are] meant only for"
+    " interpolation.",
 )
 _ELEMENTS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _TIME = re.compile(r"(\d{4})-(?:\d\d-\d\d|(\d{3}))(T\d\d:\d\d:\d\d(?:\.\d*)?)Z?", re.ASCII)

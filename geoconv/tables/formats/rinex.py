@@ -29,7 +29,8 @@ _NUMBERS = ("x", "y", "z", "antenna_delta_h")
 _TYPES = {"M": "meteorological", "C": "clock"} | dict.fromkeys("NGHELJ", "navigation")
 _SYSTEMS = {"R": "GLO", "E": "GAL", "C": "BDT", "J": "QZS", "I": "IRN"}
 _MOVED = Finding(
-    "note", "{count} event record(s) give a marker another position. Its first one was kept."
+    "note",
+    "{count} event record[|s] [gives|give] a marker another position. Its first one was kept.",
 )
 
 #: The header, or an event's part of it: each label's line number and text.

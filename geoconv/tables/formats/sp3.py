@@ -24,7 +24,9 @@ _FIXED = re.compile(_FIELD * 3 + rf"(?:{_FIELD}(?!\d)| {{14}}|$)", re.ASCII)
 _WORD = r"((?: ++[-+]?|-)(?:\d{0,9}+\.\d{6,}+|0\.0++(?= )))"
 _FREE = re.compile(_WORD * 3 + rf"(?:{_WORD}(?!\S)|$)", re.ASCII)
 _NO_VALUE = 999999  # with any decimals
-_UNANNOUNCED = Finding("warning", "{count} V record(s) were left out: line 1 announces none.")
+_UNANNOUNCED = Finding(
+    "warning", "{count} V record[|s] [was|were] left out: line 1 announces none."
+)
 
 
 @contextlib.contextmanager

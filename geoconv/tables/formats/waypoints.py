@@ -41,7 +41,9 @@ _SEA_LEVEL = (
     "A mission's absolute altitudes are above sea level, but were taken as above the ellipsoid."
     " To correct for that, pass `--in-geoid EGM96`."
 )
-_UNPLACED = Finding("note", "{count} command(s) of the mission have no position of their own.")
+_UNPLACED = Finding(
+    "note", "{count} command[|s] of the mission [has|have] no position of [its|their] own."
+)
 
 
 @contextlib.contextmanager
@@ -129,8 +131,9 @@ class _Commands(TextBatch):
         found = Counter({_UNPLACED: self._objections.count("")})
         if not self._mission.shows_relative:
             text = (
-                f"{self.table.label}: {{count}} row(s) have altitudes above home or the ground, but"
-                " were taken as absolute. Add the height of home or the ground to those rows."
+                f"{self.table.label}: {{count}} row[|s] [has an altitude|have altitudes]"
+                f" above home or the ground, but"
+                " [was|were] taken as absolute. Add the height of home or the ground there."
             )
             frames = (
                 number(self.cell(row, _FRAME)) for row in np.flatnonzero(self._placed).tolist()

@@ -11,7 +11,7 @@ import numpy as np
 
 from geoconv.body import is_earth
 from geoconv.engine.transformer import Transformer
-from geoconv.errors import DataError, UsageError
+from geoconv.errors import DataError, UsageError, agreeing
 from geoconv.findings import Finding, say
 from geoconv.frames.table import FRAMES
 from geoconv.meaning.points import Points, map_body
@@ -71,13 +71,15 @@ class Picture:
         if points.shape[1] < self._count:
             title += f", thinned to {points.shape[1]:,}"
         if self._rows > self._count:
-            title += f"; {self._rows - self._count:,} row(s) without a position"
+            lacking = self._rows - self._count
+            title += agreeing(f"; {lacking:,} row[|s] without a position", lacking)
         if self._unplaced:
             say(
                 Finding(
                     "warning",
-                    f"{self._unplaced} converted point(s) have no place on the plot's map.",
-                )
+                    "{count} converted point[|s] [has|have] no place on the plot's map.",
+                ),
+                self._unplaced,
             )
         views.draw(self._canvas.figure, scene, points, title)
         self._stream.write(self._canvas.encoded(dpi=100))

@@ -62,7 +62,7 @@ def draw(figure: Any, scene: Scene, points: Array, title: str) -> None:
         drawn = dots.scatter(axes, across, up, which)
         if k:
             axes.set_title(
-                f"without the {far.sum()} far point(s)\n{axes.get_title()}".strip(), size=10
+                f"without the far points ({far.sum()})\n{axes.get_title()}".strip(), size=10
             )
     if has_profile:
         axes = _flat(figure, grid[-1], "row", label)

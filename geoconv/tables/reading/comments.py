@@ -13,7 +13,9 @@ _SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
 #: The marker, matched at the start of a line.
 MARKER = rf"(?!{_SHEET_ERROR})[ \t]*+[{MARKERS}]++"
 LEFT_OUT = Finding(
-    "note", "{count} line(s) that start with # or % look like rows, but were left out as comments."
+    "note",
+    "{count} line[|s] that [starts|start] with # or % [looks like a row|look like rows],"
+    " but [was|were] left out as [a comment|comments].",
 )
 
 

@@ -26,7 +26,8 @@ from geoconv.tables.text.scan import Scan, unquote, unquoted
 
 _STRAYS = Finding(
     "note",
-    '{count} quote(s) (") that would have joined whole rows into one field were taken as text.',
+    '{count} quote[|s] (") that would have joined whole rows into one field [was|were]'
+    " taken as text.",
 )
 _MISSING = "".join(f"{word} " for word in MISSING).encode()
 _FEW = 200  # rows that Python looks at sooner than polars
@@ -176,7 +177,7 @@ class TextBatch(Batch):
         if not sample.names:
             last = selection.places[-1]
             for row in np.flatnonzero(counts <= last).tolist():
-                faults[row] = f"it has {counts[row]} field(s), and coordinates need {last + 1}."
+                faults[row] = f"it ends after field {counts[row]}, and coordinates need {last + 1}."
             if (
                 len(selection.columns) == 2
                 and last == len(selection.spans) - 1

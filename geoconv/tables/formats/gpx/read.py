@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoconv.errors import agreeing
 from geoconv.findings import Finding
 from geoconv.methods.types import Array
 from geoconv.tables.formats.shared import xml_table
@@ -23,7 +24,8 @@ _NO_GEOID = Finding(
     " EGM96`.",
 )
 _NO_FIX = Finding(
-    "note", "{count} GPX point(s) say that the receiver had no fix, so they may be far off."
+    "note",
+    "{count} GPX point[|s] [says|say] that the receiver had no fix, so [it|they] may be far off.",
 )
 
 
@@ -66,7 +68,8 @@ def _points(source: Source, notes: list[str]) -> Iterator[Point]:
             if node.copies:
                 yield xml_table.block(node.copies, _fields(node.copies.model), own)
     if between:
-        notes.append(f"{between:,} point(s) in Garmin's extension of a route were not read.")
+        text = f"{between:,} point[|s] in Garmin's extension of a route [was|were] not read."
+        notes.append(agreeing(text, between))
 
 
 def _between(node: Node) -> int:

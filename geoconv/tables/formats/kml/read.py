@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple, cast
 import numpy as np
 
 from geoconv.body import is_earth
-from geoconv.errors import DataError
+from geoconv.errors import DataError, agreeing
 from geoconv.findings import Finding, Remedy
 from geoconv.meaning.facts import Fact, Rank
 from geoconv.meaning.settings import ReadOptions
@@ -44,12 +44,14 @@ _GEOMETRIES = {*_GROUPS, *_KINDS, "Track", "Model"}
 _TUPLE = re.compile(r"[^\s,]++(?:\s*+,\s*+[^\s,]*+)*+|,\S*+")
 _NO_HEIGHT = Finding(
     "note",
-    "{count} KML point(s) are clamped to the ground or relative to it, so their altitude is no"
-    " height. To give them one, pass --default-height.",
+    "{count} KML point[|s] [is|are] clamped to the ground or relative to it, so"
+    " [its|their] altitude is no"
+    " height. To give [it|them] one, pass --default-height.",
 )
 _NO_ALTITUDE = Finding(
     "note",
-    "{count} KML point(s) are absolute but have no altitude. To give them a height, pass"
+    "{count} KML point[|s] [is|are] absolute but [has|have] no altitude. To give [it|them]"
+    " a height, pass"
     " --default-height.",
 )
 _ON_MARS = Finding(
@@ -82,11 +84,11 @@ class _Survey:
 
     def close(self, links: int) -> None:
         counts = {
-            "network link(s) to other files were not followed.": links,
-            "placemark(s) have no geometry, and so no row.": self.placeless,
-            "update(s) of other files were not read.": self.updates,
+            "network link[|s] to other files [was|were] not followed.": links,
+            "placemark[|s] [has|have] no geometry, and so no row.": self.placeless,
+            "update[|s] of other files [was|were] not read.": self.updates,
         }
-        self.notes += (f"{count:,} {text}" for text, count in counts.items() if count)
+        self.notes += (agreeing(f"{n:,} {text}", n) for text, n in counts.items() if n)
 
 
 class _Altitudes(NamedTuple):
@@ -275,8 +277,10 @@ def _unpacked(
                 queue.append(left.pop(name))
     survey.close(outside)
     if left:
-        text = f"{len(left):,} other .kml file(s) in it are not linked, and were not read."
-        survey.notes.append(text)
+        text = (
+            f"{len(left):,} other .kml file[|s] in it [is|are] not linked, and [was|were] not read."
+        )
+        survey.notes.append(agreeing(text, len(left)))
 
 
 @contextlib.contextmanager

@@ -30,10 +30,13 @@ _SCHEMA = {
     "separation": pl.Float64, "quality": pl.String, "satellites": pl.Int64, "hdop": pl.Float64,
     "knots": pl.Float64, "course": pl.Float64, "sentence": pl.String,
 }  # fmt: skip
-_DAMAGED = Finding("warning", "{count} damaged sentence(s) that no fix depends on were ignored.")
+_DAMAGED = Finding(
+    "warning", "{count} damaged sentence[|s] that no fix depends on [was|were] ignored."
+)
 _HEIGHT_LOST = Finding(
     "doubt",
-    "{count} GGA or GNS sentence(s) are damaged, so those fixes come from RMC and have no height.",
+    "{count} GGA or GNS sentence[|s] [is|are] damaged, so"
+    " [that fix comes|those fixes come] from RMC and [has|have] no height.",
 )
 _UNMEASURED = Finding(
     "note", "{count} fix(es) are marked as estimated, entered by hand or simulated."
@@ -301,7 +304,7 @@ def batches(source: Source, request: Request) -> Iterator[Rows]:
     if log.fixless and not log.has_fix:
         raise DataError(
             f"{source.label} holds no position: the receiver had no fix in any of its"
-            f" {log.fixless:,} intact report(s). Record again with a clear view of the sky."
+            f" intact reports ({log.fixless:,} in all). Record again with a clear view of the sky."
         )
     if len(log) or +log.remarks:
         yield take()

@@ -49,11 +49,14 @@ _NAMES = [
         r"(?!file).*[ _]name|id|ident|code",
     )
 ]
-_LEFT_OUT = Finding("note", "{count} row(s) have no position, and were left off the map.")
-_REPLACED = Finding("note", "{count} cell(s) had control characters, which XML cannot hold.")
+_LEFT_OUT = Finding(
+    "note", "{count} row[|s] [has|have] no position, and [was|were] left off the map."
+)
+_REPLACED = Finding("note", "{count} cell[|s] had control characters, which XML cannot hold.")
 _NOT_UTC = Finding(
     "note",
-    "{count} row(s) have times that are not in UTC, as a map's must be, so those stay in an"
+    "{count} row[|s] [has a time that is|have times that are] not in UTC, as a map's must"
+    " be, so [that stays|those stay] in an"
     " ordinary column.",
 )
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconv.errors import DataError
+from geoconv.errors import DataError, agreeing
 from geoconv.findings import Finding, say
 from geoconv.meaning.settings import ReadOptions
 from geoconv.tables.formats.xlsx.book import Book, Sheet, column_letters, damaged
@@ -120,11 +120,14 @@ class Grid:
         if not (found := self.facts.uncalculated):
             return ""
         row = min(found)
-        return (
-            f"{self.book.label}: {sum(map(len, found.values()))} formula(s) in sheet"
-            f' "{self.sheet.name}", from cell {column_letters(found[row][0])}{row}, have never been'
-            f" calculated, and are read as empty. {RECALCULATE}"
+        count = sum(map(len, found.values()))
+        text = (
+            f"{self.book.label}: {count} formula[|s] in sheet"
+            f' "{self.sheet.name}", from cell {column_letters(found[row][0])}{row},'
+            f" [has|have] never been"
+            f" calculated, and [is|are] read as empty. {RECALCULATE}"
         )
+        return agreeing(text, count)
 
 
 def choose_sheet(book: Book, options: ReadOptions) -> tuple[Grid, Sample]:

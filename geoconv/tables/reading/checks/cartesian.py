@@ -74,7 +74,7 @@ def no_row_strays_inside(case: Case) -> Iterator[Finding]:
     deep = np.flatnonzero((levels > 0) & (levels < _BELOW_QUAKES))
     if deep.size and np.count_nonzero(np.abs(levels - 1) < 0.0015) > max(deep.size, 4):
         yield doubt(
-            f"Most points lie on {case.body.name}, but at least {deep.size} lie(s) deep inside it,"
+            f"Most points lie on {case.body.name}, but some lie deep inside it,"
             f" first on {case.evidence.sample.noun} {case.evidence.rows[deep[0]].line}. Such rows"
             " may be in another frame or unit: convert them apart.",
             confirm={"in_unit": case.columns[0].axis.unit},
