@@ -16,7 +16,7 @@ _KEPT = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx")
 
 
 def _names(paths: Sequence[str], form: str | None) -> list[str]:
-    """a.nmea becomes a.csv, or beside a.gpx, a.nmea.csv."""
+    """The outputs' names: a.nmea becomes a.csv, or a.nmea.csv if a.gpx is an input too."""
 
     def name(path: str, whole: bool) -> str:
         own = Path(Path(path).name.removesuffix(".gz") or "input")
@@ -34,7 +34,7 @@ def _names(paths: Sequence[str], form: str | None) -> list[str]:
 def convert_all(
     paths: Sequence[str], folder: str, form: str | None, convert: Callable[[str, str], object]
 ) -> None:
-    """A bad file does not stop the others, but makes the run fail in the end."""
+    """Convert each file into the folder. A bad one stops no other, but fails the run at the end."""
     if "-" in paths:
         raise UsageError("Standard input has no name to give its output. Name a file with -o.")
     outputs = [os.path.join(folder, name) for name in _names(paths, form)]

@@ -16,7 +16,7 @@ from .streams import stay_interruptible
 
 @click.command(cls=Command)
 @click.argument("file", default="-", type=click.Path(readable=False))
-@json_option("Print one JSON object.")
+@json_option("Print the report as one JSON object.")
 @with_options(*POSITIONS, *READING, "body", "geoid", "in_geoid")
 def inspect(file: str, as_json: bool, **options: Any) -> None:
     """Show how a table would be read, and its first point.

@@ -27,13 +27,13 @@ class _Notes(logging.Handler):
         click.echo(f"{over_the_bar}{kind}: {text}", err=True)
 
     def emit_warnings(self, texts: list[str]) -> None:
-        """Those of a batch's bad rows, in one write."""
+        """Print the warnings about a batch's bad rows, in one write."""
         over_the_bar = CLEAR_LINE if sys.stderr.isatty() else ""
         click.echo(over_the_bar + "\n".join(f"Warning: {text}" for text in texts), err=True)
 
 
 class _Commands(UserDict[str, Any]):
-    """Each is built, and its module loaded, when it is first asked for."""
+    """The commands by name. Each is built, and its module loaded, when it is first asked for."""
 
     def __getitem__(self, name: str) -> Any:
         found = self.data[name]
@@ -96,7 +96,7 @@ _CONVERSIONS = convert.headings()
 )
 @click.option(
     "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version,
-    help="Show the version and the kernel in use.",
+    help="Show the version, and which kernel (numpy or compiled C) does the arithmetic.",
 )  # fmt: skip
 def cli() -> None:
     """Convert between ECEF and latitude, longitude and height, on Earth or any other body.

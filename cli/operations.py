@@ -27,7 +27,7 @@ def _row(one: Any) -> list[str]:
 @click.argument("target")
 @click.argument("point", nargs=-1)
 @with_options("zone", "in_datum", "out_datum", "in_geoid", "out_geoid", "allow_ballpark")
-@json_option("Print a JSON list.")
+@json_option("Print the operations as a JSON list.")
 def operations(
     source: str, target: str, point: tuple[str, ...], as_json: bool, **options: Any
 ) -> None:

@@ -18,7 +18,7 @@ from .streams import stay_interruptible
 if TYPE_CHECKING:
     from geoconv.geometry import Ellipsoid
 
-_json = json_option("Print JSON, for programs.")
+_json = json_option("Print the result as JSON.")
 
 
 @click.group()

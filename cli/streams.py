@@ -10,7 +10,7 @@ from typing import Any
 
 
 class _Output(io.FileIO):
-    """It waits for a pipe that does not block. The buffer above it repeats short writes."""
+    """A stream that waits when a non-blocking pipe is full. Its buffer repeats short writes."""
 
     def write(self, data: Any) -> int:
         try:
@@ -24,7 +24,7 @@ class _Output(io.FileIO):
 
 
 class _Notes(_Output):
-    """That nobody reads the notes is no reason to stop the work."""
+    """Standard error. A failed write is ignored: unread notes are no reason to stop the work."""
 
     def write(self, data: Any) -> int:
         try:
@@ -82,7 +82,7 @@ def stay_interruptible() -> None:
 
 
 def abandon_stdout() -> None:
-    """Or Python's last flush would fail again, and print a traceback."""
+    """Discard further output, or Python's last flush would fail again and print a traceback."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

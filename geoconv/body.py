@@ -2,11 +2,13 @@
 
 import functools
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from geoconv import catalog
 from geoconv.arrays import intake, labels
+from geoconv.arrays.types import HasWkt
 from geoconv.errors import UsageError
 from geoconv.methods.secular import require_range
 from geoconv.methods.types import Axes
@@ -20,7 +22,7 @@ _FORMS = "Give a name, EPSG:n, a,c or a,b,c in metres, or a=…,rf=… (also f=�
 
 
 def _number(given: Any, quantity: str) -> float:
-    """NaN for what is masked or is no number. A unit that would be dropped is refused."""
+    """`given` as a float; NaN if it is masked or no number. A unit is refused, not dropped."""
     if not isinstance(given, float | int | str):
         labels.check(given, quantity)
     try:
@@ -33,10 +35,26 @@ def _number(given: Any, quantity: str) -> float:
 
 @dataclass(frozen=True)
 class Body:
-    """An ellipsoid with semi-axes `a`, `b` and `c` in metres, along x, y and z.
+    """An ellipsoid about the origin, with semi-axes `a`, `b` and `c` along x, y and z.
 
     Bodies with the same semi-axes are equal, whatever their `name` and `source`.
 
+    Parameters
+    ----------
+    a, b, c : float
+        The semi-axes in metres. `c` is the polar one.
+    name : str
+        A label for the body, such as "Mars".
+    source : str
+        Where the semi-axes come from, such as "EPSG:7030".
+
+    Raises
+    ------
+    UsageError
+        If a semi-axis is not positive and finite, or is too extreme for double precision.
+
+    Examples
+    --------
     >>> Body.named("mars").c
     3376200.0
     >>> Body.parse("3,2") == Body.spheroid(3, c=2) == Body(3, 3, 2)
@@ -64,15 +82,61 @@ class Body:
 
     @classmethod
     def sphere(cls, r: float) -> "Body":
-        """A sphere of radius `r`."""
+        """Make a sphere.
+
+        Parameters
+        ----------
+        r : float
+            The radius in metres.
+
+        Returns
+        -------
+        Body
+            The body whose three semi-axes are `r`.
+
+        Raises
+        ------
+        UsageError
+            If `r` is not positive and finite.
+
+        Examples
+        --------
+        >>> Body.sphere(1737400).axes
+        (1737400.0, 1737400.0, 1737400.0)
+        """
         return cls(r, r, r)
 
     @classmethod
     def spheroid(
         cls, a: float, c: float | None = None, *, f: float | None = None, rf: float | None = None
     ) -> "Body":
-        """A body of revolution, from its equatorial semi-axis and one of: the polar semi-axis
-        `c`, the flattening `f` (negative if prolate), or its reciprocal `rf` (0 for a sphere).
+        """Make an ellipsoid of revolution, from `a` and exactly one of `c`, `f` and `rf`.
+
+        Parameters
+        ----------
+        a : float
+            The equatorial semi-axis in metres.
+        c : float, optional
+            The polar semi-axis in metres.
+        f : float, optional
+            The flattening, (a − c) / a. It is negative for a prolate body.
+        rf : float, optional
+            The inverse flattening, 1 / f; or 0 for a sphere.
+
+        Returns
+        -------
+        Body
+            The body with semi-axes (a, a, c).
+
+        Raises
+        ------
+        UsageError
+            If none or several of `c`, `f` and `rf` are given, or the flattening is not below 1.
+
+        Examples
+        --------
+        >>> Body.spheroid(6378137, rf=298.257223563) == Body.named("WGS84")
+        True
         """
         if sum(value is not None for value in (c, f, rf)) != 1:
             raise UsageError("Give a spheroid exactly one of c, f and rf.")
@@ -92,17 +156,82 @@ class Body:
 
     @classmethod
     def named(cls, name: str) -> "Body":
-        """A body of the catalogue, or an ellipsoid of PROJ's database by full name or code."""
+        """Find a body by name or code, in geoconv's catalogue or in PROJ's database.
+
+        Parameters
+        ----------
+        name : str
+            Such as "Mars", "GRS80" or "EPSG:7030", in any letter case.
+
+        Returns
+        -------
+        Body
+            The body, with its `name` and `source`.
+
+        Raises
+        ------
+        UsageError
+            If the name is unknown, or the code stands for two different ellipsoids.
+
+        Examples
+        --------
+        >>> Body.named("phobos").axes
+        (13000.0, 11400.0, 9100.0)
+        """
         return cls._of(catalog.lookup(name.strip()))
 
     @classmethod
-    def from_crs(cls, crs: object) -> "Body":
-        """The ellipsoid of a coordinate reference system. Its datum is not applied."""
+    def from_crs(cls, crs: str | int | HasWkt | Mapping[str, Any] | Sequence[str | int]) -> "Body":
+        """Take the ellipsoid of a coordinate reference system. Its datum is not applied.
+
+        Parameters
+        ----------
+        crs : str, int or pyproj.CRS
+            Anything that `pyproj.CRS.from_user_input` takes.
+
+        Returns
+        -------
+        Body
+            The ellipsoid, under PROJ's name for it.
+
+        Raises
+        ------
+        UsageError
+            If PROJ does not know the CRS, or it has no ellipsoid.
+
+        Examples
+        --------
+        >>> Body.from_crs("EPSG:27700").name
+        'Airy 1830'
+        """
         return cls._of(catalog.of_crs(crs))
 
     @classmethod
     def parse(cls, text: str) -> "Body":
-        """The body for any text that `--body` takes."""
+        """Read a body from any text that `--body` takes.
+
+        Parameters
+        ----------
+        text : str
+            A name or a code; semi-axes in metres, as "a,c" or "a,b,c"; or keywords, such as
+            "a=6378137,rf=298.257" (also f, b and c).
+
+        Returns
+        -------
+        Body
+            The body that the text describes.
+
+        Raises
+        ------
+        UsageError
+            If the text is none of these, or "a,c" is so flat that c looks like an inverse
+            flattening.
+
+        Examples
+        --------
+        >>> Body.parse("a=100,f=0.25").axes
+        (100.0, 100.0, 75.0)
+        """
         parts = [part.strip() for part in text.split(",")]
         if "=" in text:
             return cls._from_keywords(text, parts)
@@ -144,12 +273,12 @@ class Body:
 
     @property
     def axes(self) -> Axes:
-        """The semi-axes (a, b, c)."""
+        """The semi-axes (a, b, c), in metres."""
         return self.a, self.b, self.c
 
     @property
     def ellipsoid(self) -> "Ellipsoid":
-        """The body as a shape of `geoconv.geometry`."""
+        """The body as a `geoconv.geometry.Ellipsoid`, in metres, for distances and rays."""
         from geoconv.geometry import Ellipsoid
 
         return Ellipsoid(self.axes)

@@ -12,7 +12,22 @@ __all__ = ["Entry", "entries", "lookup"]
 
 
 class Entry(NamedTuple):
-    """A body's name, its semi-axes in metres, and where they come from."""
+    """A named body of the catalogue.
+
+    Attributes
+    ----------
+    name : str
+        The body's name, such as "Mars".
+    axes : tuple of float
+        The semi-axes (a, b, c) in metres.
+    source : str
+        Where the semi-axes come from.
+
+    Examples
+    --------
+    >>> lookup("WGS84").source
+    'EPSG:7030'
+    """
 
     name: str
     axes: Axes
@@ -70,7 +85,7 @@ _ENTRIES = (
 
 
 def name_key(name: str) -> str:
-    """What two spellings of one name share."""
+    """The name without letter case, spaces or punctuation, so that its spellings are equal."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
@@ -78,12 +93,44 @@ _BY_KEY = {name_key(entry.name): entry for entry in _ENTRIES}
 
 
 def entries() -> tuple[Entry, ...]:
-    """The bodies that geoconv knows without PROJ."""
+    """List the bodies that geoconv knows without PROJ.
+
+    Returns
+    -------
+    tuple of Entry
+        Earth's ellipsoids, then the other bodies of the solar system.
+
+    Examples
+    --------
+    >>> [entry.name for entry in entries()[:3]]
+    ['WGS84', 'Earth', 'GRS80']
+    """
     return _ENTRIES
 
 
 def lookup(name: str) -> Entry:
-    """The body with this name or AUTHORITY:code, in any letter case."""
+    """Find a body in the catalogue, or else in PROJ's database.
+
+    Parameters
+    ----------
+    name : str
+        A name, or AUTHORITY:code of an ellipsoid or a CRS, in any letter case.
+
+    Returns
+    -------
+    Entry
+        The body's name, its semi-axes in metres, and their source.
+
+    Raises
+    ------
+    UsageError
+        If the name is unknown, or the code stands for two different ellipsoids.
+
+    Examples
+    --------
+    >>> lookup("mars").axes
+    (3396190.0, 3396190.0, 3376200.0)
+    """
     if code := _code(name):
         return _by_code(*code)
     if found := _BY_KEY.get(name_key(name)) or _in_proj().get(name_key(name)):

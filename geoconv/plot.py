@@ -28,9 +28,33 @@ def draw(
     curves: Sequence[Array] = (),
     title: str = "",
 ) -> None:
-    """Save a picture of shapes in 2D or 3D, in the format of the file's extension.
+    """Save a picture of shapes in 2D or 3D, with points and lines on top. It needs matplotlib.
 
-    `points` has shape (k, n), and `segments` (k, 2, n); of many segments, 500 are drawn.
+    Parameters
+    ----------
+    path : str or path
+        The file to write: .png, .svg or .pdf.
+    shapes : sequence of Ellipsoid or Quadric
+        One or more shapes of the same dimension n. All lengths are in their unit.
+    points : array_like of shape (k, n)
+        Points to mark.
+    segments : array_like of shape (k, 2, n)
+        Straight lines, by their two ends. At most 500 are drawn, evenly chosen.
+    curves : sequence of arrays of shape (m, n)
+        Polylines, such as those of `intersection`.
+    title : str
+        The text above the picture.
+
+    Raises
+    ------
+    UsageError
+        If the dimension is above 3, the extension is unknown, or matplotlib is not installed.
+
+    Examples
+    --------
+    >>> draw("ellipse.svg", [Ellipsoid([3, 2])], points=[[4, 1]], title="An ellipse")
+    >>> os.path.exists("ellipse.svg")
+    True
     """
     canvas = Canvas(path)
     n = shapes[0].dimension

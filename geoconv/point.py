@@ -44,10 +44,34 @@ def convert_point(
     output: str | None = None,
     **options: Unpack[Keywords],
 ) -> list[str]:
-    """What the to-* commands print for a point, with their options as keywords.
+    """Convert one point that is written as text, and return what a to-* command would print.
 
-    With `output`, the line is also written to that text file.
+    Parameters
+    ----------
+    point : str or sequence of str
+        The point in any notation that the command takes, as one text or as its arguments. It is in
+        degrees and metres, unless the text or the options say otherwise.
+    target : str
+        The frame or the CRS to convert to.
+    output : str, optional
+        A text file to write the line to as well.
+    **options
+        The options of the to-* commands, as listed in `geoconv.options.Keywords`.
 
+    Returns
+    -------
+    list of str
+        The printed values, in the target's order.
+
+    Raises
+    ------
+    DataError
+        If the point cannot be read or converted.
+    UsageError
+        If an option is invalid, is needed and missing, or belongs to a table.
+
+    Examples
+    --------
     >>> convert_point("45°N, 0°E", "ecef", out_unit="km")
     ['4517.590878849', '0.000000000', '4487.348408866']
     """
@@ -64,8 +88,33 @@ def convert_named(
     output: str | None = None,
     **options: Unpack[Keywords],
 ) -> dict[str, float | str | None]:
-    """What --json prints: the same values, by their columns' names. NaN is None.
+    """Convert one point that is written as text, and return what `--json` would print.
 
+    Parameters
+    ----------
+    point : str or sequence of str
+        The point, as for `convert_point`.
+    target : str
+        The frame or the CRS to convert to.
+    output : str, optional
+        A text or .json file to write the JSON object to as well.
+    **options
+        The options of the to-* commands, as listed in `geoconv.options.Keywords`.
+
+    Returns
+    -------
+    dict
+        The values by their columns' names, rounded to `precision`. NaN becomes None.
+
+    Raises
+    ------
+    DataError
+        If the point cannot be read or converted.
+    UsageError
+        If an option is invalid, is needed and missing, or belongs to a table.
+
+    Examples
+    --------
     >>> convert_named("geo:60.39,5.32", "utm", precision=1)
     {'zone': '32north', 'easting': 297230.2, 'northing': 6700510.2, 'h': 0.0}
     """
@@ -90,7 +139,7 @@ def operations_at(
     if not written:
         return transformer.operations
     source = transformer.chain.source
-    datum = source.datum_crs and source.datum_crs.text
+    datum = source.datum_crs.text if source.datum_crs else None
     place = CoordinateSystem("geodetic", datum=datum, body=source.body)
     locating = Transformer(source.changed(geoid="none"), place)
     (lat, lon, _), found = _read(written, settings)._replace(transformers=[locating]).solve()
@@ -145,7 +194,7 @@ def _convert(
 
 
 def _refuse_table_options(settings: Settings) -> None:
-    """A point has no columns, so the options must hold the values themselves."""
+    """Refuse the options that only a table can use, such as those that name a column."""
     reading = settings.reading
     if reading.columns is not None:
         raise UsageError("--columns belongs to a file. Give a point's values in the frame's order.")
@@ -165,7 +214,7 @@ def _refuse_table_options(settings: Settings) -> None:
 
 
 def _facts(written: Written, request: Request) -> list[Fact]:
-    """What the point's notation says."""
+    """What the way the point is written states about its frame, CRS and units."""
     if written.frame and request.kind not in (None, written.frame):
         raise UsageError(
             f"The point is written as {written.frame}, not {request.value('frame')}. Drop --from."
@@ -211,7 +260,7 @@ def _read(written: Written, settings: Settings) -> Points:
 
 
 def _carried(settings: Settings, marks: Marks) -> dict[str, Array]:
-    """What travels with the point, in metres and degrees."""
+    """The point's velocity, standard deviations and attitude, in metres and degrees."""
     reading, request, found = settings.reading, settings.request, dict[str, Array]()
     axes, is_grid = request.axes(request.default_kind), FRAMES[request.default_kind].grid
     lengths = [Axis("length", a.unit if is_grid else request.value("unit") or "m") for a in axes]

@@ -35,17 +35,34 @@ _EARTH = 6356752.3
 
 
 class Comparison(NamedTuple):
-    """The worst case of one method in one band of altitude. Lengths are in metres."""
+    """The worst case of one method in one band of altitude.
+
+    Attributes
+    ----------
+    band : str
+        "core", "mantle", "surface", "low orbit", "high orbit" or "deep space".
+    points : int
+        How many points lie in the band.
+    method : str
+        One of geoconv's methods, or "pyproj".
+    from_pyproj : float
+        How far the answer lies from pyproj's, in metres; NaN where pyproj cannot serve the body.
+    residual : float
+        How far the answer, converted back in extended precision, lies from the input, in metres.
+    within_bound : bool or None
+        Whether every residual is within the stated bound; None for a method that states none.
+
+    Examples
+    --------
+    >>> verify("data/stations.csv", ["eberly"])[0].residual < 1e-8
+    True
+    """
 
     band: str
     points: int
-    #: One of ours, or "pyproj".
     method: str
-    #: How far the answer lies from pyproj's; NaN where pyproj cannot serve the body.
     from_pyproj: float
-    #: How far the answer, mapped back in extended precision, lies from the input.
     residual: float
-    #: Whether every residual is within the stated bound; None for a method that states none.
     within_bound: bool | None
 
 
@@ -54,7 +71,36 @@ def verify(
     methods: Sequence[str] | None = None,
     **options: Unpack[Keywords],
 ) -> list[Comparison]:
-    """Compare on the points of a table, read as `convert_file` does, or on samples of each band."""
+    """Convert points from ECEF to geodetic with geoconv and with pyproj, and measure the errors.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        A table of points, read as `convert_file` reads it. By default, 5,000 sample points are
+        taken in each band of altitude.
+    methods : sequence of str, optional
+        Some of "eberly", "maisonobe" and "bowring". By default, all that can serve the body.
+    **options
+        `body`, and how to read the table, as listed in `geoconv.options.Keywords`.
+
+    Returns
+    -------
+    list of Comparison
+        One for each band and method, the lowest band first.
+
+    Raises
+    ------
+    DataError
+        If the table cannot be read as points.
+    UsageError
+        If an option is invalid, or a method cannot serve the body.
+
+    Examples
+    --------
+    >>> row = verify("data/stations.csv", ["eberly"])[0]
+    >>> row.band, row.method, row.within_bound
+    ('surface', 'eberly', True)
+    """
     settings = take_apart("geodetic", **options)
     body = as_body(settings.request.option("body") or "WGS84")
     methods = methods or (METHODS if body.a == body.b else METHODS[:1])

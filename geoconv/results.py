@@ -1,4 +1,7 @@
-"""The named tuples that conversions return. Each holds floats, or arrays of the inputs' kind."""
+"""The named tuples that conversions return. Each holds floats, or arrays of the inputs' kind.
+
+The units given here are the defaults. A conversion that asks for others returns those.
+"""
 
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -29,7 +32,24 @@ T = TypeVar("T")
 
 
 class ECEF(NamedTuple, Generic[T]):
-    """Body-centred, body-fixed coordinates."""
+    """Earth-centred, Earth-fixed coordinates, or their like on another body.
+
+    Attributes
+    ----------
+    x : float or array
+        Metres towards latitude 0, longitude 0.
+    y : float or array
+        Metres along the axis that makes the frame right-handed.
+    z : float or array
+        Metres towards the north pole.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "ecef").transform(0, 90, 0)
+    >>> found
+    ECEF(x=0.0, y=6378137.0, z=0.0)
+    """
 
     x: T
     y: T
@@ -37,7 +57,24 @@ class ECEF(NamedTuple, Generic[T]):
 
 
 class Geodetic(NamedTuple, Generic[T]):
-    """The direction of the normal at the closest surface point, and the signed distance."""
+    """Latitude, longitude and height.
+
+    Attributes
+    ----------
+    lat : float or array
+        The geodetic latitude in degrees: the angle of the surface's normal to the equator.
+    lon : float or array
+        The longitude in degrees, positive to the east.
+    h : float or array
+        The height in metres above the ellipsoid, or above the geoid if one was named.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("ecef", "geodetic").transform(0, 6378237, 0)
+    >>> found
+    Geodetic(lat=0.0, lon=90.0, h=100.0)
+    """
 
     lat: T
     lon: T
@@ -45,7 +82,24 @@ class Geodetic(NamedTuple, Generic[T]):
 
 
 class Spherical(NamedTuple, Generic[T]):
-    """Geocentric latitude, longitude, and the distance from the centre."""
+    """Geocentric latitude, longitude, and the distance from the centre.
+
+    Attributes
+    ----------
+    lat_geocentric : float or array
+        The angle in degrees above the equator, seen from the centre.
+    lon : float or array
+        The longitude in degrees, positive to the east.
+    radius : float or array
+        The distance from the centre in metres.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "spherical").transform(45, 0, 0)
+    >>> round(found.lat_geocentric, 3)
+    44.808
+    """
 
     lat_geocentric: T
     lon: T
@@ -53,7 +107,24 @@ class Spherical(NamedTuple, Generic[T]):
 
 
 class ENU(NamedTuple, Generic[T]):
-    """East, north and up from an origin."""
+    """East, north and up from an origin.
+
+    Attributes
+    ----------
+    east : float or array
+        Metres east of the origin.
+    north : float or array
+        Metres north of the origin.
+    up : float or array
+        Metres up from the origin, along its normal.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "enu").transform(0, 0, 100, origin=(0, 0, 0))
+    >>> round(found.up, 3)
+    100.0
+    """
 
     east: T
     north: T
@@ -61,7 +132,24 @@ class ENU(NamedTuple, Generic[T]):
 
 
 class NED(NamedTuple, Generic[T]):
-    """North, east and down from an origin."""
+    """North, east and down from an origin.
+
+    Attributes
+    ----------
+    north : float or array
+        Metres north of the origin.
+    east : float or array
+        Metres east of the origin.
+    down : float or array
+        Metres down from the origin, along its normal.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "ned").transform(0, 0, 100, origin=(0, 0, 0))
+    >>> round(found.down, 3)
+    -100.0
+    """
 
     north: T
     east: T
@@ -69,7 +157,24 @@ class NED(NamedTuple, Generic[T]):
 
 
 class AER(NamedTuple, Generic[T]):
-    """Azimuth clockwise from north, elevation above the horizontal, and slant range."""
+    """Azimuth, elevation and slant range from an origin.
+
+    Attributes
+    ----------
+    azimuth : float or array
+        Degrees clockwise from north.
+    elevation : float or array
+        Degrees above the horizontal.
+    range : float or array
+        The straight distance in metres.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "aer").transform(0, 0, 100, origin=(0, 0, 0))
+    >>> round(found.elevation, 3)
+    90.0
+    """
 
     azimuth: T
     elevation: T
@@ -77,7 +182,23 @@ class AER(NamedTuple, Generic[T]):
 
 
 class Sight(NamedTuple, Generic[T]):
-    """Where a line of sight meets the surface, and how far away that is."""
+    """Where a line of sight meets the surface, and how far away that is.
+
+    Attributes
+    ----------
+    lat : float or array
+        The geodetic latitude in degrees: the angle of the surface's normal to the equator.
+    lon : float or array
+        The longitude in degrees, positive to the east.
+    range : float or array
+        The straight distance from the observer in metres.
+
+    Examples
+    --------
+    >>> from geoconv import line_of_sight
+    >>> round(line_of_sight(0, -90, (45, 0, 1000)).range, 3)
+    1000.0
+    """
 
     lat: T
     lon: T
@@ -85,7 +206,28 @@ class Sight(NamedTuple, Generic[T]):
 
 
 class UTM(NamedTuple, Generic[T]):
-    """Zone 0 is UPS, and -1 goes with NaN. `north` is the hemisphere."""
+    """A point of the UTM grid, or near a pole of the UPS grid.
+
+    Attributes
+    ----------
+    easting : float or array
+        Metres east on the grid, with the false easting.
+    northing : float or array
+        Metres north on the grid, with the false northing.
+    h : float or array
+        The height in metres above the ellipsoid, or above the geoid if one was named.
+    zone : int or array
+        From 1 to 60. It is 0 for UPS, and -1 where the point is NaN.
+    north : bool or array
+        Whether the grid is that of the northern hemisphere.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "utm").transform(60.39, 5.32, 0)
+    >>> round(found.easting), found.zone, found.north
+    (297230, 32, True)
+    """
 
     easting: T
     northing: T
@@ -95,7 +237,24 @@ class UTM(NamedTuple, Generic[T]):
 
 
 class Projected(NamedTuple, Generic[T]):
-    """A point of a projected CRS, in that system's units."""
+    """A point of a projected CRS, in that system's units.
+
+    Attributes
+    ----------
+    easting : float or array
+        The map's east coordinate. It comes first, whatever the CRS's own order.
+    northing : float or array
+        The map's north coordinate.
+    h : float or array
+        The height.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "EPSG:3857").transform(0, 1, 0)
+    >>> round(found.easting, 3)
+    111319.491
+    """
 
     easting: T
     northing: T
@@ -103,23 +262,58 @@ class Projected(NamedTuple, Generic[T]):
 
 
 class Operation(NamedTuple):
-    """One of PROJ's ways from one datum to another."""
+    """One of PROJ's ways from one datum to another.
+
+    Attributes
+    ----------
+    name : str
+        PROJ's name for it.
+    code : str
+        Such as "EPSG:1314". The codes of several steps are joined by "+"; empty if it has none.
+    accuracy : float or None
+        In metres; None if none is stated.
+    area : tuple of float
+        Its area of use: west, south, east and north, in degrees.
+    grids : tuple of str
+        The names of the grid files that it needs.
+    available : bool
+        Whether those files are installed.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> operations = Transformer("EPSG:4277", "EPSG:4326").operations
+    >>> [one.accuracy for one in operations if one.code == "EPSG:1314"]
+    [2.0]
+    """
 
     name: str
-    #: Such as "EPSG:1314". The codes of several steps are joined by "+"; empty if it has none.
     code: str
-    #: In metres; None if none is stated.
     accuracy: float | None
-    #: West, south, east and north, in degrees.
     area: tuple[float, float, float, float]
-    #: The names of the files that it needs.
     grids: tuple[str, ...]
-    #: Whether those are installed.
     available: bool
 
 
 class TEME(NamedTuple, Generic[T]):
-    """On the true equator and mean equinox, as SGP4 gives them."""
+    """Inertial coordinates on the true equator and mean equinox, as SGP4 gives them.
+
+    Attributes
+    ----------
+    x : float or array
+        Metres towards the mean equinox of date.
+    y : float or array
+        Metres along the axis that makes the frame right-handed.
+    z : float or array
+        Metres towards the true pole of date.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("ecef", "teme").transform(0, 0, 7e6, time="2020-01-01")
+    >>> round(found.z)
+    7000000
+    """
 
     x: T
     y: T
@@ -127,7 +321,24 @@ class TEME(NamedTuple, Generic[T]):
 
 
 class GCRS(NamedTuple, Generic[T]):
-    """From Earth's centre, on the axes of the ICRF."""
+    """Inertial coordinates from Earth's centre, on the axes of the ICRF.
+
+    Attributes
+    ----------
+    x : float or array
+        Metres towards the ICRF's origin of right ascension.
+    y : float or array
+        Metres along the axis that makes the frame right-handed.
+    z : float or array
+        Metres towards the ICRF's pole.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("ecef", "gcrs").transform(0, 0, 7e6, time="2020-01-01")
+    >>> round(found.z / 1000)
+    7000
+    """
 
     x: T
     y: T
@@ -135,7 +346,24 @@ class GCRS(NamedTuple, Generic[T]):
 
 
 class EME2000(NamedTuple, Generic[T]):
-    """On the mean equator and equinox of J2000."""
+    """Inertial coordinates on the mean equator and equinox of J2000.
+
+    Attributes
+    ----------
+    x : float or array
+        Metres towards the mean equinox of J2000.
+    y : float or array
+        Metres along the axis that makes the frame right-handed.
+    z : float or array
+        Metres towards the mean pole of J2000.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("ecef", "eme2000").transform(0, 0, 7e6, time="2020-01-01")
+    >>> round(found.z / 1000)
+    7000
+    """
 
     x: T
     y: T
@@ -143,7 +371,26 @@ class EME2000(NamedTuple, Generic[T]):
 
 
 class Velocity(NamedTuple, Generic[T]):
-    """Along a Cartesian frame's axes."""
+    """A velocity along the axes of a Cartesian frame.
+
+    It is in the target's unit of length, per second or per year as the input was.
+
+    Attributes
+    ----------
+    vx : float or array
+        The component along x.
+    vy : float or array
+        The component along y.
+    vz : float or array
+        The component along z.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "ecef").transform_velocity((0, 0, 0), (1, 2, 3))
+    >>> round(found.vx, 4)
+    3.0
+    """
 
     vx: T
     vy: T
@@ -151,7 +398,26 @@ class Velocity(NamedTuple, Generic[T]):
 
 
 class VelocityENU(NamedTuple, Generic[T]):
-    """Along an origin's axes, or for a geodetic point, its own."""
+    """A velocity along east, north and up: at the origin, or for a geodetic point at itself.
+
+    It is in the target's unit of length, per second or per year as the input was.
+
+    Attributes
+    ----------
+    v_east : float or array
+        The component to the east.
+    v_north : float or array
+        The component to the north.
+    v_up : float or array
+        The component upwards.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("ecef", "geodetic").transform_velocity((6378137, 0, 0), (1, 2, 3))
+    >>> round(found.v_up, 4)
+    1.0
+    """
 
     v_east: T
     v_north: T
@@ -159,7 +425,26 @@ class VelocityENU(NamedTuple, Generic[T]):
 
 
 class VelocityNED(NamedTuple, Generic[T]):
-    """Along an origin's north, east and down."""
+    """A velocity along north, east and down at the origin.
+
+    It is in the target's unit of length, per second or per year as the input was.
+
+    Attributes
+    ----------
+    v_north : float or array
+        The component to the north.
+    v_east : float or array
+        The component to the east.
+    v_down : float or array
+        The component downwards.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> to_ned = Transformer("geodetic", "ned")
+    >>> round(to_ned.transform_velocity((0, 0, 0), (1, 2, 3), origin=(0, 0, 0)).v_down, 4)
+    -3.0
+    """
 
     v_north: T
     v_east: T
@@ -167,7 +452,26 @@ class VelocityNED(NamedTuple, Generic[T]):
 
 
 class VelocityGrid(NamedTuple, Generic[T]):
-    """How fast a map grid's easting and northing change, and how fast the point rises."""
+    """How fast a point's easting, northing and height change on a map grid.
+
+    It is in the target's unit of length, per second or per year as the input was.
+
+    Attributes
+    ----------
+    v_easting : float or array
+        The component along the grid's easting.
+    v_northing : float or array
+        The component along the grid's northing.
+    v_h : float or array
+        The component upwards.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "utm").transform_velocity((0, 3, 0), (1, 0, 0))
+    >>> round(found.v_easting, 4)
+    0.9996
+    """
 
     v_easting: T
     v_northing: T
@@ -175,7 +479,24 @@ class VelocityGrid(NamedTuple, Generic[T]):
 
 
 class Attitude(NamedTuple, Generic[T]):
-    """Z-Y′-X″ angles of a forward-right-down body, against north, east and down."""
+    """The Z-Y′-X″ angles of a forward-right-down body, against north, east and down.
+
+    Attributes
+    ----------
+    yaw : float or array
+        Degrees clockwise from north.
+    pitch : float or array
+        Degrees, positive with the nose up.
+    roll : float or array
+        Degrees, positive with the right side down.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "utm").transform_attitude((52, 11.5, 0), (30, 0, 0))
+    >>> round(found.yaw, 4)
+    28.0295
+    """
 
     yaw: T
     pitch: T
@@ -183,7 +504,26 @@ class Attitude(NamedTuple, Generic[T]):
 
 
 class Quaternion(NamedTuple, Generic[T]):
-    """The rotation from a body's axes to a frame's, with qw ≥ 0."""
+    """The rotation from a body's axes to a frame's, as a unit quaternion.
+
+    Attributes
+    ----------
+    qw : float or array
+        The scalar part, which is never negative.
+    qx : float or array
+        The x component of the vector part.
+    qy : float or array
+        The y component of the vector part.
+    qz : float or array
+        The z component of the vector part.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "ecef").transform_attitude((0, 0, 0), (0, 0, 0))
+    >>> round(found.qw, 4)
+    0.7071
+    """
 
     qw: T
     qx: T
@@ -192,8 +532,24 @@ class Quaternion(NamedTuple, Generic[T]):
 
 
 class Factors(NamedTuple, Generic[T]):
-    """Grid north in degrees clockwise from true north; and the grid's scale, on the ellipsoid and
-    at the point's height."""
+    """How a map grid is turned and scaled at a point.
+
+    Attributes
+    ----------
+    convergence : float or array
+        Grid north, in degrees clockwise from true north.
+    scale : float or array
+        A length on the grid divided by that length on the ellipsoid.
+    combined_scale : float or array
+        A length on the grid divided by that length at the point's height.
+
+    Examples
+    --------
+    >>> from geoconv import Transformer
+    >>> found = Transformer("geodetic", "utm").factors(0, 3, 0)
+    >>> round(found.scale, 6)
+    0.9996
+    """
 
     convergence: T
     scale: T

@@ -25,8 +25,27 @@ _MAX_BYTES = 128 << 20
 
 
 def parse_shape(text: str) -> Shape:
-    """The shape for `semi-axes[@centre]`, a body's name (also `@centre`), or a JSON file's path.
+    """Read a shape from the text that `geoconv shape` takes.
 
+    Parameters
+    ----------
+    text : str
+        Semi-axes such as "3,2,1", or a body's name, either with an optional centre as in
+        "3,2,1@10,0,0". Or the path of a JSON file that holds the arguments of `Ellipsoid` or of
+        `Quadric`. A named body is in metres.
+
+    Returns
+    -------
+    Ellipsoid or Quadric
+        The shape. Only a JSON file can give a quadric.
+
+    Raises
+    ------
+    UsageError
+        If the text or the file does not describe a shape.
+
+    Examples
+    --------
     >>> parse_shape("3,2@10,0")
     Ellipsoid([3.0, 2.0], center=[10.0, 0.0])
     """
@@ -88,7 +107,36 @@ def _load(path: str) -> Shape:
 def closest_in_file(
     shape: Shape, path: str, output: str | None = None, **options: Unpack[Keywords]
 ) -> Report:
-    """Append each row's closest point and distance to a table, as `convert_file` appends."""
+    """Append to each row of a table the closest point of a shape, and the distance to it.
+
+    Parameters
+    ----------
+    shape : Ellipsoid or Quadric
+        The surface, in the same unit of length as the table.
+    path : str
+        The table of Cartesian points, or "-" for standard input.
+    output : str, optional
+        The file to write. By default, standard output.
+    **options
+        How to read and write the table, as listed in `geoconv.options.Keywords`.
+
+    Returns
+    -------
+    Report
+        The numbers of rows that were read, empty and bad.
+
+    Raises
+    ------
+    DataError
+        If the table cannot be read as points, or a row is bad and `on_error` is "fail".
+    UsageError
+        If an option is invalid.
+
+    Examples
+    --------
+    >>> closest_in_file(parse_shape("WGS84"), "data/stations.csv", "closest.csv").bad
+    0
+    """
     from geoconv.tables import closest, pipeline
 
     planner = functools.partial(closest.plan, shape)
@@ -96,7 +144,34 @@ def closest_in_file(
 
 
 def read_points(shape: Shape, path: str, **options: Unpack[Keywords]) -> Array:
-    """The points of a table, in the shape's dimension: an array of shape (rows, n)."""
+    """Read the Cartesian points of a table, with as many coordinates as a shape has dimensions.
+
+    Parameters
+    ----------
+    shape : Ellipsoid or Quadric
+        The shape whose dimension n the points have.
+    path : str
+        The table, or "-" for standard input.
+    **options
+        How to read the table, as listed in `geoconv.options.Keywords`.
+
+    Returns
+    -------
+    ndarray of shape (rows, n)
+        The points, in the order of the rows.
+
+    Raises
+    ------
+    DataError
+        If the table cannot be read as points, or a row is bad and `on_error` is "fail".
+    UsageError
+        If an option is invalid.
+
+    Examples
+    --------
+    >>> read_points(parse_shape("WGS84"), "data/stations.csv")[0].shape
+    (3,)
+    """
     from geoconv.tables import closest, pipeline
 
     batches = pipeline.read(

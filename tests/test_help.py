@@ -70,6 +70,15 @@ def test_every_option_stands_under_one_heading(path):
     assert sorted(flag for listed in found.values() for flag in listed) == sorted(flags)
 
 
+@each_command
+def test_every_option_is_explained_by_a_whole_phrase(path):
+    for param in COMMANDS[path].params:
+        if isinstance(param, click.Option):
+            phrase = param.help.partition("  [default:")[0]
+            assert not phrase.startswith(("Of ", "For ")), param.name
+            assert re.fullmatch(r"[A-Z]\S*( \S+){3,}\.", phrase), param.name
+
+
 @pytest.mark.parametrize(
     ("typed", "offered"),
     [

@@ -30,11 +30,33 @@ _FAR = 1e20  # from here, in the pair's size, only the line of the centres count
 
 
 class Relation(enum.Enum):
+    """How two solid ellipsoids lie to one another: the result of `relation`.
+
+    Attributes
+    ----------
+    SEPARATE
+        They share no point.
+    TOUCHING
+        They touch from outside. Contact from within is CONTAINS or INSIDE.
+    INTERSECTING
+        They overlap, and neither holds the other.
+    CONTAINS
+        The first holds the second.
+    INSIDE
+        The second holds the first.
+    EQUAL
+        They are the same solid.
+
+    Examples
+    --------
+    >>> from geoconv.geometry import relation
+    >>> relation(Ellipsoid([3, 2]), Ellipsoid([1, 1])) is Relation.CONTAINS
+    True
+    """
+
     SEPARATE = "separate"
-    #: From outside. Contact from within is CONTAINS or INSIDE.
     TOUCHING = "touching"
     INTERSECTING = "intersecting"
-    #: The first holds the second.
     CONTAINS = "contains"
     INSIDE = "inside"
     EQUAL = "equal"

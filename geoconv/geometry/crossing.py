@@ -14,18 +14,49 @@ from geoconv.methods.types import Array
 
 
 class Intersection(NamedTuple):
+    """Where two surfaces meet: the result of `intersection`.
+
+    Attributes
+    ----------
+    relation : Relation
+        How the two solids lie to one another.
+    points : ndarray of shape (k, n)
+        The isolated common points.
+    curves : list of ndarray of shape (m, 3)
+        The common curves, as closed polylines: the last vertex repeats the first.
+
+    Examples
+    --------
+    >>> intersection(Ellipsoid([3, 2]), Ellipsoid([2, 3])).points.shape
+    (4, 2)
+    """
+
     relation: Relation
-    #: The isolated points, of shape (k, n).
     points: Array
-    #: Polylines of shape (m, 3), in order; the last vertex repeats the first.
     curves: list[Array]
 
 
 def intersection(e0: Ellipsoid, e1: Ellipsoid) -> Intersection:
-    """Every common point of two ellipses; every curve and tangent point of two ellipsoids.
+    """Find where two ellipses, or the surfaces of two ellipsoids, meet.
 
-    Equal shapes share their whole surface: the relation says so, and nothing is listed.
+    Parameters
+    ----------
+    e0, e1 : Ellipsoid
+        Both of dimension 2, or both of dimension 3, in one unit of length.
 
+    Returns
+    -------
+    Intersection
+        Every common point of two ellipses; every curve and tangent point of two ellipsoids. Equal
+        shapes share their whole surface: the relation says so, and nothing is listed.
+
+    Raises
+    ------
+    UsageError
+        If the dimensions differ, or are above 3.
+
+    Examples
+    --------
     >>> found = intersection(Ellipsoid([3, 2, 1]), Ellipsoid([2, 2, 2]))
     >>> len(found.points), len(found.curves)
     (0, 2)

@@ -1,7 +1,8 @@
 """An ellipsoid in any dimension, moved and rotated."""
 
 import functools
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,32 @@ from geoconv.geometry.covariance import principal_axes
 from geoconv.geometry.points import Found, as_points, constant, each, square, turn
 from geoconv.geometry.rotations import orthogonal
 from geoconv.methods import heights, ray, secular, surface
-from geoconv.methods.types import EPS, Array
+from geoconv.methods.types import EPS, Array, Mask
 
 
 class Ellipsoid:
-    """The points center + rotation @ (semi_axes · u) with |u| = 1.
+    """An ellipse, or an ellipsoid in n dimensions, with any centre and orientation.
 
-    The columns of `rotation` are the directions of the axes. Points have shape (…, n).
+    Its surface is the points center + rotation @ (semi_axes · u) with |u| = 1. The arguments are
+    kept as attributes, in read-only arrays.
 
+    Parameters
+    ----------
+    semi_axes : array_like of shape (n,)
+        The lengths of two or more semi-axes, in any one unit.
+    center : array_like of shape (n,), optional
+        The centre, in the same unit. By default the origin.
+    rotation : array_like of shape (n, n), optional
+        An orthogonal matrix, whose columns are the directions of the axes. By default the identity.
+
+    Raises
+    ------
+    UsageError
+        If a semi-axis is not positive, a value is not finite, the dimensions differ, or `rotation`
+        is not orthogonal.
+
+    Examples
+    --------
     >>> point, distance = Ellipsoid([5, 3]).closest_point([1, 0])
     >>> point.round(6).tolist(), round(distance, 6)
     ([1.5625, 2.849753], -2.904738)
@@ -46,7 +65,10 @@ class Ellipsoid:
 
     @functools.cached_property
     def rotation(self) -> Array:
-        """If none was given, the identity, which is only built on demand: it has n² entries."""
+        """The matrix whose columns are the directions of the axes.
+
+        If none was given, it is the identity, which is only built on demand: it has n² entries.
+        """
         identity = np.eye(self.dimension)
         identity.flags.writeable = False
         return identity
@@ -55,7 +77,32 @@ class Ellipsoid:
     def from_covariance(
         cls, cov: ArrayLike, center: ArrayLike | None = None, scale: float = 1.0
     ) -> "Ellipsoid":
-        """The error ellipsoid, longest axis first. Its semi-axes are `scale` × sigma."""
+        """Make the error ellipsoid of a covariance matrix.
+
+        Parameters
+        ----------
+        cov : array_like of shape (n, n)
+            A symmetric, positive definite matrix, in the square of the unit of length.
+        center : array_like of shape (n,), optional
+            The centre. By default the origin.
+        scale : float
+            How many standard deviations long each semi-axis is.
+
+        Returns
+        -------
+        Ellipsoid
+            The ellipsoid, with its longest axis first.
+
+        Raises
+        ------
+        UsageError
+            If the matrix is no covariance, or `scale` is not positive and finite.
+
+        Examples
+        --------
+        >>> Ellipsoid.from_covariance([[4, 0], [0, 9]], scale=2).semi_axes.tolist()
+        [6.0, 4.0]
+        """
         matrix = square(cov, "The covariance")
         if not 0 < scale < np.inf:
             raise UsageError(f"scale must be positive and finite, not {scale}.")
@@ -64,6 +111,7 @@ class Ellipsoid:
 
     @property
     def dimension(self) -> int:
+        """The number of coordinates of a point, n."""
         return self.semi_axes.size
 
     def __repr__(self) -> str:
@@ -91,7 +139,7 @@ class Ellipsoid:
         return surface.rounding(n) * turn(size.T, size) + skew
 
     def _on_sphere(self, local: Array) -> tuple[Array, Array]:
-        """Local points as `surface.side` takes them, and their blur."""
+        """Local points divided by the semi-axes, for `surface.side`, and their rounding error."""
         e, moved = self.semi_axes[:, None], EPS * np.abs(self.center)[:, None]
         if self._turned:
             blur = turn(self._mixing, np.abs(local)) + turn(np.abs(self.rotation.T), moved)
@@ -99,15 +147,43 @@ class Ellipsoid:
             blur = surface.rounding(self.dimension) * np.abs(local) + moved
         return local / e, blur / e
 
+    @overload
+    def closest_point(self, p: Sequence[float]) -> Found[float]: ...
+    @overload
+    def closest_point(self, p: Sequence[Sequence[float]]) -> Found[Array]: ...
+    @overload
+    def closest_point(self, p: ArrayLike) -> Found: ...
     def closest_point(self, p: ArrayLike) -> Found:
-        """The nearest point of the surface, and its distance, which is negative inside.
+        """Find the point of the surface that is nearest to each given point.
 
-        A point that is on the surface, up to rounding, is its own nearest. The distance is exact
-        to its own size; but if the shape is moved or turned, which rounds, it is then 0.
+        A point that is on the surface, up to rounding, is its own nearest. Its tiny distance is
+        still accurate; but it is 0 if the shape is moved or rotated, since that rounds.
 
-        Eberly, *Distance from a Point to an Ellipse, an Ellipsoid, or a Hyperellipsoid*.
+        The method is Eberly's, from *Distance from a Point to an Ellipse, an Ellipsoid, or a
+        Hyperellipsoid*.
+
+        Parameters
+        ----------
+        p : array_like of shape (…, n)
+            One point or many, in the shape's unit of length.
+
+        Returns
+        -------
+        Found
+            The nearest points, and their distances, which are negative inside. A point that is not
+            finite gives NaN.
+
+        Raises
+        ------
+        UsageError
+            If the points do not have n coordinates.
+
+        Examples
+        --------
+        >>> Ellipsoid([3, 2]).closest_point([[5, 0], [0, 1]]).distance.round(12).tolist()
+        [2.0, -1.0]
         """
-        # Wider than any blur: beyond it, the sign of the distance is sure.
+        # Wider than any rounding error: beyond it, the sign of the distance is sure.
         doubt = 64 * EPS * self.dimension**2 * max(self.semi_axes.max(), np.abs(self.center).max())
 
         def solve(points: Array) -> tuple[Array, Array]:
@@ -125,8 +201,35 @@ class Ellipsoid:
 
         return each(solve, as_points(p, self.dimension))
 
+    @overload
+    def farthest_point(self, p: Sequence[float]) -> Found[float]: ...
+    @overload
+    def farthest_point(self, p: Sequence[Sequence[float]]) -> Found[Array]: ...
+    @overload
+    def farthest_point(self, p: ArrayLike) -> Found: ...
     def farthest_point(self, p: ArrayLike) -> Found:
-        """The farthest point of the surface, and its distance."""
+        """Find the point of the surface that is farthest from each given point.
+
+        Parameters
+        ----------
+        p : array_like of shape (…, n)
+            One point or many, in the shape's unit of length.
+
+        Returns
+        -------
+        Found
+            The farthest points, and their distances. A point that is not finite gives NaN.
+
+        Raises
+        ------
+        UsageError
+            If the points do not have n coordinates.
+
+        Examples
+        --------
+        >>> round(Ellipsoid([3, 2]).farthest_point([5, 0]).distance, 12)
+        8.0
+        """
 
         def solve(points: Array) -> tuple[Array, Array]:
             local = self._local(points - self.center[:, None])
@@ -135,8 +238,35 @@ class Ellipsoid:
 
         return each(solve, as_points(p, self.dimension))
 
-    def contains(self, p: ArrayLike) -> Any:
-        """Whether each point is inside, or on the surface up to rounding: a bool, or an array."""
+    @overload
+    def contains(self, p: Sequence[float]) -> bool: ...
+    @overload
+    def contains(self, p: Sequence[Sequence[float]]) -> Mask: ...
+    @overload
+    def contains(self, p: ArrayLike) -> Any: ...  # an array's type does not tell its shape
+    def contains(self, p: ArrayLike) -> bool | Mask:
+        """Tell whether each point is inside the ellipsoid, or on its surface up to rounding.
+
+        Parameters
+        ----------
+        p : array_like of shape (…, n)
+            One point or many, in the shape's unit of length.
+
+        Returns
+        -------
+        bool or ndarray of shape (…)
+            A bool for a single point. A point with NaN is not inside.
+
+        Raises
+        ------
+        UsageError
+            If the points do not have n coordinates.
+
+        Examples
+        --------
+        >>> Ellipsoid([3, 2]).contains([[3, 0], [0, 3]]).tolist()
+        [True, False]
+        """
         points = as_points(p, self.dimension)
         columns = np.ascontiguousarray(points.reshape(-1, self.dimension).T)
         with np.errstate(all="ignore"):  # NaN is not inside
@@ -144,11 +274,36 @@ class Ellipsoid:
             inside = surface.side(*self._on_sphere(local)) <= 0
         return bool(inside[0]) if points.ndim == 1 else inside.reshape(points.shape[:-1])
 
+    @overload
+    def ray_hit(self, start: Sequence[float], direction: Sequence[float]) -> Found[float]: ...
+    @overload
+    def ray_hit(self, start: ArrayLike, direction: ArrayLike) -> Found: ...
     def ray_hit(self, start: ArrayLike, direction: ArrayLike) -> Found:
-        """The first point of the surface ahead of `start`, and its distance; NaN for a miss.
+        """Find where each ray first meets the surface.
 
-        `direction` may have any length but 0. From the surface, a ray hits at once if it points
-        inwards, and otherwise misses.
+        From the surface, a ray hits at once if it points inwards, and otherwise misses.
+
+        Parameters
+        ----------
+        start : array_like of shape (…, n)
+            Where the rays start, in the shape's unit of length.
+        direction : array_like of shape (…, n)
+            Their directions, of any length but 0. It is broadcast against `start`.
+
+        Returns
+        -------
+        Found
+            The first point of the surface ahead of each start, and its distance; NaN for a miss.
+
+        Raises
+        ------
+        UsageError
+            If a direction is zero, or the arrays do not have n coordinates or do not broadcast.
+
+        Examples
+        --------
+        >>> round(Ellipsoid([3, 2]).ray_hit([10, 0], [-1, 0]).distance, 12)
+        7.0
         """
         headings = as_points(direction, self.dimension, "direction")
         if not headings.any(axis=-1).all():
@@ -171,7 +326,7 @@ class Ellipsoid:
 
 
 def unchecked(semi_axes: Array, center: Array, rotation: Array) -> Ellipsoid:
-    """From parts that have been checked. The constructor could round the rotation afresh."""
+    """Build an ellipsoid from checked parts. The constructor could round the rotation afresh."""
     shape = object.__new__(Ellipsoid)
     parts = semi_axes.copy(), center.copy(), rotation.copy()
     for part in parts:

@@ -16,11 +16,28 @@ from geoconv.methods.types import Array
 
 
 class Ellipsoids:
-    """k ellipsoids of dimension n, for `distance` and `relation` to take pair by pair.
+    """A stack of k ellipsoids of dimension n, for `distance` and `relation` to take pair by pair.
 
-    The arguments are `Ellipsoid`'s, stacked: of shapes (k, n), (k, n) and (k, n, n). One that is
-    given without its first axis holds for every member.
+    The arguments are those of `Ellipsoid`, stacked, and are kept as attributes. One that is given
+    without its first axis holds for every member. A stack has a length, and can be indexed and
+    iterated.
 
+    Parameters
+    ----------
+    semi_axes : array_like of shape (k, n) or (n,)
+        The lengths of the semi-axes, in any one unit.
+    centers : array_like of shape (k, n) or (n,), optional
+        The centres, in the same unit. By default the origin.
+    rotations : array_like of shape (k, n, n) or (n, n), optional
+        Orthogonal matrices, whose columns are the directions of the axes. By default the identity.
+
+    Raises
+    ------
+    UsageError
+        If a member is no valid ellipsoid, the arguments differ in k or n, or none has a first axis.
+
+    Examples
+    --------
     >>> many = Ellipsoids([3, 2, 1], [[0, 0, 0], [10, 0, 0]])
     >>> len(many), many[1]
     (2, Ellipsoid([3.0, 2.0, 1.0], center=[10.0, 0.0, 0.0]))
@@ -59,8 +76,33 @@ class Ellipsoids:
     def from_covariance(
         cls, cov: ArrayLike, centers: ArrayLike | None = None, scale: ArrayLike = 1.0
     ) -> "Ellipsoids":
-        """The error ellipsoids of covariances of shape (k, n, n), longest axis first. Their
-        semi-axes are `scale` × sigma, with one scale for all, or one each."""
+        """Make the error ellipsoids of a stack of covariance matrices.
+
+        Parameters
+        ----------
+        cov : array_like of shape (k, n, n) or (n, n)
+            Symmetric, positive definite matrices, in the square of the unit of length.
+        centers : array_like of shape (k, n) or (n,), optional
+            The centres. By default the origin.
+        scale : float, or array_like of shape (k,)
+            How many standard deviations long each semi-axis is.
+
+        Returns
+        -------
+        Ellipsoids
+            The stack. Each member has its longest axis first.
+
+        Raises
+        ------
+        UsageError
+            If a matrix is no covariance, a scale is not positive, or the arguments differ in k or
+            n.
+
+        Examples
+        --------
+        >>> Ellipsoids.from_covariance([[4, 0], [0, 9]], scale=[1, 2]).semi_axes.tolist()
+        [[3.0, 2.0], [6.0, 4.0]]
+        """
         matrices = _rows(cov, "cov", 2)
         n, scales = matrices.shape[-1], as_numbers(scale, "scale")
         if scales.ndim > 1:
@@ -80,6 +122,7 @@ class Ellipsoids:
 
     @property
     def dimension(self) -> int:
+        """The number of coordinates of a point, n."""
         return int(self.semi_axes.shape[1])
 
     def __len__(self) -> int:

@@ -1,7 +1,7 @@
 """Checks the arrays that shapes take, and runs a solver over points of shape (…, n)."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,16 +10,40 @@ from geoconv.arrays import intake
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array
 
+# A float for one point or pair, and an array for many. The default keeps a bare `Found` valid.
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    Length = TypeVar("Length", default=Any)
+else:
+    from typing import TypeVar
+
+    Length = TypeVar("Length")
+
 _BLOCK = 4096  # keeps the temporaries in cache
 MAX_DIMENSION = 10_000  # a matrix is then 800 MB
 MAX_PAIR_DIMENSION = 2000  # a pair needs a score of matrices, and n³ steps
 
 
-class Found(NamedTuple):
-    """Points on a surface, of shape (…, n), and their distances: a float for a single point."""
+class Found(NamedTuple, Generic[Length]):
+    """Points on a surface, and their distances from the points that were given.
+
+    Attributes
+    ----------
+    point : ndarray of shape (…, n)
+        The points on the surface.
+    distance : float or ndarray of shape (…)
+        In the shape's unit of length. It is a float for a single point.
+
+    Examples
+    --------
+    >>> from geoconv.geometry import Ellipsoid
+    >>> Ellipsoid([3, 2]).closest_point([5, 0])
+    Found(point=array([3., 0.]), distance=2.0)
+    """
 
     point: Array
-    distance: Any
+    distance: Length
 
 
 def require_dimension(count: int, name: str) -> None:

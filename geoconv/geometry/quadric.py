@@ -8,7 +8,8 @@ which I + 2tA is singular, which is every point on an axis or plane of symmetry.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,8 +100,27 @@ def _reach(center: Array, c: float) -> float:
 
 
 class Quadric:
-    """The surface xᵀAx + bᵀx + c = 0. Only the symmetric part of A counts.
+    """The surface xᵀAx + bᵀx + c = 0, such as a cone, a cylinder or a plane, in n dimensions.
 
+    Lengths may be in any one unit. The arguments are kept as attributes.
+
+    Parameters
+    ----------
+    A : array_like of shape (n, n)
+        The quadratic coefficients, with n at least 2. Only the symmetric part counts.
+    b : array_like of shape (n,)
+        The linear coefficients.
+    c : float
+        The constant term.
+
+    Raises
+    ------
+    UsageError
+        If the coefficients are not finite or differ in dimension, or the surface is empty or all of
+        space.
+
+    Examples
+    --------
     >>> cone = Quadric(np.diag([1, 1, -1]), [0, 0, 0], 0)
     >>> cone.closest_point([0, 0, 2]).point.round(12).tolist()
     [1.0, 0.0, 1.0]
@@ -170,13 +190,43 @@ class Quadric:
 
     @property
     def dimension(self) -> int:
+        """The number of coordinates of a point, n."""
         return self.b.size
 
     def __repr__(self) -> str:
         return f"Quadric({self.A.tolist()}, {self.b.tolist()}, {self.c})"
 
+    @overload
+    def closest_point(self, p: Sequence[float]) -> Found[float]: ...
+    @overload
+    def closest_point(self, p: Sequence[Sequence[float]]) -> Found[Array]: ...
+    @overload
+    def closest_point(self, p: ArrayLike) -> Found: ...
     def closest_point(self, p: ArrayLike) -> Found:
-        """The nearest point of the surface, and its distance, which is never negative."""
+        """Find the point of the surface that is nearest to each given point.
+
+        Parameters
+        ----------
+        p : array_like of shape (…, n)
+            One point or many, in the surface's unit of length.
+
+        Returns
+        -------
+        Found
+            The nearest points, and their distances, which are never negative. A point that is not
+            finite gives NaN.
+
+        Raises
+        ------
+        UsageError
+            If the points do not have n coordinates, or a distance is beyond double precision.
+
+        Examples
+        --------
+        >>> line = Quadric([[0, 0], [0, 0]], [0, 1], -2)  # y = 2
+        >>> round(line.closest_point([7, 5]).distance, 12)
+        3.0
+        """
         return each(self._solve, as_points(p, self.dimension))
 
     def _solve(self, points: Array) -> tuple[Array, Array]:

@@ -1,12 +1,12 @@
 """The distance and relation of two ellipsoids, or of two stacks pair by pair.
 
-In 2D and 3D the C twin goes first. `Pair` answers whatever that cannot certify, and all the rest.
+In 2D and 3D the C extension goes first. `Pair` answers what that is unsure of, and all the rest.
 """
 
 import functools
 import importlib
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,42 +16,78 @@ from geoconv.errors import UsageError
 from geoconv.geometry.contact import Pair, Relation, require_comparable
 from geoconv.geometry.ellipsoid import Ellipsoid
 from geoconv.geometry.ellipsoids import Ellipsoids
+from geoconv.geometry.points import Length
 from geoconv.methods.types import Array
 
 _Shapes = Ellipsoid | Ellipsoids
 _Answer = TypeVar("_Answer")
-_RELATIONS = np.array(list(Relation), dtype=object)  # by the twin's codes
+_RELATIONS = np.array(list(Relation), dtype=object)  # indexed by the C extension's codes
 _UNSURE = len(_RELATIONS)
 
 
-class Gap(NamedTuple):
+class Gap(NamedTuple, Generic[Length]):
     """The distance between two solids, and the point of each that is closest to the other.
 
-    For k pairs, these have shapes (k,), (k, n) and (k, n); for one, the gap is a float.
+    Attributes
+    ----------
+    gap : float, or ndarray of shape (k,) for k pairs
+        The distance in the shapes' unit of length; 0 if they touch or overlap.
+    point0 : ndarray of shape (n,) or (k, n)
+        The closest point of the first solid.
+    point1 : ndarray of shape (n,) or (k, n)
+        The closest point of the second solid.
+
+    Examples
+    --------
+    >>> distance(Ellipsoid([3, 2]), Ellipsoid([1, 1], [10, 0])).point1.round(9).item(0)
+    9.0
     """
 
-    gap: Any
+    gap: Length
     point0: Array
     point1: Array
 
 
+@overload
+def distance(e0: Ellipsoid, e1: Ellipsoid) -> Gap[float]: ...
+@overload
+def distance(e0: Ellipsoids, e1: _Shapes) -> Gap[Array]: ...
+@overload
+def distance(e0: Ellipsoid, e1: Ellipsoids) -> Gap[Array]: ...
 def distance(e0: _Shapes, e1: _Shapes) -> Gap:
-    """The gap between the solids, and their closest points. If they touch or overlap, the gap
-    is 0 and both points are one that they share. Stacks are taken pair by pair.
+    """Find the gap between two solid ellipsoids, and their closest points.
 
+    Parameters
+    ----------
+    e0, e1 : Ellipsoid or Ellipsoids
+        Of one dimension, and in one unit of length. Stacks are taken pair by pair, and a single
+        shape is paired with every member of a stack.
+
+    Returns
+    -------
+    Gap
+        If the solids touch or overlap, the gap is 0 and both points are one that they share.
+
+    Raises
+    ------
+    UsageError
+        If the dimensions differ, or the lengths of two stacks do.
+
+    Examples
+    --------
     >>> round(distance(Ellipsoid([3, 2, 1]), Ellipsoid([1, 1, 1], [10, 0, 0])).gap, 12)
     6.0
     """
     count, n = _count(e0, e1), e0.dimension
-    twin = _twin(n)
+    native = _extension_for(n)
     if count is None:
         gap, point0, point1 = np.empty(1), np.empty(n), np.empty(n)
-        if twin and not twin.distance(n, *_arrays(e0), *_arrays(e1), gap, point0, point1):
+        if native and not native.distance(n, *_arrays(e0), *_arrays(e1), gap, point0, point1):
             return Gap(gap.item(), point0, point1)
         return _solve(_gap, e0, e1, None)
     gaps, points0, points1 = np.full(count, -1.0), np.empty((count, n)), np.empty((count, n))
-    if twin:
-        twin.distance(n, *_arrays(e0), *_arrays(e1), gaps, points0, points1)
+    if native:
+        native.distance(n, *_arrays(e0), *_arrays(e1), gaps, points0, points1)
     for k in np.flatnonzero(gaps < 0).tolist():
         gaps[k], points0[k], points1[k] = _solve(_gap, e0, e1, k)
     return Gap(gaps, points0, points1)
@@ -63,17 +99,37 @@ def relation(e0: Ellipsoid, e1: Ellipsoid) -> Relation: ...
 def relation(e0: Ellipsoids, e1: _Shapes) -> NDArray[np.object_]: ...
 @overload
 def relation(e0: Ellipsoid, e1: Ellipsoids) -> NDArray[np.object_]: ...
-def relation(e0: _Shapes, e1: _Shapes) -> Any:
-    """How the solids lie. Surfaces touch if they are within 1e-12 of the longest semi-axis, plus
-    the rounding of the centres. Stacks are taken pair by pair, and give an array of `Relation`.
+def relation(e0: _Shapes, e1: _Shapes) -> Relation | NDArray[np.object_]:
+    """Tell whether two solid ellipsoids are separate, touch, overlap, or lie one in the other.
 
+    Surfaces touch if they are within 1e-12 of the longest semi-axis, plus the rounding of the
+    centres.
+
+    Parameters
+    ----------
+    e0, e1 : Ellipsoid or Ellipsoids
+        Of one dimension, and in one unit of length. Stacks are taken pair by pair, and a single
+        shape is paired with every member of a stack.
+
+    Returns
+    -------
+    Relation or ndarray
+        For stacks, an array with one `Relation` for each pair.
+
+    Raises
+    ------
+    UsageError
+        If the dimensions differ, or the lengths of two stacks do.
+
+    Examples
+    --------
     >>> relation(Ellipsoid([3, 2, 1]), Ellipsoid([1, 1, 1], [4, 0, 0]))
     <Relation.TOUCHING: 'touching'>
     """
     count, n = _count(e0, e1), e0.dimension
-    twin, codes = _twin(n), np.empty(1 if count is None else count, np.uint8)
-    if twin:
-        twin.relation(n, *_arrays(e0), *_arrays(e1), codes)
+    native, codes = _extension_for(n), np.empty(1 if count is None else count, np.uint8)
+    if native:
+        native.relation(n, *_arrays(e0), *_arrays(e1), codes)
     else:
         codes.fill(_UNSURE)
     if count is None:
@@ -106,8 +162,8 @@ def _count(e0: _Shapes, e1: _Shapes) -> int | None:
     return len(e1)
 
 
-def _twin(dimension: int) -> Any:
-    """The C extension, if it is to be used."""
+def _extension_for(dimension: int) -> Any:
+    """The C extension, or None if this dimension or kernel does without it."""
     return _extension() if dimension <= 3 and kernels.active() != "numpy" else None
 
 
@@ -120,7 +176,7 @@ def _extension() -> Any:
 
 
 def _arrays(shapes: _Shapes) -> tuple[Array, ...]:
-    """As the twin takes them: contiguous, and with one entry for what is common to all."""
+    """The shapes' arrays for the C extension: contiguous, with one entry for what all share."""
     if isinstance(shapes, Ellipsoid):
         parts = shapes.semi_axes, shapes.center, shapes.rotation
         return tuple(map(_packed, parts))
@@ -134,7 +190,7 @@ def _packed(array: Array) -> Array:
 
 
 def _solve(answer: Callable[[Pair], _Answer], e0: _Shapes, e1: _Shapes, k: int | None) -> _Answer:
-    """In Python: for pair k of stacks, or for two single shapes."""
+    """Solve pair k of two stacks in Python; or two single shapes, if k is None."""
     first, second = (e if isinstance(e, Ellipsoid) else e[(k or 0) % len(e)] for e in (e0, e1))
     try:
         return answer(Pair(first, second))

@@ -40,11 +40,24 @@ class Routine(NamedTuple):
 
 
 def decline(*values: object) -> None:
-    """A `Routine.point` that leaves every call to the arrays' way."""
+    """A `Routine.point` that always returns None, so that the caller uses `Routine.fill`."""
 
 
 def available() -> list[str]:
-    """The kernels that this installation and processor can run, slowest first."""
+    """List the kernels that this installation and processor can run.
+
+    A kernel does the arithmetic: either numpy, or C compiled for one instruction set.
+
+    Returns
+    -------
+    list of str
+        Their names, the slowest first.
+
+    Examples
+    --------
+    >>> available()[0]
+    'numpy'
+    """
     try:
         from geoconv.kernels._native import supported
     except ImportError:
@@ -54,7 +67,26 @@ def available() -> list[str]:
 
 @functools.cache
 def active() -> str:
-    """The kernel in use: the one GEOCONV_KERNEL names at first use, else the fastest."""
+    """Name the kernel in use.
+
+    It is the one that the environment variable GEOCONV_KERNEL names at first use, or else the
+    fastest.
+
+    Returns
+    -------
+    str
+        One of the names that `available` lists.
+
+    Raises
+    ------
+    UsageError
+        If GEOCONV_KERNEL names a kernel that cannot run here.
+
+    Examples
+    --------
+    >>> active() in available()
+    True
+    """
     kernels = available()
     name = os.environ.get("GEOCONV_KERNEL", "").strip().lower() or kernels[-1]
     if name not in kernels:

@@ -29,10 +29,29 @@ _DMS = later(
 
 
 def parse_angle(text: str, kind: str | None = None) -> float:
-    """The angle in degrees, from a number or from degrees, minutes and seconds.
+    """Read an angle that is written as decimal degrees, or as degrees, minutes and seconds.
 
-    `kind` is "lat" or "lon", to check the hemisphere letter and the range.
+    Parameters
+    ----------
+    text : str
+        The angle, with a sign or a hemisphere letter: "-33.9", "33°54'S" or "33 54 00 S".
+    kind : {"lat", "lon"}, optional
+        What the angle is, so that its hemisphere letter and its range are checked.
 
+    Returns
+    -------
+    float
+        The angle in degrees, negative to the south and the west.
+
+    Raises
+    ------
+    DataError
+        If the text is no angle, or its letter or size does not fit `kind`.
+    UsageError
+        If `kind` is unknown.
+
+    Examples
+    --------
     >>> parse_angle("33°54'S"), parse_angle("-0d30'"), parse_angle("1e-5")
     (-33.9, -0.5, 1e-05)
     """
@@ -97,10 +116,29 @@ def parse_dms(text: str, quantity: str) -> tuple[float, bool]:
 
 
 def format_dms(angle: float, kind: str | None = None, precision: int = 5) -> str:
-    """Degrees, minutes and seconds, with `precision` decimals of a second.
+    """Write an angle as degrees, minutes and seconds.
 
-    `kind` is "lat" or "lon" for a hemisphere letter; without it the angle has a sign.
+    Parameters
+    ----------
+    angle : float
+        The angle in degrees.
+    kind : {"lat", "lon"}, optional
+        What the angle is, so that it ends in a hemisphere letter. Without it, the angle has a sign.
+    precision : int
+        The number of decimals of a second.
 
+    Returns
+    -------
+    str
+        The text, or "NaN" if the angle is not finite. Rounding never leaves 60 seconds.
+
+    Raises
+    ------
+    UsageError
+        If `kind` is unknown, or `precision` is negative.
+
+    Examples
+    --------
     >>> print(format_dms(-1.9999999999999, "lat", 0), format_dms(-0.5, precision=1))
     2°00'00"S -0°30'00.0"
     """
