@@ -18,7 +18,6 @@ markdown_extensions:
   - toc: {permalink: true}
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:

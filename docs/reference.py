@@ -20,16 +20,6 @@ MEMBERS = {
     ],
 }  # fmt: skip
 OTHERS = "tables", "options", "point", "catalog", "trace", "reference", "kernels", "plot", "shapes"
-    "tables",
-    "options",
-    "point",
-    "catalog",
-    "trace",
-    "reference",
-    "kernels",
-    "plot",
-    "shapes",
-]
 
 
 def _entry(module: str, name: str, level: int = 2) -> str:

@@ -36,7 +36,7 @@ def enu_to_ecef(
     east: ArrayLike, north: ArrayLike | None = None, up: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ECEF[Any]:  # fmt: skip
     """Convert east, north and up from an origin to ECEF x, y and z.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -79,7 +79,8 @@ def enu_to_ecef(
     [6378437.0, 100.0, 200.0]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("enu", "ecef", east, north, up, *how)
+    result: ECEF[Any] = by_name("enu", "ecef", east, north, up, *how)
+    return result
 
 
 @overload
@@ -103,7 +104,7 @@ def ned_to_ecef(
     north: ArrayLike, east: ArrayLike | None = None, down: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ECEF[Any]:  # fmt: skip
     """Convert north, east and down from an origin to ECEF x, y and z.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -146,7 +147,8 @@ def ned_to_ecef(
     [6378437.0, 200.0, 100.0]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("ned", "ecef", north, east, down, *how)
+    result: ECEF[Any] = by_name("ned", "ecef", north, east, down, *how)
+    return result
 
 
 @overload
@@ -171,7 +173,7 @@ def aer_to_ecef(
     azimuth: ArrayLike, elevation: ArrayLike | None = None, range: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ECEF[Any]:  # fmt: skip
     """Convert azimuth, elevation and range from an origin to ECEF x, y and z.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -216,7 +218,8 @@ def aer_to_ecef(
     [6378637.0, 612.372, 612.372]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("aer", "ecef", azimuth, elevation, range, *how)
+    result: ECEF[Any] = by_name("aer", "ecef", azimuth, elevation, range, *how)
+    return result
 
 
 @overload
@@ -241,7 +244,7 @@ def enu_to_geodetic(
     origin: Origin | None = None, body: Body | str = "WGS84", *, method: str = "eberly",
     degrees: bool = True, threads: int | None = None, geoid: Geoid | None = None,
     out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Convert east, north and up from an origin to latitude, longitude and height.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -286,7 +289,8 @@ def enu_to_geodetic(
     [0.001809, 0.000898, 300.003941]
     """
     how = origin, body, method, degrees, threads, geoid, out
-    return by_name("enu", "geodetic", east, north, up, *how)
+    result: Geodetic[Any] = by_name("enu", "geodetic", east, north, up, *how)
+    return result
 
 
 @overload
@@ -312,7 +316,7 @@ def ned_to_geodetic(
     origin: Origin | None = None, body: Body | str = "WGS84", *, method: str = "eberly",
     degrees: bool = True, threads: int | None = None, geoid: Geoid | None = None,
     out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Convert north, east and down from an origin to latitude, longitude and height.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -357,7 +361,8 @@ def ned_to_geodetic(
     [0.000904, 0.001797, 300.003925]
     """
     how = origin, body, method, degrees, threads, geoid, out
-    return by_name("ned", "geodetic", north, east, down, *how)
+    result: Geodetic[Any] = by_name("ned", "geodetic", north, east, down, *how)
+    return result
 
 
 @overload
@@ -383,7 +388,7 @@ def aer_to_geodetic(
     origin: Origin | None = None, body: Body | str = "WGS84", *, method: str = "eberly",
     degrees: bool = True, threads: int | None = None, geoid: Geoid | None = None,
     out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Convert azimuth, elevation and range from an origin to latitude, longitude and height.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -430,4 +435,5 @@ def aer_to_geodetic(
     [0.005538, 0.005501, 500.058988]
     """
     how = origin, body, method, degrees, threads, geoid, out
-    return by_name("aer", "geodetic", azimuth, elevation, range, *how)
+    result: Geodetic[Any] = by_name("aer", "geodetic", azimuth, elevation, range, *how)
+    return result

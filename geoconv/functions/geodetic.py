@@ -49,7 +49,7 @@ def ecef_to_geodetic(
     x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
     body: Body | str = "WGS84", *, method: str = "eberly", degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Convert ECEF x, y and z to latitude, longitude and height.
 
     The angles are those of the surface normal at the closest point, and the height is the signed
@@ -92,11 +92,15 @@ def ecef_to_geodetic(
     >>> [round(value, 6) for value in point]
     [38.846697, 36.869898, 33357.95244]
     """
+    found: Geodetic[Any] | None
     if method == "eberly" and degrees and threads is None and geoid is None and out is None:
         found = _usual_inverse(body)(x, y, z)
         if found is not None:
             return found
-    return by_name("ecef", "geodetic", x, y, z, None, body, method, degrees, threads, geoid, out)
+    result: Geodetic[Any] = by_name(
+        "ecef", "geodetic", x, y, z, None, body, method, degrees, threads, geoid, out
+    )
+    return result
 
 
 @overload
@@ -119,7 +123,7 @@ def geodetic_to_ecef(
     lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike | None = 0.0,
     body: Body | str = "WGS84", *, degrees: bool = True, threads: int | None = None,
     geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ECEF[Any]:  # fmt: skip
     """Convert latitude, longitude and height to ECEF x, y and z.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -161,6 +165,7 @@ def geodetic_to_ecef(
     >>> [round(value, 3) for value in point]
     [4201152.759, 168331.795, 4780461.561]
     """
+    found: ECEF[Any] | None
     if degrees and threads is None and geoid is None and out is None:
         found = _usual_forward(body)(lat, lon, h)
         if found is not None:
@@ -168,4 +173,5 @@ def geodetic_to_ecef(
     if lon is None and not (isinstance(h, float) and h == 0):
         raise TypeError("Give lat and lon, or one array that has the heights too.")
     how = None, body, "eberly", degrees, threads, geoid, out
-    return by_name("geodetic", "ecef", lat, lon, None if lon is None else h, *how)
+    result: ECEF[Any] = by_name("geodetic", "ecef", lat, lon, None if lon is None else h, *how)
+    return result

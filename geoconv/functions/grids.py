@@ -50,7 +50,7 @@ def geodetic_to_utm(
     lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike = 0.0,
     zone: ArrayLike | None = None, body: Body | str = "WGS84", *, north: ArrayLike | None = None,
     degrees: bool = True, threads: int | None = None,
-) -> Any:  # fmt: skip
+) -> UTM[Any]:  # fmt: skip
     """Convert latitude, longitude and height to UTM, or near a pole to UPS.
 
     The height stays as it is. To change what it is measured from, use `convert` with `in_geoid`
@@ -89,13 +89,15 @@ def geodetic_to_utm(
     >>> round(found.easting, 4), round(found.northing, 4), found.zone, found.north
     (297230.2202, 6700510.1753, 32, True)
     """
+    found: UTM[Any] | None
     if degrees and None is zone is north is threads:  # noqa: SIM102
         if (found := _usual(body).single(lat, lon, h)) is not None:
             return found
-    return convert(
+    result: UTM[Any] = convert(
         lat, lon, h, "geodetic", "utm", body,
         zone=zone, north=north, degrees=degrees, threads=threads,
     )  # fmt: skip
+    return result
 
 
 @overload
@@ -120,7 +122,7 @@ def utm_to_geodetic(
     easting: ArrayLike, northing: ArrayLike | None = None, h: ArrayLike | None = None,
     zone: ArrayLike | None = None, north: ArrayLike | None = None, body: Body | str = "WGS84", *,
     degrees: bool = True, threads: int | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Convert UTM or UPS coordinates to latitude, longitude and height.
 
     What `geodetic_to_utm` returns may stand for the first five arguments.
@@ -159,6 +161,7 @@ def utm_to_geodetic(
     >>> [round(value, 6) for value in utm_to_geodetic(297230.22, 6700510.175, zone="32north")]
     [60.39, 5.32, 0.0]
     """
+    found: Geodetic[Any] | None
     if isinstance(easting, UTM):
         easting, northing, h, zone, north = easting
     elif zone is None:  # after one array of shape (…, 3)
@@ -167,10 +170,11 @@ def utm_to_geodetic(
     if type(zone) is int and 1 <= zone <= 60 and type(north) is bool and is_plain:  # noqa: SIM102
         if (found := _from_zone(zone, north, body).single(easting, northing, h)) is not None:
             return found
-    return convert(
+    result: Geodetic[Any] = convert(
         easting, northing, h, "utm", "geodetic", body,
         zone=zone, north=north, degrees=degrees, threads=threads, out=out,
     )  # fmt: skip
+    return result
 
 
 @overload
@@ -239,7 +243,7 @@ def mgrs_to_geodetic(
 def mgrs_to_geodetic(
     text: ArrayLike, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Geodetic[Any]:  # fmt: skip
     """Give the centre of the square that an MGRS reference names.
 
     Parameters
@@ -271,4 +275,5 @@ def mgrs_to_geodetic(
     [60.39, 5.32, 0.0]
     """
     how: Any = {"degrees": degrees, "threads": threads, "out": out}
-    return convert(text, None, 0.0, "mgrs", "geodetic", body, **how)
+    result: Geodetic[Any] = convert(text, None, 0.0, "mgrs", "geodetic", body, **how)
+    return result

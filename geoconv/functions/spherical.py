@@ -31,7 +31,7 @@ def ecef_to_spherical(
     x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
     body: Body | str = "WGS84", *, degrees: bool = True, threads: int | None = None,
     out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> Spherical[Any]:  # fmt: skip
     """Convert ECEF x, y and z to geocentric latitude, longitude and radius.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -68,7 +68,8 @@ def ecef_to_spherical(
     [38.659808, 36.869898, 6403124.237433]
     """
     how = None, body, "eberly", degrees, threads, None, out
-    return by_name("ecef", "spherical", x, y, z, *how)
+    result: Spherical[Any] = by_name("ecef", "spherical", x, y, z, *how)
+    return result
 
 
 @overload
@@ -91,7 +92,7 @@ def spherical_to_ecef(
     lat_geocentric: ArrayLike, lon: ArrayLike | None = None, radius: ArrayLike | None = None,
     body: Body | str = "WGS84", *, degrees: bool = True, threads: int | None = None,
     out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ECEF[Any]:  # fmt: skip
     """Convert geocentric latitude, longitude and radius to ECEF x, y and z.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -132,4 +133,5 @@ def spherical_to_ecef(
     [3031088.913, 5250000.0, 3500000.0]
     """
     how = None, body, "eberly", degrees, threads, None, out
-    return by_name("spherical", "ecef", lat_geocentric, lon, radius, *how)
+    result: ECEF[Any] = by_name("spherical", "ecef", lat_geocentric, lon, radius, *how)
+    return result

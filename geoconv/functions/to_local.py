@@ -36,7 +36,7 @@ def ecef_to_enu(
     x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ENU[Any]:  # fmt: skip
     """Convert ECEF x, y and z to east, north and up from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -79,7 +79,8 @@ def ecef_to_enu(
     [200.0, 300.0, 100.0]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("ecef", "enu", x, y, z, *how)
+    result: ENU[Any] = by_name("ecef", "enu", x, y, z, *how)
+    return result
 
 
 @overload
@@ -103,7 +104,7 @@ def ecef_to_ned(
     x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> NED[Any]:  # fmt: skip
     """Convert ECEF x, y and z to north, east and down from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -146,7 +147,8 @@ def ecef_to_ned(
     [300.0, 200.0, -100.0]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("ecef", "ned", x, y, z, *how)
+    result: NED[Any] = by_name("ecef", "ned", x, y, z, *how)
+    return result
 
 
 @overload
@@ -170,7 +172,7 @@ def ecef_to_aer(
     x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> AER[Any]:  # fmt: skip
     """Convert ECEF x, y and z to azimuth, elevation and range from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -213,7 +215,8 @@ def ecef_to_aer(
     [33.69, 15.501, 374.166]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("ecef", "aer", x, y, z, *how)
+    result: AER[Any] = by_name("ecef", "aer", x, y, z, *how)
+    return result
 
 
 @overload
@@ -237,7 +240,7 @@ def geodetic_to_enu(
     lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> ENU[Any]:  # fmt: skip
     """Convert latitude, longitude and height to east, north and up from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -282,7 +285,8 @@ def geodetic_to_enu(
     [2226.494, 1105.795, 299.515]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("geodetic", "enu", lat, lon, h, *how)
+    result: ENU[Any] = by_name("geodetic", "enu", lat, lon, h, *how)
+    return result
 
 
 @overload
@@ -306,7 +310,7 @@ def geodetic_to_ned(
     lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> NED[Any]:  # fmt: skip
     """Convert latitude, longitude and height to north, east and down from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -351,7 +355,8 @@ def geodetic_to_ned(
     [1105.795, 2226.494, -299.515]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("geodetic", "ned", lat, lon, h, *how)
+    result: NED[Any] = by_name("geodetic", "ned", lat, lon, h, *how)
+    return result
 
 
 @overload
@@ -375,7 +380,7 @@ def geodetic_to_aer(
     lat: ArrayLike, lon: ArrayLike | None = None, h: ArrayLike | None = None,
     origin: Origin | None = None, body: Body | str = "WGS84", *, degrees: bool = True,
     threads: int | None = None, geoid: Geoid | None = None, out: Out | None = None,
-) -> Any:  # fmt: skip
+) -> AER[Any]:  # fmt: skip
     """Convert latitude, longitude and height to azimuth, elevation and range from an origin.
 
     The coordinates may be numbers, or arrays of any kind that broadcast together. One array of
@@ -420,4 +425,5 @@ def geodetic_to_aer(
     [63.589, 6.87, 2503.951]
     """
     how = origin, body, "eberly", degrees, threads, geoid, out
-    return by_name("geodetic", "aer", lat, lon, h, *how)
+    result: AER[Any] = by_name("geodetic", "aer", lat, lon, h, *how)
+    return result
