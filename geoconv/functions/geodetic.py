@@ -92,14 +92,12 @@ def ecef_to_geodetic(
     >>> [round(value, 6) for value in point]
     [38.846697, 36.869898, 33357.95244]
     """
-    found: Geodetic[Any] | None
     if method == "eberly" and degrees and threads is None and geoid is None and out is None:
-        found = _usual_inverse(body)(x, y, z)
+        found: Geodetic[Any] | None = _usual_inverse(body)(x, y, z)
         if found is not None:
             return found
-    result: Geodetic[Any] = by_name(
-        "ecef", "geodetic", x, y, z, None, body, method, degrees, threads, geoid, out
-    )
+    how = None, body, method, degrees, threads, geoid, out
+    result: Geodetic[Any] = by_name("ecef", "geodetic", x, y, z, *how)
     return result
 
 
@@ -165,9 +163,8 @@ def geodetic_to_ecef(
     >>> [round(value, 3) for value in point]
     [4201152.759, 168331.795, 4780461.561]
     """
-    found: ECEF[Any] | None
     if degrees and threads is None and geoid is None and out is None:
-        found = _usual_forward(body)(lat, lon, h)
+        found: ECEF[Any] | None = _usual_forward(body)(lat, lon, h)
         if found is not None:
             return found
     if lon is None and not (isinstance(h, float) and h == 0):

@@ -89,9 +89,9 @@ def geodetic_to_utm(
     >>> round(found.easting, 4), round(found.northing, 4), found.zone, found.north
     (297230.2202, 6700510.1753, 32, True)
     """
-    found: UTM[Any] | None
-    if degrees and None is zone is north is threads:  # noqa: SIM102
-        if (found := _usual(body).single(lat, lon, h)) is not None:
+    if degrees and zone is None and north is None and threads is None:
+        found: UTM[Any] | None = _usual(body).single(lat, lon, h)
+        if found is not None:
             return found
     result: UTM[Any] = convert(
         lat, lon, h, "geodetic", "utm", body,

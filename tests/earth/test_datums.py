@@ -87,7 +87,7 @@ def test_a_missing_grid_and_points_astray_are_warnings(caplog):
     convert([52, 40, 41], [-1, -74, -74], 0, "EPSG:4277", "geodetic")
     warnings = " ".join(r.getMessage() for r in caplog.records if r.levelname == "WARNING")
     assert "pyproj sync --file uk_os_OSTN15_NTv2_OSGBtoETRS.tif" in warnings
-    assert "2 point(s) lie outside the area of use" in warnings
+    assert "2 points lie outside the area of use" in warnings
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,7 @@ def test_s_is_the_south_where_the_northing_shows_it():
 def test_a_forced_zone_and_a_point_outside_it(caplog):
     theirs = pyproj.Transformer.from_crs(4326, 32732).transform(60.39, 20)
     assert_allclose(geodetic_to_utm(60.39, 20, zone="32south")[:2], theirs, rtol=0, atol=1e-8)
-    assert "1 point(s) lie outside" in caplog.text
+    assert "1 point lies outside" in caplog.text
     with pytest.raises(DataError, match=r"at index 1: the point is too far"):
         geodetic_to_utm([60, 40.7], [5, -74], zone=32)
     with pytest.raises(DataError, match="61 is not a UTM zone"):

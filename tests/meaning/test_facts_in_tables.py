@@ -103,7 +103,7 @@ def test_rows_on_several_datums_are_brought_to_one():
         ("lat,lon,h,h_unit / 1,2,3,ft", {"in_unit": "m"}, '"ft", but --in-unit m'),
         ("lat,lon,datum / 36.5,140.25,Atlantis", {}, '"Atlantis", which geoconv cannot apply'),
         ("# NAD27 / lat,lon,datum / 36.5,140.25,Tokyo", {}, 'Line 1 says "# NAD27", but'),
-        ("lat,lon,datum / 36.5,140.25,Tokyo / 36.5,140.25,", {}, "1 row(s) state nothing"),
+        ("lat,lon,datum / 36.5,140.25,Tokyo / 36.5,140.25,", {}, "1 row states nothing"),
         (
             "lat,lon,datum,x,y,z / 0,0,Tokyo,6378137,0,0",
             {"columns": "x,y,z", "target": "utm"},

@@ -59,7 +59,7 @@ def test_a_swapped_row_is_named_past_a_bad_one(drawn, on_error):
     whole, rest = figure.axes[:2]
     assert [text.get_text() for text in whole.texts] == ["row 42"]
     assert dots(rest) == pytest.approx(np.array([11 + T, 47 + T]))
-    assert "41 points; 1 row(s) without" in figure.get_suptitle()
+    assert "41 points; 1 row without" in figure.get_suptitle()
 
 
 def test_the_antimeridian_is_no_gap(drawn):

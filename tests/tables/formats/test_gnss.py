@@ -214,7 +214,7 @@ def test_rinex_events_add_only_new_markers(rows, caplog, version, event):
     assert (one["marker"], one["time"], float(one["h"])) == ("ONE", "2018-06-22T06:17:30", 5)
     assert (two["marker"], two["time"], float(two["h"])) == ("TWO", "2018-06-22T07:00:00", 7)
     assert three["h"] == ""
-    assert "1 event record(s)" in caplog.text
+    assert "1 event record" in caplog.text
 
 
 def test_compact_gzipped_rinex(table):

@@ -117,7 +117,7 @@ def test_written_points_follow_the_schema_and_read_back(table, caplog):
         "B,45,350,300,,7,,never\nC,,,,,,,2020-01-01 09:00:00\n"
     )
     written = table(text, format="gpx")
-    assert "1 row(s) have no position" in caplog.text
+    assert "1 row has no position" in caplog.text
     first, second = ElementTree.fromstring(written)
     assert first.attrib == {"lat": "0.0000001", "lon": "-180.0"}
     tags = [child.tag.partition("}")[2] for child in first]
@@ -173,8 +173,8 @@ def test_a_tag_has_a_limit(table, monkeypatch):
 def test_no_fix_and_garmins_route_points_are_counted(table, caplog):
     road = '<extensions><g:Route><g:rpt lat="1" lon="1"/><g:rpt lat="2" lon="2"/></g:Route>'
     table(gpx(f'<rte><rtept lat="0" lon="0"><fix>none</fix>{road}</extensions></rtept></rte>'))
-    assert "1 GPX point(s) say that the receiver had no fix" in caplog.text
-    assert "2 point(s) in Garmin's extension" in caplog.text
+    assert "1 GPX point says that the receiver had no fix" in caplog.text
+    assert "2 points in Garmin's extension" in caplog.text
 
 
 @pytest.mark.parametrize(("form", "tag"), [("gpx", "<time>"), ("kml", "<when>")])
@@ -189,7 +189,7 @@ def test_only_utc_is_a_maps_time(table, caplog, form, tag, scale):
     )
     assert (text.count(tag), f"{tag}2020-01-01T00:00:00Z" in text) == (1, True)
     assert ">2020-01-02T00:00:00<" in text
-    assert "1 row(s) have times that are not in UTC" in caplog.text
+    assert "1 row has a time that is not in UTC" in caplog.text
     assert tag not in table(f"CCSDS_OEM_VERS = 2.0\n{segment(scale, 2)}", "geodetic", format=form)
 
 

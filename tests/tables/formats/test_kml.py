@@ -56,7 +56,7 @@ def test_other_altitudes_are_no_heights(table, caplog, mode):
     (row,) = rows(table(kml(shape("7,45,100", mode=mode)), default_height=5))
     assert (row["h"], row["altitude"]) == ("", "100")
     assert float(row["z"]) == pytest.approx(geoconv.geodetic_to_ecef(45, 7, 5)[2], abs=1e-6)
-    assert "1 KML point(s) are clamped" in caplog.text
+    assert "1 KML point is clamped" in caplog.text
 
 
 def test_geometries_and_fields(table):
@@ -101,8 +101,8 @@ def test_kmz_follows_only_its_own_links(table, caplog):
     main = f"<kml>{link('f/a%20b.kml')}{link('doc.kml')}{link('absent.kml')}</kml>"
     data = kmz({"f/a b.kml": kml(shape("7,45")), "doc.kml": main, "old.kml": kml(shape("8,46"))})
     assert [row["lat"] for row in rows(table(data).decode())] == ["45.0"]
-    assert "1 network link(s)" in caplog.text
-    assert "1 other .kml file(s)" in caplog.text
+    assert "1 network link" in caplog.text
+    assert "1 other .kml file" in caplog.text
 
 
 def test_bad_archives(table, monkeypatch):
@@ -235,5 +235,5 @@ def test_a_folders_time_is_inherited(table):
 
 def test_what_gives_no_row_or_height_is_counted(table, caplog):
     table(kml(shape("7,45"), "<address>Main Street</address>"))
-    assert "1 placemark(s) have no geometry" in caplog.text
-    assert "1 KML point(s) are absolute but have no altitude" in caplog.text
+    assert "1 placemark has no geometry" in caplog.text
+    assert "1 KML point is absolute but has no altitude" in caplog.text

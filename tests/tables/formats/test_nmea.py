@@ -77,7 +77,7 @@ def test_several_talkers_give_one_row(rows):
 
 def test_rmc_has_no_height(rows, caplog):
     assert all(column(rows(rmc() + summed("PGRMC,A,218.8,100") + rmc("120001")), "x"))
-    assert "2 point(s) have no height" in caplog.text
+    assert "2 points have no height" in caplog.text
     assert [bool(x) for x in column(rows(gga() + rmc("120001")), "x")] == [True, False]
 
 
@@ -186,7 +186,7 @@ def test_a_bad_gga_does_not_hide_its_rmc(rows, caplog):
     for pair in (bad + good, good + bad):
         *_, last = rows(LOG + pair, default_height=0)
         assert (last["sentence"], last["x"]) == ("GPRMC", rows(rmc())[0]["x"])
-    assert caplog.text.count("1 GGA or GNS sentence(s) are damaged") == 2
+    assert caplog.text.count("1 GGA or GNS sentence is damaged") == 2
     with pytest.raises(DataError, match="checksum"):
         rows(LOG + bad + rmc("120003", status="V"))
 

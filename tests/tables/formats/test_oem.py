@@ -153,4 +153,4 @@ def test_states_outside_the_useable_times_are_counted(table, caplog):
     table(start + segment(more=f"USEABLE_START_TIME = {NOON}.000\n"), "geodetic")
     assert "useable" not in caplog.text
     table(start + segment(more=f"USEABLE_START_TIME = {NOON}.001\n"), "geodetic", strict=True)
-    assert "1 state(s) lie outside their useable times" in caplog.text
+    assert "1 state lies outside the useable times" in caplog.text

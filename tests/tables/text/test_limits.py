@@ -101,7 +101,7 @@ def test_a_quoted_field_may_still_span_lines():
 def test_rows_that_are_commented_out_are_counted():
     found = read("name,lat,lon / a,1,2 / # 12,3,4 / % cover,5,6 / # a remark / #7,7,8")
     assert found.points[:, 0].tolist() == [1, 7]
-    assert "2 line(s) that start with # or % look like rows" in found.notes
+    assert "2 lines that start with # or % look like rows" in found.notes
 
 
 def test_text_with_spaces_stays_whole_in_aligned_rows(table):
