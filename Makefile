@@ -34,6 +34,11 @@ $(VENV)/.base: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+# Every install compiles the kernels, so .ci/run does these three as one.
+$(VENV)/.checks: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint,docs]"
+	touch $(addprefix $(VENV)/,.test .lint .docs) $@
+
 $(VENV)/.%: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	touch $@
