@@ -32,6 +32,7 @@ PER_YEAR, FACTORS, JACOBIAN = "per_year", "factors", "jacobian"
 NAMES = frozenset((*VELOCITY, *SIGMA, *COVARIANCE, *ATTITUDE, PER_YEAR, FACTORS, JACOBIAN))
 MARK = np.array(1.0)
 YEAR = 365.25 * 86400
+_DEFLECTION = 5e-4  # radians, which is more than any datum shift tilts the vertical
 
 _NOT_CONFORMAL = Finding(
     "warning",
@@ -127,12 +128,17 @@ def _attitude(ends: Ends) -> Sequence[Any]:
         matrix = attitude.from_quaternion(*parts)
     else:
         matrix = attitude.from_angles(parts[0], parts[1], parts[2], ends.source.angle != "rad")
-    back = linear.transposed(_from_ned(ends.target))
+    own, back = matrix, linear.transposed(_from_ned(ends.target))
     for turn in _from_ned(ends.source), ends.jacobian.rotation(), back:
         matrix = linear.product(turn, matrix)
     if attitude_type(ends.target.kind) is results.Quaternion:
         return attitude.to_quaternion(matrix)
-    return attitude.to_angles(matrix, ends.target.angle != "rad")
+    locked: Any = attitude.LOCKED
+    if FRAMES[ends.source.kind].has_height and FRAMES[ends.target.kind].has_height:
+        # Two datums' verticals differ by arcseconds, which would make nonsense of the yaw of a
+        # camera that looks straight down.
+        locked = np.where(np.hypot(own[0][0], own[1][0]) < locked, _DEFLECTION, locked)
+    return attitude.to_angles(matrix, ends.target.angle != "rad", locked)
 
 
 def _factors(ends: Ends) -> Sequence[Any]:

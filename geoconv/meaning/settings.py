@@ -16,7 +16,7 @@ from geoconv.earth.choice import Policy
 from geoconv.engine import keywords
 from geoconv.engine.system import axes_of, by_names, checked_zone
 from geoconv.engine.transformer import Transformer
-from geoconv.errors import DataError, UsageError, choose
+from geoconv.errors import DataError, UsageError, choose, suggest
 from geoconv.findings import Finding
 from geoconv.frames.names import name_of
 from geoconv.frames.table import FRAMES
@@ -170,7 +170,10 @@ class Settings(NamedTuple):
 def take_apart(target: object, **given: Any) -> Settings:
     """From the target and the `Keywords`."""
     if unknown := given.keys() - Keywords.__annotations__.keys():
-        raise TypeError(f"There is no option {min(unknown)!r}. See geoconv.options.Keywords.")
+        name = min(unknown)
+        is_source = name.strip("_") in ("from", "crs", "frame", "epsg", "in_crs", "src")
+        hint = suggest("source" if is_source else name, Keywords.__annotations__)
+        raise TypeError(f"There is no option {name!r}.{hint} See geoconv.options.Keywords.")
     option = given.get
     for name, choices in CHOICES.items():
         if name != "source" and option(name) is not None:

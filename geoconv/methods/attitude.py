@@ -7,7 +7,7 @@ from geoconv.methods.trig import sine_cosine
 from geoconv.methods.types import Array
 
 #: Of the pitch's cosine. Below it, yaw and roll turn about one axis, and the roll is given as 0.
-_LOCKED = 1e-9
+LOCKED = 1e-9
 
 
 def from_angles(yaw: Array, pitch: Array, roll: Array, degrees: bool) -> Matrix:
@@ -20,14 +20,15 @@ def from_angles(yaw: Array, pitch: Array, roll: Array, degrees: bool) -> Matrix:
     )
 
 
-def to_angles(m: Matrix, degrees: bool) -> Vector:
+def to_angles(m: Matrix, degrees: bool, locked: Array | float = LOCKED) -> Vector:
     """With the yaw from 0 to a full turn."""
     level = np.hypot(m[0][0], m[1][0])
-    yaw = np.where(level < _LOCKED, np.arctan2(-m[0][1], m[1][1]), np.arctan2(m[1][0], m[0][0]))
+    is_locked = level < locked
+    yaw = np.where(is_locked, np.arctan2(-m[0][1], m[1][1]), np.arctan2(m[1][0], m[0][0]))
     sy, cy = np.sin(yaw), np.cos(yaw)
     # The roll is found from the yaw, so that the two agree however ill-defined each is.
     roll = np.arctan2(sy * m[0][2] - cy * m[1][2], cy * m[1][1] - sy * m[0][1])
-    angles = [yaw, np.arctan2(-m[2][0], level), np.where(level < _LOCKED, 0, roll)]
+    angles = [yaw, np.arctan2(-m[2][0], level * ~is_locked), np.where(is_locked, 0, roll)]
     yaw, pitch, roll = map(np.degrees, angles) if degrees else angles
     turn = 360 if degrees else 2 * np.pi
     yaw = np.where(yaw < 0, yaw + turn, yaw)

@@ -53,7 +53,8 @@ def convert_file(
         Whether to keep any other file at `output` as NAME.bak, unless it has the new result's
         header.
     **options
-        The options of the to-* commands, as listed in `geoconv.options.Keywords`.
+        The options of the to-* commands, such as `source` for `--from`. See
+        `geoconv.options.Keywords`.
 
     Returns
     -------
@@ -102,7 +103,8 @@ def convert_table(
     target : str
         The frame or the CRS to convert to.
     **options
-        The options of the to-* commands, as listed in `geoconv.options.Keywords`.
+        The options of the to-* commands, such as `source` for `--from`. See
+        `geoconv.options.Keywords`.
 
     Returns
     -------

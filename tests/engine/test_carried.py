@@ -159,6 +159,12 @@ def test_factors_match_geoconvert(lat, lon, convergence, scale):
     assert yaw == pytest.approx((130 - convergence, 20, 10), abs=1e-8)
 
 
+def test_a_camera_that_looks_straight_down_keeps_its_yaw_through_a_shift():
+    there, point = Transformer("geodetic", "EPSG:27700"), (53.4, -3, 150)
+    level = there.transform_attitude(point, (45, 0, 0)).yaw
+    assert there.transform_attitude(point, (45, -90, 0)) == pytest.approx((level, -90, 0), abs=1e-6)
+
+
 def test_a_grid_that_grows_west_and_south_still_has_its_north():
     lo29 = Transformer("EPSG:4148", "EPSG:2053")
     assert lo29.transform_velocity((-26, 29, 0), (1, 2, 3)) == pytest.approx((-1, -2, 3), abs=1e-8)

@@ -153,6 +153,12 @@ def test_what_a_flag_overrides_is_a_note(text, options, said):
     assert found.complaints == []
 
 
+@pytest.mark.parametrize(("mark", "assumed"), [("", True), ("Z", False)])
+def test_utc_is_noted_only_where_it_is_assumed(mark, assumed):
+    found = read(f"time,x,y,z / 2024-01-01T00:00:00{mark},7000000,0,0", source="teme")
+    assert ("were taken as UTC" in found.notes) == assumed
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -26,7 +26,7 @@ _SPEEDS = later(r"(?i)kph|kmh|mph|fpm|knot|(\b|_)kts?\b")
 _YEARLY = later(r"(?i)/ ?(y|yr|year|a)\b|(_|per ?)(yr|year|annum)\b")
 _OTHER_RATES = later(rf"{_SPEEDS.pattern}|/ ?(h|hr|min|d|day)\b|_(h|hr|min|day)\b(?<!v_h)")
 _VELOCITY = later(r"(?i)(?<![a-z])(v[_ ]?([xyzenud]|east|north|up|down)(?![a-z])|vel)|[xyz]_?dot")
-_DEVIATION = later(r"(?i)(?<![a-z])(sd|std|sig|σ)")
+_DEVIATION = later(r"(?i:(?<![a-z])(sd|std|sig|σ))|(?<=[a-z])(Sd|Std|Sig)")
 _AXES = {"x": 0, "y": 1, "z": 2, "east": 0, "north": 1, "up": 2, "down": 2}
 
 
@@ -69,7 +69,10 @@ class _Asked:
         usage: str,
     ) -> None:
         given = entries(getattr(settings.reading, option))
-        self.picks = [flags.resolve(entry, evidence) for entry in given]
+        try:
+            self.picks = [flags.resolve(entry, evidence) for entry in given]
+        except UsageError as error:
+            raise UsageError(error.text.replace("--columns", f"--{option}")) from None
         if len({pick.fields for pick in self.picks}) != len(given) or len(given) not in counts:
             raise UsageError(f"--{option} needs {usage}.")
         self.labels = ["".join(evidence.labels[p.fields[0] : p.fields[0] + 1]) for p in self.picks]
@@ -171,7 +174,7 @@ def _pair(label: str, letters: Sequence[str]) -> tuple[int, ...] | None:
 
 def _attitude(evidence: Evidence, settings: Settings, frame: str, units: Sequence[str]) -> Carried:
     fields = carried.attitude_type(frame)._fields
-    usage = f"a different column for each of {','.join(fields)}"
+    usage = f"{len(fields)} different columns: {','.join(fields)}"
     asked, columns = _Asked(evidence, settings, "attitude", [len(fields)], usage), []
     if any(names.parse(label).has({"omega", "kappa"}) for label in asked.labels):
         raise UsageError(f"omega, phi and kappa are other angles. --attitude needs {usage}.")

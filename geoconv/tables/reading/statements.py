@@ -58,6 +58,17 @@ def clauses(evidence: Evidence) -> list[Clause]:
 
 
 @remembered
+def in_columns(evidence: Evidence) -> list[Clause]:
+    """The first few different texts in the columns that describe a coordinate system."""
+    return [
+        (f"Column {evidence.label(field)}", text, names.parse(text))
+        for field, name in enumerate(evidence.names)
+        if name.has(v.SYSTEM | {"convention", "frame", "datum"})
+        for text in list(dict.fromkeys(evidence.cells(field)))[:5]
+    ]
+
+
+@remembered
 def systems(evidence: Evidence) -> list[Fact]:
     """Each CRS that is named once for the whole table, whichever columns it is about."""
     sample, found = evidence.sample, []

@@ -149,6 +149,7 @@ def rows(header, make, count=12):
 
 
 ADVISED = [
+    ("lat,lon,Coordinate System / 20.5,45.25,Planetographic +West 0 - 360", NW),
     ("lat,a,b,lon,c,d / 20,30,0.0,45,15,0.0", NE),
     ("lat,lon,Hght / 20.5,45.25,100", HIGH),
     ("lat,lon,RL (m) / 20.5,45.25,100", HIGH),

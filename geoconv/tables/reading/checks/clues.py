@@ -19,6 +19,8 @@ from geoconv.words import names
 from geoconv.words import vocabulary as v
 from geoconv.words.values import unit_of
 
+_SIGNED = r"\+([A-Z]|(?i:west|south))\b|\b[A-Z]\+"
+
 
 @check()
 def facts_are_applied(case: Case) -> Iterator[Finding]:
@@ -81,8 +83,9 @@ def signs_in_prose_are_used(case: Case) -> Iterator[Finding]:
         if column.axis.west or column.sign is not None or case.chosen_by_user:
             continue
         usual, other = v.WAYS[column.axis.quantity]
-        for place, text, name in statements.clauses(case.evidence):
-            signed = name.has(v.POSITIVE | v.NEGATIVE) or re.search(r"\+[A-Z]\b|\b[A-Z]\+", text)
+        said = *statements.clauses(case.evidence), *statements.in_columns(case.evidence)
+        for place, text, name in said:
+            signed = name.has(v.POSITIVE | v.NEGATIVE) or re.search(_SIGNED, text)
             measured = name.has(v.UNIT_WORDS["deg"] | v.ROLES["geodetic"][position])
             long_word = name.has({word for word in other if len(word) > 2})
             unsigned = measured and long_word and not (case.known(position) < 0).any()

@@ -212,7 +212,14 @@ def height_has_its_reference(case: Case) -> Iterator[Finding]:
         and not name.has(v.ELLIPSOIDAL | {"wgs"})
         and is_earth(case.body)
     ):
-        yield note(f"If {label} is above sea level, not the ellipsoid, pass `--in-geoid EGM96`.")
+        cells = (cell for k in column.all_fields for cell in case.evidence.cells(k)[:1])
+        if any(names.parse(cell).has(v.SEA_LEVEL) for cell in cells):
+            # Exif says so of every height, even an RTK drone's ellipsoidal one.
+            text = f"{label} is labelled as from sea level, but was taken as from the ellipsoid."
+            yield note(f"{text} If the label is right, pass `--in-geoid EGM96`.")
+        else:
+            text = f"If {label} is above sea level, not the ellipsoid, pass `--in-geoid EGM96`."
+            yield note(text)
 
 
 @check("geodetic")
