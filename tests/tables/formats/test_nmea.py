@@ -192,13 +192,13 @@ def test_a_bad_gga_does_not_hide_its_rmc(rows, caplog):
 
 
 def test_a_log_without_any_fix_says_so(rows):
-    with pytest.raises(DataError, match="no fix in any of its 2 intact"):
+    with pytest.raises(DataError, match=r"no fix in any of its intact reports \(2 in all"):
         rows(gga(quality=0) + rmc(status="V") + gga("120001", quality=0) + gga("120002")[:40])
 
 
 def test_fixes_that_were_not_measured_are_counted(rows, caplog):
     rows(LOG + gga("120003", quality=6) + gga("120004", quality=8))
-    assert "2 fix(es) are marked as estimated" in caplog.text
+    assert "2 fixes are marked as estimated" in caplog.text
 
 
 @pytest.mark.parametrize(

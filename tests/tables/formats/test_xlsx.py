@@ -81,7 +81,7 @@ def test_other_formulas_give_their_results_or_a_warning(caplog):
     assert as_csv(strict=True)["y"][1] == "6378142.000000"
     with_formula("A3")
     assert as_csv()["id"].to_list() == ["a", None]
-    assert "from cell A3, have never been calculated" in caplog.text
+    assert "from cell A3, has never been calculated" in caplog.text
 
 
 def test_visible_sheets_come_first_and_any_can_be_named(caplog):

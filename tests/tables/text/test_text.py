@@ -206,7 +206,7 @@ def test_planetocentric_positions_lie_on_the_surface(table, caplog):
         ("lat lon h\n1 48.5 2.25 330.5\n", "4 fields under 3 names"),
         ("Site name lat lon h q\nA 48.5 2.25 330.5 1\n", "5 fields under 6 names"),
         (" lat   lon    h  q\n48.5  2.25  330  1\n48.5  2.25       1\n", "line 3: it has 3 fields"),
-        ("1 2 3\n1 2 3\n4 5\n", "line 3: it has 2 field"),
+        ("1 2 3\n1 2 3\n4 5\n", "line 3: it ends after field 2"),
         ("1 2 3\nlat lon h\n4 5 6\n", "line 2"),
         ("5\n6\n", "not a table"),
         ("A 1 2 3\nB 1 2 3\n", "--columns 2,3,4"),

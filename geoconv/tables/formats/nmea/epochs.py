@@ -39,12 +39,12 @@ _HEIGHT_LOST = Finding(
     " [that fix comes|those fixes come] from RMC and [has|have] no height.",
 )
 _UNMEASURED = Finding(
-    "note", "{count} fix(es) are marked as estimated, entered by hand or simulated."
+    "note", "{count} fix[|es] [is|are] marked as estimated, entered by hand or simulated."
 )
 _NO_SEPARATION = Finding(
     "doubt",
-    "{count} fix(es) state no geoid separation, so their altitude was taken as above the"
-    " ellipsoid. It is probably above sea level: if so, pass `--in-geoid EGM96`.",
+    "{count} fix[|es] [states|state] no geoid separation, so [its|their] altitude was taken as"
+    " above the ellipsoid. It is probably above sea level: if so, pass `--in-geoid EGM96`.",
 )
 
 #: A date as an ordinal, and the seconds into it.

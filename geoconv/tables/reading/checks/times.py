@@ -17,7 +17,7 @@ def times_are_in_their_scale(case: Case) -> Iterator[Finding]:
     if fact and fact.rank is Rank.COLUMN and column.form != "gps":
         scale = f"in the scale that {fact.place.lower()[:1]}{fact.place[1:]} gives each row"
     cells = case.evidence.cells(column.fields[0])
-    if scale != "UTC" or not all(cell.rstrip().endswith("Z") for cell in cells):  # Z says UTC
+    if not all(cell.rstrip().endswith("Z") for cell in cells):  # a Z is UTC under any scale
         yield note(f"The times in column {column.label} were taken as {scale}.")
     weeks = map(number, cells if column.form == "gps" else ())
     if any(week < 1024 for week in weeks):
