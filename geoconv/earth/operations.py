@@ -116,6 +116,18 @@ def _keep_height(step: str) -> Stage:
     return stage
 
 
+@functools.cache
+def _codes_by_name() -> dict[str, str]:
+    """All at once: names have no index, and a pair of datums can have hundreds of operations."""
+    from geoconv.earth import database
+
+    query = (
+        "SELECT name, auth_name || ':' || code FROM coordinate_operation_view"
+        " ORDER BY deprecated, auth_name <> 'EPSG'"
+    )
+    return dict(reversed(database.ask_proj(query)))  # the first of a name wins
+
+
 class Operation(NamedTuple):
     name: str
     #: In metres; infinite if none is stated.
@@ -209,14 +221,9 @@ class Operation(NamedTuple):
 
     @property
     def codes(self) -> list[str]:
-        from geoconv.earth import database
-
-        query = (
-            "SELECT auth_name || ':' || code FROM coordinate_operation_view WHERE name = ?"
-            " ORDER BY deprecated, auth_name <> 'EPSG' LIMIT 1"
-        )
-        found = (row[0] for part in self.parts for row in database.ask_proj(query, part))
-        return self.code.split("+") if self.code else list(found)
+        if self.code:
+            return self.code.split("+")
+        return [code for part in self.parts if (code := _codes_by_name().get(part))]
 
     def public(self) -> results.Operation:
         accuracy = self.accuracy if np.isfinite(self.accuracy) else None
