@@ -34,9 +34,9 @@ $(VENV)/.base: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-# Every install compiles the kernels, so .ci/run does these three as one.
+# For .ci/run: three installs as one, since each compiles the kernels, and no unused bytecode.
 $(VENV)/.checks: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint,docs]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[test,lint,docs]"
 	touch $(addprefix $(VENV)/,.test .lint .docs) $@
 
 $(VENV)/.%: $(BUILD_INPUTS) | $(BIN)/python

@@ -41,5 +41,5 @@ enter_clone() {
     git clone --quiet . "$scratch/$1"
     cd "$scratch/$1" || exit
     python3 -m venv .venv
-    .venv/bin/pip install --quiet --disable-pip-version-check "${@:2}"
+    .venv/bin/pip install --quiet --disable-pip-version-check --no-compile "${@:2}"
 }
