@@ -1,13 +1,17 @@
 """Reads SQLite files. PROJ's holds aliases, datums and grids that pyproj does not list."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import re
-import sqlite3
 from pathlib import Path, PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geoconv.catalog import name_key
+
+if TYPE_CHECKING:  # most conversions need no SQLite, so it is loaded at its first use
+    import sqlite3
 
 
 def address(path: PurePath) -> str:
@@ -15,12 +19,16 @@ def address(path: PurePath) -> str:
     return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=ro"
 
 
-def opened(path: Path) -> "contextlib.closing[sqlite3.Connection]":
+def opened(path: Path) -> contextlib.closing[sqlite3.Connection]:
+    import sqlite3
+
     return contextlib.closing(sqlite3.connect(address(path.absolute()), uri=True))
 
 
 def ask_proj(query: str, *values: str) -> list[Any]:
     """The rows, or none if it cannot be asked. In the query, key(name) is `catalog.name_key`."""
+    import sqlite3
+
     import pyproj
 
     for folder in pyproj.datadir.get_data_dir().split(os.pathsep):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from geoconv.earth import egm96, proj
+from geoconv.earth import egm96, grid_files, proj
 from geoconv.errors import UsageError
 from geoconv.methods.types import Array
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Geoid = str | os.PathLike[str]
 
-_NAMES_OF_EGM96 = "us_nga_egm96_15.tif", "egm96_15.gtx", egm96.FILE.name
+_NAMES_OF_EGM96 = *grid_files.names(grid_files.EGM96), egm96.FILE.name
 # Latitude, longitude and N where EGM96 is lowest, highest, and at 0°, 0°. Every global model of
 # Earth is within a few metres of them.
 _LANDMARKS = np.array([[4.75, -8.25, 0], [78.75, 147.25, 0], [-107, 85.4, 17.2]])

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from geoconv.earth import database
+
 _BYTE_ORDERS = {b"II": "<", b"MM": ">"}
 _INTEGERS = {3: "H", 4: "I", 16: "Q"}  # TIFF's SHORT, LONG and LONG8
 _BLOCKS = ((273, 279), (324, 325))  # the tags of the offsets and lengths of strips, and of tiles
@@ -44,8 +46,6 @@ def states_earth(path: Path) -> bool:
 
 def is_listed(name: str) -> bool:
     """Whether PROJ's database, whose grids are all Earth's, has one with this file name."""
-    from geoconv.earth import database
-
     query = (
         "SELECT 1 FROM grid_alternatives WHERE ? IN"
         " (lower(original_grid_name), lower(proj_grid_name), lower(old_proj_grid_name))"

@@ -3,9 +3,10 @@
 import contextlib
 import os
 import re
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from geoconv.catalog import name_key
+from geoconv.earth import database
 from geoconv.errors import UsageError, suggest, unreadable
 from geoconv.notation.numerals import shown
 
@@ -70,12 +71,6 @@ def itrf_of(name: str) -> str | None:
     return f"ITRF{found[1] if found[1] == '97' else '20' + found[1]}" if found else None
 
 
-def _ask(query: str, *values: str) -> list[Any]:
-    from geoconv.earth import database  # a code needs no SQLite
-
-    return database.ask_proj(query, *values)
-
-
 _SELECT = "SELECT DISTINCT c.auth_name || ':' || c.code, c.name FROM"
 _OF_DATUM = f"""{_SELECT} geodetic_crs c JOIN geodetic_datum d
     ON d.auth_name = c.datum_auth_name AND d.code = c.datum_code
@@ -83,11 +78,16 @@ _OF_DATUM = f"""{_SELECT} geodetic_crs c JOIN geodetic_datum d
 
 
 def _names() -> list[str]:
-    return [name for _, name in _ask(f"{_SELECT} geodetic_crs c WHERE c.auth_name = 'EPSG'")]
+    return [
+        name
+        for _, name in database.ask_proj(f"{_SELECT} geodetic_crs c WHERE c.auth_name = 'EPSG'")
+    ]
 
 
 def _by_datum_code(text: str) -> dict[str, str]:
-    return dict(_ask(f"{_OF_DATUM} d.auth_name || ':' || d.code = ? LIMIT 1", text.upper()))
+    return dict(
+        database.ask_proj(f"{_OF_DATUM} d.auth_name || ':' || d.code = ? LIMIT 1", text.upper())
+    )
 
 
 def _by_name(text: str) -> dict[str, str]:
@@ -101,6 +101,6 @@ def _by_name(text: str) -> dict[str, str]:
         f"""{_SELECT} crs_view c WHERE {current}
             AND key(substr(c.name, instr(c.name, '/'))) IN (?1, ?1 || 'ftus', ?1 || 'ft')""",
     ):
-        if found := _ask(query, name_key(text)):
+        if found := database.ask_proj(query, name_key(text)):
             return dict(found)
     return {}

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconv import kernels, results
-from geoconv.earth import pipelines, proj
+from geoconv.earth import database, pipelines, proj
 from geoconv.earth.pipelines import IN_DEGREES, IN_RADIANS, kind
 from geoconv.methods.types import Array, Axes, Triple
 
@@ -119,8 +119,6 @@ def _keep_height(step: str) -> Stage:
 @functools.cache
 def _codes_by_name() -> dict[str, str]:
     """All at once: names have no index, and a pair of datums can have hundreds of operations."""
-    from geoconv.earth import database
-
     query = (
         "SELECT name, auth_name || ':' || code FROM coordinate_operation_view"
         " ORDER BY deprecated, auth_name <> 'EPSG'"

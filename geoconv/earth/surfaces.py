@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from geoconv.body import Body, is_earth
 from geoconv.catalog import name_key
-from geoconv.earth import geoid
+from geoconv.earth import database, geoid
 from geoconv.earth.systems import Crs
 from geoconv.errors import UsageError, suggest
 
@@ -88,12 +88,6 @@ def require_on(name: str, body: Body) -> None:
         geoid.load(path)
 
 
-def _ask(query: str, *values: str) -> list[Any]:
-    from geoconv.earth import database
-
-    return database.ask_proj(query, *values)
-
-
 def _in_database(datum: str, crs: str) -> str:
     """A .prj file spells a datum's name in its own way."""
     return next(iter(_datums(datum) or _datums(crs)), datum)
@@ -114,7 +108,9 @@ def _datums(name: str) -> dict[str, str]:
             key,
         ),
     ):
-        if rows := _ask(f"{_VERTICAL} {condition} ORDER BY c.auth_name <> 'EPSG'", value):
+        if rows := database.ask_proj(
+            f"{_VERTICAL} {condition} ORDER BY c.auth_name <> 'EPSG'", value
+        ):
             epsg = [row for row in rows if row[2].startswith("EPSG:")]
             return {datum: code for datum, _, code in reversed(epsg or rows)}
     return {}
@@ -127,7 +123,7 @@ def _models() -> dict[str, Surface]:
     from geoconv.earth import levelling
 
     query = "SELECT operation_auth_name || ':' || operation_code, name FROM geoid_model"
-    stated, found = dict(_ask(query)), dict[str, Surface]()
+    stated, found = dict(database.ask_proj(query)), dict[str, Surface]()
     for datum, link in levelling.all_geoids():
         (grid,) = link.operation.grids
         stem = os.path.splitext(grid)[0]
@@ -154,7 +150,10 @@ def _registered(name: str) -> Surface:
     if datums:
         some = ", ".join(f"{code} ({datum})" for datum, code in datums.items())
         raise UsageError(f'The geoid "{name}" could be {some}. Give a code.')
-    names = [re.sub(_ENDING, "", row[1]) for row in _ask(f"{_VERTICAL} WHERE c.auth_name = 'EPSG'")]
+    names = [
+        re.sub(_ENDING, "", row[1])
+        for row in database.ask_proj(f"{_VERTICAL} WHERE c.auth_name = 'EPSG'")
+    ]
     hint = suggest(name, [*GLOBAL, *names, *(model.label for model in _models().values())])
     raise UsageError(
         f'The geoid "{name}" is not a grid file, nor a geoid model or a vertical CRS that PROJ'
