@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from geoconv.earth.heights import Heights
     from geoconv.earth.shifts import Shift
 
+NO_EPOCH = "Give the epoch that the points are moved from, as in `--epoch 2010`."
+NO_OUT_EPOCH = "--plate moves the points to another epoch, so give --out-epoch too."
 _TOO_FAST = Finding(
     "doubt",
     "{count} point[|s] [moves|move] by over 0.5 m a year, as no plate does. If the"

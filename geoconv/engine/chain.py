@@ -60,7 +60,7 @@ class Chain:
         #: The epoch that the points are moved to, if it may be another than their own.
         self.out_epoch = None if target.epoch == source.epoch else target.epoch
         if plate and not target.epoch:
-            raise UsageError("--plate moves the points to another epoch, so give --out-epoch too.")
+            raise UsageError(across.NO_OUT_EPOCH)
         if self.out_epoch and FRAMES[source.kind].inertial and (plate or source.epoch):
             raise UsageError("An inertial frame does not turn with the Earth. Drop --out-epoch.")
         self.shift = None

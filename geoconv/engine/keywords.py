@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoconv.arrays import kinds, labels, objects
 from geoconv.arrays.libraries import kind_of
-from geoconv.engine import carried
+from geoconv.engine import across, carried
 from geoconv.engine.chain import Chain
 from geoconv.engine.system import CoordinateSystem, by_names
 from geoconv.errors import DataError, UsageError, flag
@@ -130,7 +130,7 @@ def require_motion(chain: Chain, names: Collection[str]) -> None:
         return
     if not (chain.source.epoch or "epoch" in names):
         if chain.plate:
-            raise UsageError("Give the epoch that the points are moved from, as in `--epoch 2010`.")
+            raise UsageError(across.NO_EPOCH)
     elif chain.plate is None and carried.VELOCITY[0] not in names:
         raise UsageError(
             "Nothing moves the points to the other epoch. Give --velocity in lengths a year, or"

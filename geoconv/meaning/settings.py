@@ -13,7 +13,7 @@ from geoconv.arrays import labels
 from geoconv.body import is_earth
 from geoconv.earth import mgrs
 from geoconv.earth.choice import Policy
-from geoconv.engine import keywords
+from geoconv.engine import across, keywords
 from geoconv.engine.system import axes_of, by_names, checked_zone
 from geoconv.engine.transformer import Transformer
 from geoconv.errors import DataError, UsageError, choose, suggest
@@ -110,9 +110,9 @@ class Settings(NamedTuple):
         chain, origin = transformer.chain, self.request.option("origin")
         is_dated = self.keywords.get("epoch") is not None
         if self.request.option("out_epoch") and not is_dated:
-            raise UsageError("Give the epoch that the points are moved from, as in `--epoch 2010`.")
+            raise UsageError(across.NO_EPOCH)
         if self.request.plate and not self.request.option("out_epoch"):
-            raise UsageError("--plate moves the points to another epoch, so give --out-epoch too.")
+            raise UsageError(across.NO_OUT_EPOCH)
         idle = self.request.idle(transformer) + self._idle(transformer)
         for finding in idle:
             if finding.kind in _NEVER_IDLE:
