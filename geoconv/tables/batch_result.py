@@ -22,7 +22,6 @@ from geoconv.tables.reading import flags, missing_values
 from geoconv.tables.reading.binding import Selection
 from geoconv.tables.reading.cells import Column
 from geoconv.tables.table import Batch, Faults
-from geoconv.tables.text.batch import cells_at, places_of
 
 
 class BatchResult(NamedTuple):
@@ -66,7 +65,7 @@ def process(job: Job, render: Callable[[Converted], Any], batch: Batch) -> Batch
             why = findings.faults.get(row, "the result is too large for double precision.")
             faults[row] = f": {why}"
     label, rows = job.table.label, sorted(faults)
-    places = zip(rows, places_of(batch, rows), strict=True)
+    places = zip(rows, batch.places(rows), strict=True)
     complaints = (f"{label} {place}{faults[row]}" for row, place in places)
     if faults and on_error == "fail":
         raise DataError(
@@ -186,7 +185,7 @@ def _coordinates(
 def _impossible(job: Job, batch: Batch, column: Column, numbers: Array) -> Faults:
     rows, field = np.flatnonzero(column.axis.impossible(numbers)).tolist(), column.field
     if rows and len(column.fields) == 1 and column.part is None:
-        texts = cells_at(batch, rows, field)
+        texts = batch.cells_at(rows, field)
     else:
         texts = [column.text(functools.partial(batch.cell, row)) for row in rows]
     faults = dict(zip(rows, map(column.axis.complaint, texts), strict=True))

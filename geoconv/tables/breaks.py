@@ -23,7 +23,6 @@ from geoconv.tables.reading import summaries
 from geoconv.tables.reading.cells import Column, is_number
 from geoconv.tables.reading.checks.case import Case
 from geoconv.tables.table import Batch
-from geoconv.tables.text.batch import cells_at
 from geoconv.words import names, values
 from geoconv.words import vocabulary as v
 
@@ -103,7 +102,7 @@ class Breaks:
             for k, column in enumerate(selection.columns)
         ]
         seen = set[tuple[str, ...]]()
-        columns = (cells_at(batch, rows, field) for field in range(evidence.width))
+        columns = (batch.cells_at(rows, field) for field in range(evidence.width))
         for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
             if cells in seen:
                 continue

@@ -10,13 +10,14 @@ import numpy as np
 from geoconv.findings import STRAY_ROWS
 from geoconv.frames.table import FRAMES
 from geoconv.methods.types import Array, Mask
+from geoconv.notation.units import size_of
 from geoconv.tables.reading.checks.case import Case
 
 #: The row, the kind of finding, and what to say.
 Jump = tuple[int, str, str]
 Undo = Callable[[Array, Array], tuple[Array, Array]]
 
-_FOOT = 0.3048
+_FOOT = size_of("ft")
 _SCALES = (1000, 1 / 1000, _FOOT, 1 / _FOOT)
 _OF_ANGLES: dict[str, Undo] = {
     "the coordinates were swapped": lambda u, v: (v, u),

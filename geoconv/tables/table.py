@@ -49,6 +49,14 @@ class Batch(ABC):
     @abstractmethod
     def cell(self, row: int, field: int) -> str: ...
 
+    def places(self, rows: Sequence[int]) -> list[str]:
+        """`place` for many rows."""
+        return list(map(self.place, rows))
+
+    def cells_at(self, rows: Sequence[int], field: int) -> list[str]:
+        """`cell` for many rows."""
+        return [self.cell(row, field) for row in rows]
+
     def row(self, row: int, width: int) -> list[str]:
         """The first cells of a row."""
         return [self.cell(row, field) for field in range(width)]

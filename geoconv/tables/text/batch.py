@@ -33,21 +33,6 @@ _MISSING = "".join(f"{word} " for word in MISSING).encode()
 _FEW = 200  # rows that Python looks at sooner than polars
 
 
-def cells_at(batch: Batch, rows: Sequence[int], field: int) -> list[str]:
-    """`Batch.cell` for many rows."""
-    if not isinstance(batch, TextBatch):
-        return [batch.cell(row, field) for row in rows]
-    return list(map(unquote, batch.scan.column(batch.rows.take(rows), field)))
-
-
-def places_of(batch: Batch, rows: Sequence[int]) -> list[str]:
-    """`Batch.place` for many rows."""
-    if not isinstance(batch, TextBatch) or not rows:
-        return list(map(batch.place, rows))
-    lines = batch.line + batch.scan.lines_before[batch.rows.take(rows)]
-    return [f"line {line}" for line in lines.tolist()]
-
-
 class TextBatch(Batch):
     def __init__(
         self, table: Table, dialect: Dialect, line: int, text: bytes, encoding: str, quoted: Quoted
@@ -103,6 +88,13 @@ class TextBatch(Batch):
 
     def cell(self, row: int, field: int) -> str:
         return unquote("".join(self.scan.fields(self.rows[row])[field : field + 1]))
+
+    def places(self, rows: Sequence[int]) -> list[str]:
+        lines = self.line + self.scan.lines_before[self.rows.take(np.array(rows, np.intp))]
+        return [f"line {line}" for line in lines.tolist()]
+
+    def cells_at(self, rows: Sequence[int], field: int) -> list[str]:
+        return list(map(unquote, self.scan.column(self.rows.take(rows), field)))
 
     def row(self, row: int, width: int) -> list[str]:
         cells = self.scan.fields(self.rows[row])[:width]
